@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "lshaped/lp/options.h"
+#include "lshaped/lp/status.h"
+
+namespace lshaped::decomposition {
+
+// The state of a run after one iteration, in the model's own sense.
+struct Progress {
+  std::int64_t iteration = 0;
+  double lower_bound = -kInfinity;
+  double upper_bound = kInfinity;
+  int cuts = 0;  // Held by the master.
+};
+
+struct Options {
+  // Stop when the bounds differ by at most gap · max(1, |objective|).
+  double gap = 1e-6;
+  Limits limits;
+  // The first trial point, a value for each first-stage column. It need not be feasible.
+  std::vector<double> start;
+  // The price of violating each second-stage row in Phase I, all positive (Van Slyke and Wets
+  // 1969, §2.4). Empty means ones, which gives the deepest cut (§2.5).
+  std::vector<double> phase_one_weights;
+  // For the master and the subproblems. Its limits and its callback are not used.
+  lp::Options kernel;
+  std::function<void(const Progress&)> on_progress;
+};
+
+struct Result {
+  Status status = Status::kLimit;
+  // The best first-stage point and its true objective. If none is known to be feasible, the point
+  // is empty and the objective is the worst infinity of the sense.
+  double objective = kInfinity;
+  std::vector<double> solution;
+  // Proven bounds on the optimum.
+  double lower_bound = -kInfinity;
+  double upper_bound = kInfinity;
+
+  std::int64_t iterations = 0;
+  std::int64_t pivots = 0;
+  std::int64_t feasibility_cuts = 0;
+  std::int64_t optimality_cuts = 0;
+};
+
+}  // namespace lshaped::decomposition
