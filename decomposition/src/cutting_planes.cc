@@ -1,0 +1,1 @@
+#include "lshaped/decomposition/options.h"

@@ -1,0 +1,1 @@
+lshaped_module(lp)

@@ -1,0 +1,1 @@
+#include "lshaped/stochastic/solve.h"

@@ -1,0 +1,18 @@
+find_package(GTest REQUIRED)
+
+# One program, NAME_test, from the sources in the folder NAME.
+function(lshaped_test name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${name}_test ${sources})
+  target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${name}_test PRIVATE -O1)
+  target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endfunction()
+
+lshaped_test(lp lshaped::lp)
+lshaped_test(decomposition lshaped::decomposition)
+lshaped_test(stochastic lshaped::stochastic)
