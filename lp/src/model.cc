@@ -2,16 +2,11 @@
 
 #include <cmath>
 
+#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::lp {
 namespace {
-
-void require_size(const char* what, std::size_t size, int expected) {
-  if (size == static_cast<std::size_t>(expected)) return;
-  throw Error(std::string(what) + " has " + std::to_string(size) + " elements, but the matrix needs " +
-              std::to_string(expected));
-}
 
 void validate_sizes(const Model& model) {
   const SparseMatrix& matrix = model.matrix;

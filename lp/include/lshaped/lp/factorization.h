@@ -1,0 +1,67 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lshaped/lp/sparse_matrix.h"
+#include "lshaped/lp/sparse_vector.h"
+
+namespace lshaped::lp {
+
+// The size of a representation of B⁻¹.
+struct FactorSize {
+  double nonzeros = 0;
+  double largest = 0;  // In magnitude.
+};
+
+// Solves equations with one basis matrix B. The columns of B are numbered by their position.
+class Factorization {
+ public:
+  // A column that depends on the others, and a row whose unit vector can take its place.
+  struct Dependency {
+    int position = 0;
+    int row = 0;
+  };
+
+  virtual ~Factorization() = default;
+
+  // Factorizes the given columns of `matrix`, of which there are as many as it has rows. If they
+  // are singular it returns what to replace, and is called again before any solve.
+  virtual std::vector<Dependency> factorize(const SparseMatrix& matrix,
+                                            std::span<const int> columns) = 0;
+
+  virtual void solve(SparseVector& v) = 0;             // v ← B⁻¹v: from rows to positions.
+  virtual void solve_transposed(SparseVector& v) = 0;  // v ← B⁻ᵀv: from positions to rows.
+
+  [[nodiscard]] virtual FactorSize size() const = 0;
+};
+
+// Solves equations with B as its columns are replaced, on top of a Factorization.
+class Update {
+ public:
+  virtual ~Update() = default;
+
+  [[nodiscard]] virtual bool works_with(const Factorization& /*factorization*/) const {
+    return true;
+  }
+
+  // Starts again from a fresh factorization of `rows` rows, which outlives the calls below.
+  virtual void reset(Factorization& factorization, int rows) = 0;
+
+  virtual void solve(SparseVector& v) = 0;
+  virtual void solve_transposed(SparseVector& v) = 0;
+
+  // The same solves, for the column that may enter and for the unit vector of the position that
+  // may leave. Both precede each replace(), so partial results can be kept for it.
+  virtual void solve_entering(SparseVector& v) { solve(v); }
+  virtual void solve_leaving(SparseVector& v) { solve_transposed(v); }
+
+  // Puts the entering column at `position`; `column` is what solve_entering made of it. Returns
+  // false to have the new B factorized afresh, because that is now cheaper or safer.
+  virtual bool replace(int position, const SparseVector& column) = 0;
+
+  // What the updates add to the factorization.
+  [[nodiscard]] virtual FactorSize size() const = 0;
+};
+
+}  // namespace lshaped::lp

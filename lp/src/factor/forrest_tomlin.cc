@@ -1,0 +1,139 @@
+#include "lp/src/factor/forrest_tomlin.h"
+
+#include <cmath>
+
+#include "lp/src/factor/markowitz.h"
+#include "lp/src/transpose.h"
+
+namespace lshaped::lp {
+namespace {
+
+// The new diagonal is known in two ways. If they differ by more, the factors have decayed.
+constexpr double kDiagonalTolerance = 1e-8;
+constexpr int kMostUpdates = 2000;
+// A refactorization also has the basic solution recomputed, which about doubles its cost.
+constexpr double kRefactorizationCost = 2;
+
+}  // namespace
+
+bool ForrestTomlin::works_with(const Factorization& factorization) const {
+  return dynamic_cast<const Markowitz*>(&factorization) != nullptr;
+}
+
+void ForrestTomlin::reset(Factorization& factorization, int rows) {
+  lu_ = &dynamic_cast<Markowitz&>(factorization).factors();
+  make_empty(row_operations_, rows);
+  retired_.clear();
+  overhead_ = 0;
+}
+
+void ForrestTomlin::apply_row_operations() {
+  SweepVector& work = lu_->work;
+  for (int t = 0, slot = lu_->rows(); t < std::ssize(retired_); ++t, ++slot) {
+    double x = work[retired_[t]];
+    for (const Entry& entry : row_operations_.column(t)) x -= entry.value * work[entry.index];
+    if (x != 0) work.set(slot, x);
+    work[retired_[t]] = 0;
+  }
+}
+
+void ForrestTomlin::apply_row_operations_transposed() {
+  SweepVector& work = lu_->work;
+  for (int t = static_cast<int>(retired_.size()) - 1, slot = lu_->slots() - 1; t >= 0;
+       --t, --slot) {
+    const double x = work[slot];
+    if (x == 0) continue;
+    work[slot] = 0;
+    work.set(retired_[t], x);
+    work.subtract(x, row_operations_.column(t));
+  }
+}
+
+void ForrestTomlin::keep_work(std::vector<Entry>& kept) {
+  kept.clear();
+  lu_->work.ascend(0, lu_->slots(), [&](int k) {
+    if (std::abs(lu_->work[k]) > SparseVector::kTiny) kept.push_back({k, lu_->work[k]});
+  });
+}
+
+void ForrestTomlin::count_overhead(const SparseVector& result) {
+  const double spikes = lu_->upper.starts.back() - lu_->upper.starts[lu_->rows()];
+  const double density = result.count() / (lu_->rows() + 1.0);
+  overhead_ += 4 * static_cast<double>(retired_.size()) +
+               0.7 * static_cast<double>(row_operations_.entries.size()) +
+               std::min(1.0, 2 * density) * spikes;
+}
+
+void ForrestTomlin::solve(SparseVector& v) {
+  lu_->solve_lower(v);
+  apply_row_operations();
+  lu_->solve_upper(v);
+  count_overhead(v);
+}
+
+void ForrestTomlin::solve_entering(SparseVector& v) {
+  lu_->solve_lower(v);
+  apply_row_operations();
+  keep_work(spike_);
+  lu_->solve_upper(v);
+  count_overhead(v);
+}
+
+void ForrestTomlin::solve_transposed(SparseVector& v) {
+  lu_->solve_upper_transposed(v);
+  apply_row_operations_transposed();
+  lu_->solve_lower_transposed(v);
+  count_overhead(v);
+}
+
+void ForrestTomlin::solve_leaving(SparseVector& v) {
+  lu_->solve_upper_transposed(v);
+  keep_work(leaving_row_);
+  apply_row_operations_transposed();
+  lu_->solve_lower_transposed(v);
+  count_overhead(v);
+}
+
+bool ForrestTomlin::replace(int position, const SparseVector& column) {
+  if (overhead_ > kRefactorizationCost * lu_->factorization_work ||
+      std::ssize(retired_) >= kMostUpdates) {
+    return false;
+  }
+  const int old_slot = lu_->slot_of_position[position];
+  const int new_slot = lu_->slots();
+  const double old_diagonal = 1 / lu_->inverse_diagonal[old_slot];
+
+  // With z the leaving row of U⁻¹, zᵀU is a unit row, so z gives the multiples that clear the row.
+  SweepVector& work = lu_->work;
+  for (const auto [k, value] : spike_) work[k] = value;
+  double pivot = 0;
+  for (const auto [k, z] : leaving_row_) {
+    pivot += z * work[k];
+    if (k != old_slot) row_operations_.entries.push_back({k, -z * old_diagonal});
+  }
+  row_operations_.close_column();
+  retired_.push_back(old_slot);
+
+  for (const Entry& entry : spike_) {
+    work[entry.index] = 0;
+    if (entry.index == old_slot) continue;
+    lu_->upper.entries.push_back(entry);
+    lu_->upper_rows.push(entry.index, {new_slot, entry.value});
+  }
+  lu_->upper.close_column();
+  lu_->upper_rows.add_list(4);
+  lu_->inverse_diagonal[old_slot] = 0;
+  lu_->inverse_diagonal.push_back(1 / (old_diagonal * pivot));
+  lu_->position_of_slot.push_back(position);
+  lu_->slot_of_position[position] = new_slot;
+  work.grow(new_slot + 1);
+  return std::abs(pivot - column[position]) <= kDiagonalTolerance * std::abs(pivot);
+}
+
+FactorSize ForrestTomlin::size() const {
+  FactorSize size = lu_->upper_size(lu_->rows(), lu_->slots());
+  size.nonzeros += static_cast<double>(row_operations_.entries.size());
+  return size;
+}
+
+}  // namespace lshaped::lp

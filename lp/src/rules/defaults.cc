@@ -1,0 +1,34 @@
+#include "lp/src/rules/defaults.h"
+
+#include "lp/src/factor/forrest_tomlin.h"
+#include "lp/src/factor/markowitz.h"
+#include "lp/src/rules/ratio_tests.h"
+#include "lp/src/rules/weighted_pricing.h"
+#include "lshaped/lp/error.h"
+
+namespace lshaped::lp {
+
+std::unique_ptr<Pricing> make_pricing(const Options& options, Algorithm algorithm) {
+  if (auto chosen = options.pricing ? options.pricing(algorithm) : nullptr) return chosen;
+  if (algorithm == Algorithm::kDual) return std::make_unique<DualSteepestEdge>();
+  return std::make_unique<PrimalSteepestEdge>();
+}
+
+std::unique_ptr<RatioTest> make_ratio_test(const Options& options, Algorithm algorithm) {
+  if (auto chosen = options.ratio_test ? options.ratio_test(algorithm) : nullptr) return chosen;
+  return std::make_unique<BoundFlippingRatioTest>();
+}
+
+Inverse make_inverse(const Options& options) {
+  Inverse inverse;
+  if (options.factorization) inverse.factorization = options.factorization();
+  if (options.update) inverse.update = options.update();
+  if (!inverse.factorization) inverse.factorization = std::make_unique<Markowitz>();
+  if (!inverse.update) inverse.update = std::make_unique<ForrestTomlin>();
+  if (!inverse.update->works_with(*inverse.factorization)) {
+    throw Error("this update does not work with this factorization");
+  }
+  return inverse;
+}
+
+}  // namespace lshaped::lp

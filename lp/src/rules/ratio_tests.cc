@@ -1,0 +1,89 @@
+#include "lp/src/rules/ratio_tests.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lshaped/lp/status.h"
+
+namespace lshaped::lp {
+namespace {
+
+// The longest step that leaves every slack above −tolerance.
+double harris_step(std::span<const Breakpoint> breakpoints, double tolerance) {
+  double step = kInfinity;
+  for (const Breakpoint& point : breakpoints) {
+    step = std::min(step, (point.slack + tolerance) / point.rate);
+  }
+  // The margin keeps rounding from excluding the breakpoint that set the step.
+  return std::max(step, 0.0) * (1 + 1e-15);
+}
+
+// Moves the breakpoints from `begin` on that `step` reaches to the front, and takes their toll of
+// the slope. Returns where they end.
+int gather(std::span<Breakpoint> breakpoints, int begin, double step, double& slope) {
+  int end = begin;
+  for (int k = begin; k < std::ssize(breakpoints); ++k) {
+    if (breakpoints[k].slack > step * breakpoints[k].rate) continue;
+    slope -= breakpoints[k].rate * breakpoints[k].range;
+    std::swap(breakpoints[k], breakpoints[end++]);
+  }
+  return end;
+}
+
+int largest_pivot(std::span<const Breakpoint> breakpoints, int begin, int end) {
+  int best = begin;
+  for (int k = begin + 1; k < end; ++k) {
+    if (breakpoints[k].rate > breakpoints[best].rate) best = k;
+  }
+  return best;
+}
+
+}  // namespace
+
+RatioTest::Choice TextbookRatioTest::choose(std::span<Breakpoint> breakpoints, double /*slope*/,
+                                            double /*tolerance*/) {
+  const auto order = [](const Breakpoint& point) {
+    return std::pair(std::max(point.slack, 0.0) / point.rate, -point.rate);
+  };
+  return {.pivot = static_cast<int>(std::ranges::min_element(breakpoints, {}, order) -
+                                    breakpoints.begin())};
+}
+
+RatioTest::Choice HarrisRatioTest::choose(std::span<Breakpoint> breakpoints, double slope,
+                                          double tolerance) {
+  const int end = gather(breakpoints, 0, harris_step(breakpoints, tolerance), slope);
+  return {.pivot = largest_pivot(breakpoints, 0, end)};
+}
+
+RatioTest::Choice BoundFlippingRatioTest::choose(std::span<Breakpoint> breakpoints, double slope,
+                                                 double tolerance) {
+  groups_.clear();
+  double largest = 0;
+  int begin = 0;
+  do {
+    const double step = harris_step(breakpoints.subspan(begin), tolerance);
+    if (groups_.size() == 2) {
+      // A long step is likely. Find its scale first, and set aside all that lies beyond.
+      double rough_slope = slope;
+      int end = begin;
+      for (double reach = 4 * step + tolerance; rough_slope > 0 && end < std::ssize(breakpoints);
+           reach *= 4) {
+        end = gather(breakpoints, end, reach, rough_slope);
+      }
+      breakpoints = breakpoints.first(end);
+    }
+    const int end = gather(breakpoints, begin, step, slope);
+    if (end == begin) break;
+    groups_.push_back({largest_pivot(breakpoints, begin, end), begin});
+    largest = std::max(largest, breakpoints[groups_.back().pivot].rate);
+    begin = end;
+  } while (slope > 0 && begin < std::ssize(breakpoints));
+
+  // Give up some of the step where that buys a much larger pivot.
+  const double good_pivot = std::min(0.1 * largest, 1.0);
+  while (groups_.size() > 1 && breakpoints[groups_.back().pivot].rate < good_pivot)
+    groups_.pop_back();
+  return groups_.empty() ? Choice{} : groups_.back();
+}
+
+}  // namespace lshaped::lp

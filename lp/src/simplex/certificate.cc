@@ -1,0 +1,141 @@
+#include "lp/src/simplex/certificate.h"
+
+#include <cmath>
+
+namespace lshaped::lp {
+namespace {
+
+// The error that rounding may leave in a sum, relative to the magnitudes of its terms.
+constexpr double kRounding = 1e-13;
+// A part of a proof this far below its largest is rounding error of the solve that made it.
+constexpr double kNoise = 1e-11;
+// A proof of infeasibility that is not exact must exclude every point up to this scaled size.
+constexpr double kFar = 1e9;
+
+// Unlike std::max, it keeps a NaN, which then fails every check.
+void raise(double& worst, double error) {
+  if (!(error <= worst) && !std::isnan(worst)) worst = error;
+}
+
+}  // namespace
+
+Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
+  const ScaledProblem& problem = iterate.problem;
+  const int n = problem.columns();
+  Errors errors;
+  const auto allowed = [&](int j, double value, double magnitude) {
+    return tolerance * std::max(1 / problem.scale[j], std::abs(value)) + kRounding * magnitude;
+  };
+  const auto check_bounds = [&](int j, double value, double magnitude) {
+    if (value >= problem.lower[j] && value <= problem.upper[j]) return;
+    const double violation = std::max(problem.lower[j] - value, value - problem.upper[j]);
+    raise(errors.bounds, violation / allowed(j, value, magnitude));
+  };
+
+  activities_.assign(problem.rows(), {});
+  for (int j = 0; j < n; ++j) {
+    const double x = iterate.value[j];
+    check_bounds(j, x, 0);
+    if (x == 0) continue;
+    for (const auto [i, entry] : problem.matrix.column(j)) {
+      activities_[i].value += entry * x;
+      activities_[i].magnitude += std::abs(entry * x);
+    }
+  }
+  for (int i = 0; i < problem.rows(); ++i) {
+    const auto [activity, magnitude] = activities_[i];
+    const double drift = std::abs(activity - iterate.value[n + i]);
+    check_bounds(n + i, iterate.value[n + i], magnitude);
+    if (drift <= kRounding * magnitude) continue;
+    raise(errors.equations, 10 * drift / allowed(n + i, activity, 10 * magnitude));
+  }
+  iterate.tableau.count_work(50 + 3.0 * n + 10.0 * problem.rows());
+  return errors;
+}
+
+void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors& errors) {
+  const ScaledProblem& problem = iterate.problem;
+  const int n = problem.columns();
+  // Recomputes a reduced cost from the duals, which are the rows' reduced costs.
+  const auto relative = [&](int j, bool is_basic) {
+    Sum sum{problem.cost[j], 0};
+    for (const auto [i, entry] : problem.matrix.column(j)) {
+      sum.value -= entry * iterate.dual[n + i];
+      sum.magnitude += std::abs(entry * iterate.dual[n + i]);
+    }
+    const double unit = std::max(1 / std::abs(problem.dual_scale(j)), std::abs(problem.cost[j]));
+    const double allowed = tolerance * unit + 10 * kRounding * sum.magnitude;
+    return (is_basic ? std::abs(sum.value) : iterate.dual_violation(j)) / allowed;
+  };
+  constexpr double kNegligible = 1e-13;  // Of scaled costs, which are typically 1 or more.
+  for (int j = 0; j < problem.variables(); ++j) {
+    if (!(iterate.dual_violation(j) <= kNegligible))
+      raise(errors.reduced_costs, relative(j, false));
+  }
+  if (iterate.dual_residual <= kNegligible) return;
+  for (const int j : iterate.tableau.basic()) raise(errors.equations, relative(j, true));
+}
+
+// Every feasible point has yᵀ[A −I] z = 0, so there is none if the bounds keep that sum negative.
+bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, double sign,
+                       std::vector<double>& farkas) {
+  const ScaledProblem& problem = iterate.problem;
+  const int n = problem.columns();
+  double largest = 0;
+  for (const int i : multipliers.nonzeros()) largest = std::max(largest, std::abs(multipliers[i]));
+  farkas.assign(problem.rows(), 0.0);
+  for (const int i : multipliers.nonzeros()) {
+    const double y = sign * multipliers[i];
+    const double limit = y > 0 ? problem.lower[n + i] : problem.upper[n + i];
+    if (std::isfinite(limit) && std::abs(y) > kRounding * largest) farkas[i] = y;
+  }
+
+  double greatest = 0;
+  double magnitude = 0;
+  for (int j = 0; j < problem.variables(); ++j) {
+    double coefficient = 0;
+    double size = largest;
+    for (const auto [i, entry] : problem.matrix.column(j)) {
+      coefficient += entry * farkas[i];
+      size += std::abs(entry * farkas[i]);
+    }
+    const double bound = coefficient > 0 ? problem.upper[j] : problem.lower[j];
+    if (std::abs(bound) > kFar && std::abs(coefficient) <= 0.1 * kNoise * size) continue;
+    const double term = std::isfinite(bound) ? coefficient * bound : std::abs(coefficient) * kFar;
+    if (!std::isfinite(bound) && std::abs(coefficient) > 100 * kNoise * size) return false;
+    greatest += term;
+    magnitude += std::abs(term);
+  }
+  return greatest < -0.5 * iterate.primal_tolerance - kRounding * magnitude;
+}
+
+bool proves_unbounded(const Iterate& iterate, int entering, double sign, std::vector<double>& ray) {
+  const ScaledProblem& problem = iterate.problem;
+  const SparseVector& column = iterate.tableau.column();
+  const int n = problem.columns();
+  ray.assign(problem.variables(), 0.0);
+  ray[entering] = sign;
+  for (const int i : column.nonzeros()) ray[iterate.tableau.basic()[i]] = -sign * column[i];
+  double largest = 0;
+  for (const double step : ray) largest = std::max(largest, std::abs(step));
+  const auto is_blocked = [&](int j) {
+    return ray[j] != 0 && std::isfinite(ray[j] > 0 ? problem.upper[j] : problem.lower[j]);
+  };
+
+  // Drop the columns that a bound blocks, and see whether the rows still allow the rest.
+  std::fill(ray.begin() + n, ray.end(), 0.0);
+  double gain = 0;
+  double magnitude = 0;
+  for (int j = 0; j < n; ++j) {
+    if (is_blocked(j)) ray[j] = 0;
+    gain -= problem.cost[j] * ray[j];
+    magnitude += std::abs(problem.cost[j] * ray[j]);
+    for (const auto [i, entry] : problem.matrix.column(j)) ray[n + i] += entry * ray[j];
+  }
+  for (int j = n; j < problem.variables(); ++j) {
+    if (is_blocked(j) && std::abs(ray[j]) > kNoise * largest) return false;
+  }
+  return gain > 0.5 * iterate.dual_tolerance + kNoise * magnitude;
+}
+
+}  // namespace lshaped::lp

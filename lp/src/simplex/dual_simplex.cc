@@ -1,0 +1,192 @@
+#include "lp/src/simplex/dual_simplex.h"
+
+#include <cmath>
+
+#include "lp/src/simplex/certificate.h"
+
+namespace lshaped::lp {
+
+Step DualSimplex::run(bool perturb) {
+  perturbations_ = 0;
+  it_.refresh_duals();
+  if (perturb) perturb_costs();
+  if (!can_start()) {
+    if (const Step step = phase_one(); step == Step::kLimit) return step;
+  }
+  return phase(2);
+}
+
+bool DualSimplex::can_start() const {
+  if (it_.duals_certified) return true;
+  for (int j = 0, end = it_.problem.variables(); j < end; ++j) {
+    if (it_.dual_violation(j) > it_.dual_tolerance && !it_.is_boxed(j)) return false;
+  }
+  return true;
+}
+
+// Minimises the sum of dual infeasibilities. That is the same LP with each variable boxed into the
+// directions in which it is unbounded, and on that every basis is dual feasible (Fourer 1994).
+Step DualSimplex::phase_one() {
+  constexpr double kFreeWeight = 1000;  // So that free variables become basic early.
+  for (int j = 0; j < it_.problem.variables(); ++j) {
+    const bool no_lower = it_.lower[j] == -kInfinity;
+    const bool no_upper = it_.upper[j] == kInfinity;
+    const double reach = no_lower && no_upper ? kFreeWeight : 1;
+    it_.set_bounds(j, no_lower ? -reach : 0, no_upper ? reach : 0);
+  }
+  it_.bounds_altered = true;
+  const Step step = phase(1);
+  it_.restore_bounds();
+  return step;
+}
+
+Step DualSimplex::phase(int number) {
+  phase_ = number;
+  make_dual_feasible();
+  Step step = Step::kContinue;
+  while (step == Step::kContinue) step = iterate();
+  return step;
+}
+
+Step DualSimplex::iterate() {
+  Tableau& tableau = it_.tableau;
+  if (it_.infeasible.empty()) return Step::kOptimal;
+  if (monitor_.must_stop()) return Step::kLimit;
+  if (!tableau.is_factorized()) {
+    rebuild();
+    return Step::kContinue;
+  }
+  sync_pricing();
+
+  const int leaving = pricing_->choose(it_, it_.infeasible.all());
+  const int position = tableau.position(leaving);
+  tableau.compute_inverse_row(position);
+  if (!pricing_->confirm(it_, leaving, tableau.inverse_row())) return Step::kContinue;
+  tableau.compute_row();
+
+  const bool above = it_.value[leaving] > it_.upper[leaving];
+  const double sign = above ? 1 : -1;
+  std::span<Breakpoint> breakpoints = collect_breakpoints(sign, kPivotTolerance);
+  if (breakpoints.empty()) {
+    if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), -sign, farkas_)) {
+      return Step::kInfeasible;
+    }
+    if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, kLastResortPivot);
+    if (breakpoints.empty()) return set_aside(leaving);
+  }
+  const RatioTest::Choice choice =
+      ratio_test_->choose(breakpoints, it_.bound_violation(leaving), it_.dual_tolerance);
+  const int entering = breakpoints[choice.pivot].variable;
+  const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
+
+  tableau.compute_column(entering);
+  if (!tableau.is_pivot_accurate(entering, position)) return set_aside(leaving);
+  announce(entering, position);
+
+  if (choice.passed > 0) flip(breakpoints.first(choice.passed));
+  if (breakpoints[choice.pivot].slack < 0) shift_cost(entering, 0);  // Never step backwards.
+  const double bound = above ? it_.upper[leaving] : it_.lower[leaving];
+  const double step = (it_.value[leaving] - bound) / tableau.column()[position];
+  it_.move_basics(tableau.column(), step);
+  it_.value[entering] += step;
+  it_.exchange(entering, position, above ? State::kAtUpper : State::kAtLower);
+
+  monitor_.record(it_, {.algorithm = Algorithm::kDual,
+                        .phase = phase_,
+                        .entering = entering,
+                        .leaving = leaving,
+                        .step = step});
+  if (is_stalled(degenerate)) {
+    if (!monitor_.tolerate_setback()) return Step::kFailed;
+    perturb_costs();
+  }
+  return Step::kContinue;
+}
+
+std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double least_pivot) {
+  const SparseVector& row = it_.tableau.row();
+  set_breakpoint_room(row.count());
+  Breakpoint* const points = breakpoints_.data();
+  const std::int8_t* const direction = it_.direction.data();
+  int count = 0;
+  for (const int j : row.nonzeros()) {
+    const double entry = sign * row[j];
+    const double rate = direction[j] == Iterate::kEither ? std::abs(entry) : direction[j] * entry;
+    points[count].variable = j;
+    points[count].rate = rate;
+    count += rate > least_pivot ? 1 : 0;
+  }
+  for (Breakpoint& point : std::span(points, count)) {
+    const int j = point.variable;
+    point.slack = std::copysign(1.0, row[j]) * sign * it_.dual[j];
+    point.range = it_.upper[j] - it_.lower[j];
+  }
+  return {points, points + count};
+}
+
+void DualSimplex::flip(std::span<const Breakpoint> passed) {
+  work_.clear();
+  for (const Breakpoint& point : passed) {
+    const int j = point.variable;
+    const double change = it_.direction[j] * point.range;
+    it_.rest(j, it_.direction[j] > 0 ? State::kAtUpper : State::kAtLower);
+    for (const auto [i, value] : it_.problem.matrix.column(j)) work_.add(i, change * value);
+  }
+  it_.tableau.solve(work_);
+  it_.move_basics(work_, 1);
+}
+
+// A row that yields neither a pivot nor a proof is tried again with fresh factors. If they were
+// fresh it is left out for now, and the certificate will judge whether it matters.
+Step DualSimplex::set_aside(int leaving) {
+  if (!monitor_.tolerate_setback()) return Step::kFailed;
+  if (it_.tableau.is_fresh()) {
+    it_.infeasible.erase(leaving);
+  } else {
+    rebuild();
+  }
+  return Step::kContinue;
+}
+
+void DualSimplex::rebuild() {
+  it_.refactorize();
+  make_dual_feasible();
+}
+
+void DualSimplex::make_dual_feasible() {
+  it_.refresh_duals();
+  for (int j = 0, end = it_.duals_certified ? 0 : it_.problem.variables(); j < end; ++j) {
+    if (it_.dual_violation(j) <= it_.dual_tolerance) continue;
+    if (it_.is_boxed(j)) {
+      it_.rest(j, it_.dual[j] > 0 ? State::kAtLower : State::kAtUpper);
+      it_.values_stale = true;
+    } else {
+      const bool free = it_.direction[j] == Iterate::kEither;
+      shift_cost(j, free ? 0 : it_.direction[j] * jitter(j, 0) * it_.dual_tolerance);
+    }
+  }
+  it_.refresh();
+}
+
+void DualSimplex::shift_cost(int variable, double reduced_cost) {
+  it_.cost[variable] += reduced_cost - it_.dual[variable];
+  it_.dual[variable] = reduced_cost;
+  it_.costs_altered = true;
+}
+
+// Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely.
+void DualSimplex::perturb_costs() {
+  const double size = 5 * it_.dual_tolerance;
+  for (int j = 0; j < it_.problem.variables(); ++j) {
+    if (it_.direction[j] == 0 || it_.direction[j] == Iterate::kEither) continue;
+    const double way = it_.is_boxed(j) && it_.dual_violation(j) > it_.dual_tolerance
+                           ? -it_.direction[j]
+                           : it_.direction[j];
+    shift_cost(j,
+               it_.dual[j] + way * size * (1 + std::abs(it_.cost[j])) * jitter(j, perturbations_));
+  }
+  it_.duals_certified = false;
+  ++perturbations_;
+}
+
+}  // namespace lshaped::lp

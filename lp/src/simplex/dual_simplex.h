@@ -1,0 +1,37 @@
+#pragma once
+
+#include "lp/src/simplex/method.h"
+
+namespace lshaped::lp {
+
+// The dual simplex method (Lemke 1954), organised as in Koberstein (2005).
+class DualSimplex final : public Method {
+ public:
+  DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
+      : Method(iterate, monitor, options, Algorithm::kDual) {}
+
+  // Ends at a primal feasible basis or with a proof that there is none. Costs are shifted as far
+  // as that takes, so it never finds the problem unbounded.
+  Step run(bool perturb);
+
+  // Whether the basis is dual feasible once boxed variables are on their right bounds.
+  [[nodiscard]] bool can_start() const;
+
+ private:
+  Step phase_one();
+  Step phase(int number);
+  Step iterate();
+  // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows.
+  std::span<Breakpoint> collect_breakpoints(double sign, double least_pivot);
+  void flip(std::span<const Breakpoint> passed);
+  Step set_aside(int leaving);
+
+  void rebuild();
+  void make_dual_feasible();
+  void shift_cost(int variable, double reduced_cost);
+  void perturb_costs();
+
+  int phase_ = 2;
+};
+
+}  // namespace lshaped::lp

@@ -1,0 +1,196 @@
+#include "lp/src/simplex/engine.h"
+
+#include <cmath>
+
+#include "lp/src/simplex/scaling.h"
+
+namespace lshaped::lp {
+namespace {
+
+constexpr int kMostRounds = 24;
+constexpr double kTightestTolerance = 1e-12;
+// When nothing more helps, errors up to this multiple of the tolerances are accepted.
+constexpr double kLastChanceSlack = 10;
+
+int count_crossed(const ScaledProblem& problem) {
+  int count = 0;
+  for (int j = 0; j < problem.variables(); ++j)
+    count += problem.lower[j] > problem.upper[j] ? 1 : 0;
+  return count;
+}
+
+}  // namespace
+
+Simplex::Engine::Engine(const Model& model, const Options& chosen)
+    : options(chosen),
+      problem(model, options.scaling),
+      iterate(problem, make_inverse(options)),
+      monitor(options),
+      dual_(iterate, monitor, options),
+      primal_(iterate, monitor, options),
+      crossed_bounds_(count_crossed(problem)) {
+  set_tolerances(options.feasibility_tolerance, options.optimality_tolerance);
+}
+
+void Simplex::Engine::set_tolerances(double primal, double dual) {
+  if (primal != iterate.primal_tolerance) iterate.values_stale = true;
+  if (dual < iterate.dual_tolerance) iterate.duals_certified = false;
+  iterate.primal_tolerance = primal;
+  iterate.dual_tolerance = dual;
+}
+
+void Simplex::Engine::set_bounds(int variable, double lower, double upper) {
+  const double factor = 1 / problem.scale[variable];
+  crossed_bounds_ +=
+      (lower > upper ? 1 : 0) - (problem.lower[variable] > problem.upper[variable] ? 1 : 0);
+  problem.lower[variable] = lower * factor;
+  problem.upper[variable] = upper * factor;
+  iterate.set_bounds(variable, lower * factor, upper * factor);
+}
+
+void Simplex::Engine::solve_dense(std::span<double> v,
+                                  void (Tableau::*solver)(SparseVector&) const) {
+  double largest = 0;
+  for (const double x : v) largest = std::max(largest, std::abs(x));
+  // Solves drop what is tiny, so bring the vector to a size at which that is only noise.
+  const double unit = nearest_power_of_two(std::min(largest, 1.0));
+  if (work_.size() != problem.rows()) work_.resize(problem.rows());
+  std::ranges::transform(v, work_.dense().begin(),
+                         [factor = 1 / unit](double x) { return x * factor; });
+  work_.reindex();
+  (iterate.tableau.*solver)(work_);
+  std::ranges::transform(work_.dense(), v.begin(), [unit](double x) { return x * unit; });
+}
+
+void Simplex::Engine::renumber(std::span<const int> former) {
+  Basis basis(former.size());
+  for (int j = 0; j < std::ssize(former); ++j) {
+    const State fresh = j < problem.columns() ? State::kAtZero : State::kBasic;
+    basis[j] = former[j] < 0 ? fresh : iterate.states()[former[j]];
+  }
+  if (std::ranges::count(basis, State::kBasic) != problem.rows()) ++iterate.basis_version;
+  if (problem.rescale_if_outgrown()) ++iterate.basis_version;
+  iterate.reload(basis);
+  crossed_bounds_ = count_crossed(problem);
+  dual_.renumber(former);
+  primal_.renumber(former);
+}
+
+Status Simplex::Engine::solve(const Limits& limits, bool may_perturb) {
+  monitor.start(limits);
+  set_tolerances(options.feasibility_tolerance, options.optimality_tolerance);
+  if (crossed_bounds_ > 0) {
+    farkas_.assign(problem.rows(), 0.0);
+    return status_ = Status::kInfeasible;
+  }
+  status_ = run_rounds(may_perturb);
+  is_cold = false;
+  return status_;
+}
+
+Status Simplex::Engine::run_rounds(bool may_perturb) {
+  Algorithm algorithm = is_cold ? options.simplex : choose_algorithm();
+  for (int round = 1; round <= kMostRounds; ++round) {
+    const bool perturb = may_perturb && is_cold && round == 1 && options.perturbation;
+    const bool is_dual = algorithm == Algorithm::kDual;
+    const Step step = is_dual ? dual_.run(perturb) : primal_.run(perturb);
+    iterate.restore_bounds();
+    iterate.restore_costs();
+    if (step == Step::kLimit) return Status::kLimit;
+    if (step == Step::kInfeasible) {
+      farkas_ = is_dual ? dual_.farkas() : primal_.farkas();
+      return Status::kInfeasible;
+    }
+    if (step == Step::kFailed) {
+      iterate.refactorize();
+      algorithm = is_dual ? Algorithm::kPrimal : Algorithm::kDual;
+      continue;
+    }
+    if (const std::optional<Status> status = certify(step, round > kMostRounds / 2)) return *status;
+    algorithm = choose_algorithm();
+  }
+  return Status::kNumericalFailure;
+}
+
+Algorithm Simplex::Engine::choose_algorithm() {
+  iterate.refresh_duals();
+  if (iterate.duals_certified || iterate.is_dual_feasible()) return Algorithm::kDual;
+  if (current().infeasible.empty()) return Algorithm::kPrimal;
+  return dual_.can_start() ? Algorithm::kDual : options.simplex;
+}
+
+std::optional<Status> Simplex::Engine::certify(Step claim, bool last_chance) {
+  const bool check_duals =
+      claim == Step::kOptimal && (!iterate.duals_certified || iterate.duals_stale);
+  if (check_duals && checked_version_ != iterate.basis_version) iterate.duals_stale = true;
+  iterate.refresh();
+  checked_version_ = iterate.basis_version;
+  const bool dual_feasible = !check_duals || iterate.is_dual_feasible();
+  if (!last_chance && !(iterate.infeasible.empty() && dual_feasible)) return std::nullopt;
+
+  Errors errors = certifier_.primal_errors(iterate, options.feasibility_tolerance);
+  if (check_duals) Certifier::add_dual_errors(iterate, options.optimality_tolerance, errors);
+  if (errors.are_within(last_chance ? kLastChanceSlack : 1)) {
+    if (claim == Step::kUnbounded) return Status::kUnbounded;
+    iterate.duals_certified = dual_feasible;
+    return Status::kOptimal;
+  }
+  // The scaled tolerances were too loose for the unscaled data, or the factors have drifted.
+  const auto tightened = [](double tolerance, double error) {
+    return error > 1 ? std::max(tolerance / std::clamp(2 * error, 10.0, 1000.0), kTightestTolerance)
+                     : tolerance;
+  };
+  set_tolerances(tightened(iterate.primal_tolerance, errors.bounds),
+                 tightened(iterate.dual_tolerance, errors.reduced_costs));
+  iterate.refactorize();
+  if (!(errors.equations <= 1)) iterate.refine();
+  return std::nullopt;
+}
+
+Solution Simplex::Engine::solution() {
+  const int n = problem.columns();
+  const double worst = std::copysign(kInfinity, problem.cost_scale);
+  const bool maximizing = problem.cost_scale < 0;
+  iterate.refresh();
+  Solution result{.status = status_,
+                  .objective = worst,
+                  .basis = iterate.tableau.states(),
+                  .pivots = monitor.pivots()};
+  double& attained = maximizing ? result.lower_bound : result.upper_bound;
+  double& proven = maximizing ? result.upper_bound : result.lower_bound;
+  const double objective = problem.constant + problem.cost_scale * iterate.objective();
+  const auto unscale = [&](const std::vector<double>& scaled, int begin, int end, bool is_dual) {
+    std::vector<double> numbers;
+    numbers.reserve(end - begin);
+    // Adding zero turns −0 into 0.
+    for (int j = begin; j < end; ++j)
+      numbers.push_back(scaled[j] * (is_dual ? problem.dual_scale(j) : problem.scale[j]) + 0.0);
+    return numbers;
+  };
+
+  if (status_ == Status::kInfeasible) {
+    for (int i = 0; i < problem.rows(); ++i)
+      result.farkas.push_back(farkas_[i] / problem.scale[n + i]);
+    proven = worst;
+    return result;
+  }
+  const bool stopped = status_ == Status::kLimit;
+  if (status_ == Status::kOptimal || status_ == Status::kUnbounded ||
+      (stopped && certifier_.primal_errors(iterate, options.feasibility_tolerance).are_within(1))) {
+    attained = result.objective = objective;
+    result.values = unscale(iterate.value, 0, n, false);
+    result.activities = unscale(iterate.value, n, problem.variables(), false);
+  }
+  if (status_ == Status::kOptimal) {
+    result.reduced_costs = unscale(iterate.dual, 0, n, true);
+    result.duals = unscale(iterate.dual, n, problem.variables(), true);
+  }
+  if (status_ == Status::kOptimal || (stopped && iterate.is_dual_feasible())) proven = objective;
+  if (status_ == Status::kUnbounded) {
+    result.ray = unscale(primal_.ray(), 0, n, false);
+    attained = -worst;
+  }
+  return result;
+}
+
+}  // namespace lshaped::lp

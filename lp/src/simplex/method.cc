@@ -1,0 +1,68 @@
+#include "lp/src/simplex/method.h"
+
+namespace lshaped::lp {
+
+void Monitor::start(const Limits& limits) {
+  deadline_ = Deadline(limits);
+  limit_ = limits.iterations;
+  before_ = total_;
+  setbacks_ = 0;
+}
+
+bool Monitor::must_stop() const {
+  return pivots() >= limit_ || (pivots() % 16 == 0 && deadline_.has_passed());
+}
+
+void Monitor::record(const Iterate& iterate, Iteration iteration) {
+  ++total_;
+  if (!options_.on_iteration) return;
+  const ScaledProblem& problem = iterate.problem;
+  iteration.number = pivots();
+  iteration.step *= problem.scale[iteration.entering];
+  iteration.objective = problem.constant + problem.cost_scale * iterate.objective();
+  for (const auto [j, violation] : iterate.infeasible.all()) {
+    iteration.infeasibility += violation * problem.scale[j];
+  }
+  const FactorSize size = iterate.tableau.relative_size();
+  iteration.fill = size.nonzeros;
+  iteration.growth = size.largest;
+  if (!options_.on_iteration(iteration)) limit_ = 0;
+}
+
+Method::Method(Iterate& iterate, Monitor& monitor, const Options& options, Algorithm algorithm)
+    : it_(iterate),
+      monitor_(monitor),
+      pricing_(make_pricing(options, algorithm)),
+      ratio_test_(make_ratio_test(options, algorithm)) {}
+
+void Method::renumber(std::span<const int> former) {
+  if (priced_version_ < 0) return;
+  it_.refresh();
+  pricing_->renumber(it_, former);
+}
+
+void Method::sync_pricing() {
+  if (work_.size() != it_.problem.rows()) work_.resize(it_.problem.rows());
+  if (priced_version_ != it_.basis_version) pricing_->reset(it_);
+  priced_version_ = it_.basis_version;
+}
+
+void Method::announce(int entering, int position) {
+  const Tableau& tableau = it_.tableau;
+  pricing_->update(it_, {entering, tableau.basic()[position], position, tableau.column(),
+                         tableau.inverse_row(), tableau.row()});
+  ++priced_version_;
+}
+
+bool Method::is_stalled(bool degenerate) {
+  degenerate_steps_ = degenerate ? degenerate_steps_ + 1 : 0;
+  if (degenerate_steps_ < 50 << std::min(perturbations_, 6)) return false;
+  degenerate_steps_ = 0;
+  return true;
+}
+
+void Method::set_breakpoint_room(int count) {
+  if (std::ssize(breakpoints_) <= count) breakpoints_.resize(2 * count + 1);
+}
+
+}  // namespace lshaped::lp

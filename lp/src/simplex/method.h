@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "lp/src/deadline.h"
+#include "lp/src/simplex/iterate.h"
+#include "lshaped/lp/options.h"
+
+namespace lshaped::lp {
+
+// How an iteration, or a run of them, ended. All claims are about the working bounds and costs.
+enum class Step : std::uint8_t {
+  kContinue,
+  kOptimal,
+  kInfeasible,
+  kUnbounded,
+  kLimit,
+  kFailed,
+};
+
+// Counts the iterations of a solve, reports them, and says when to stop.
+class Monitor {
+ public:
+  explicit Monitor(const Options& options) : options_(options) {}
+
+  void start(const Limits& limits);
+  [[nodiscard]] bool must_stop() const;
+  void record(const Iterate& iterate, Iteration iteration);
+  // Notes a numerical setback. False once there have been too many to hope for progress.
+  [[nodiscard]] bool tolerate_setback() { return ++setbacks_ <= 200 + pivots() / 20; }
+
+  [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
+  [[nodiscard]] std::int64_t total_pivots() const { return total_; }
+
+ private:
+  const Options& options_;
+  Deadline deadline_;
+  std::int64_t limit_ = 0;
+  std::int64_t total_ = 0;
+  std::int64_t before_ = 0;
+  std::int64_t setbacks_ = 0;
+};
+
+// What the primal and the dual simplex method have in common.
+class Method {
+ public:
+  // To be called after rows or columns were added or deleted around an unchanged basis.
+  void renumber(std::span<const int> former);
+
+  // The multipliers that prove infeasibility, by row, once a run has ended in that.
+  [[nodiscard]] const std::vector<double>& farkas() const { return farkas_; }
+
+ protected:
+  Method(Iterate& iterate, Monitor& monitor, const Options& options, Algorithm algorithm);
+
+  // Brings the pricing rule up to date with a basis that it did not see made.
+  void sync_pricing();
+  // Shows the pivot to the pricing rule. The exchange must follow.
+  void announce(int entering, int position);
+  // Counts steps that gain nothing. True when they have gone on long enough to suspect a cycle.
+  bool is_stalled(bool degenerate);
+  void set_breakpoint_room(int count);
+
+  // A smaller pivot is taken only if there is no other, and only from fresh factors.
+  static constexpr double kPivotTolerance = 1e-7;
+  static constexpr double kLastResortPivot = 1e-11;
+
+  Iterate& it_;
+  Monitor& monitor_;
+  std::unique_ptr<Pricing> pricing_;
+  std::unique_ptr<RatioTest> ratio_test_;
+  std::vector<Breakpoint> breakpoints_;
+  std::vector<double> farkas_;
+  SparseVector work_;
+  int perturbations_ = 0;  // In this run.
+
+ private:
+  std::int64_t priced_version_ = -1;
+  int degenerate_steps_ = 0;
+};
+
+}  // namespace lshaped::lp

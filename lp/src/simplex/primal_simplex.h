@@ -1,0 +1,42 @@
+#pragma once
+
+#include "lp/src/simplex/method.h"
+
+namespace lshaped::lp {
+
+// The primal simplex method. Phase I minimises the sum of the basic variables' bound violations,
+// from any basis (Wolfe 1965).
+class PrimalSimplex final : public Method {
+ public:
+  PrimalSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
+      : Method(iterate, monitor, options, Algorithm::kPrimal) {}
+
+  Step run(bool perturb);
+
+  // The direction of unboundedness, by variable, once a run has ended in that.
+  [[nodiscard]] const std::vector<double>& ray() const { return ray_; }
+
+ private:
+  Step phase(int number);
+  Step iterate();
+  // The bounds that the basic variables meet as the entering one moves in the direction `sign`.
+  std::span<Breakpoint> collect_breakpoints(double sign, double least_pivot);
+  void flip(int entering, double sign);
+  Step exchange(int entering, double sign, const Breakpoint& blocking);
+  Step set_aside(int entering);
+  Step conclude_phase_one();
+
+  void recompute();
+  [[nodiscard]] double infeasibility_cost(int variable) const;
+  void update_infeasibility_costs();
+  void relist(std::span<const int> variables);
+  void widen_bounds(int variable);
+  void perturb_bounds();
+
+  int phase_ = 2;
+  CandidateList attractive_;
+  SparseVector product_;
+  std::vector<double> ray_;
+};
+
+}  // namespace lshaped::lp

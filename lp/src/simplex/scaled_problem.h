@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lshaped/lp/model.h"
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::lp {
+
+// The LP that the simplex method solves: minimise cost·z with [A −I] z = 0 and lower ≤ z ≤ upper.
+// Every scale is a power of two, so it holds the model's numbers without rounding, and a residual
+// computed here is exactly that of the unscaled data.
+struct ScaledProblem {
+  ScaledProblem(const Model& model, bool scaling);
+
+  [[nodiscard]] int rows() const { return matrix.rows; }
+  [[nodiscard]] int variables() const { return matrix.columns(); }
+  [[nodiscard]] int columns() const { return variables() - rows(); }
+
+  // What a variable's reduced cost is multiplied by to give the model's.
+  [[nodiscard]] double dual_scale(int variable) const { return cost_scale / scale[variable]; }
+  [[nodiscard]] Model unscaled() const;
+
+  // These take unscaled numbers.
+  void add_rows(std::span<const Row> new_rows);
+  void add_columns(std::span<const Column> new_columns);
+  // Returns the entry's place in the matrix, or −1 if it had none and the pattern has changed.
+  int set_coefficient(int row, int column, double value);
+  // Keeps the variables listed, which ascend. A row goes with its variable.
+  void keep(std::span<const int> kept);
+
+  // Scales afresh if the matrix has outgrown its scales, and says whether it did.
+  bool rescale_if_outgrown();
+
+  SparseMatrix matrix;
+  std::vector<double> cost;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<double> scale;  // The model's value of a variable is this times the one here.
+  double cost_scale = 1;      // The same for the objective; negative for a maximisation.
+  double constant = 0;
+
+ private:
+  void rescale();
+
+  bool scaling_;
+  std::size_t scaled_nonzeros_ = 0;
+  bool has_unscaled_column_ = false;  // One that was empty when the scales were chosen.
+};
+
+}  // namespace lshaped::lp

@@ -1,0 +1,87 @@
+#include "lp/src/simplex/scaling.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+
+#include "lshaped/lp/status.h"
+
+namespace lshaped::lp {
+namespace {
+
+constexpr int kMostPasses = 8;
+
+class Extremes {
+ public:
+  void add(double magnitude) {
+    least_ = std::min(least_, magnitude > 0 ? magnitude : kInfinity);
+    greatest_ = std::max(greatest_, magnitude);
+  }
+  [[nodiscard]] double greatest() const { return greatest_ > 0 ? greatest_ : 1; }
+  // An entry far below the rest is taken for noise, which must not set the scale.
+  [[nodiscard]] double middle() const {
+    return greatest_ > 0 ? std::sqrt(std::max(least_, 1e-8 * greatest_)) * std::sqrt(greatest_) : 1;
+  }
+
+ private:
+  double least_ = kInfinity;
+  double greatest_ = 0;
+};
+
+}  // namespace
+
+double nearest_power_of_two(double x) {
+  constexpr std::uint64_t kExponent = std::uint64_t{0x7ff} << 52;
+  const double raised = std::clamp(x, 0x1p-100, 0x1p100) * std::numbers::sqrt2;
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(raised) & kExponent);
+}
+
+std::vector<double> equilibrating_units(const SparseMatrix& matrix) {
+  const int m = matrix.rows;
+  const int n = matrix.columns() - m;
+  std::vector<double> units(n + m, 1.0);
+  std::vector<double> row_factors(m, 1.0);
+  std::vector<Extremes> rows;
+  const auto column_extremes = [&](int j) {
+    Extremes column;
+    for (const auto [i, value] : matrix.column(j)) column.add(std::abs(value) * row_factors[i]);
+    return column;
+  };
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    rows.assign(m, {});
+    for (int j = 0; j < n; ++j) {
+      if (pass > 0) units[j] = 1 / column_extremes(j).middle();
+      for (const auto [i, value] : matrix.column(j)) rows[i].add(std::abs(value) * units[j]);
+    }
+    bool settled = true;
+    for (int i = 0; i < m; ++i) {
+      const double factor = 1 / rows[i].middle();
+      settled = settled && factor < 1.3 * row_factors[i] && row_factors[i] < 1.3 * factor;
+      row_factors[i] = factor;
+    }
+    if (settled && pass > 0) break;
+  }
+  for (int i = 0; i < m; ++i) {
+    row_factors[i] = nearest_power_of_two(row_factors[i]);
+    units[n + i] = 1 / row_factors[i];
+  }
+  for (int j = 0; j < n; ++j) units[j] = 1 / nearest_power_of_two(column_extremes(j).greatest());
+  return units;
+}
+
+double typical_magnitude(std::span<const double> first, std::span<const double> second) {
+  std::vector<double> magnitudes;
+  for (const std::span<const double> list : {first, second}) {
+    for (const double x : list) {
+      if (x != 0 && std::isfinite(x)) magnitudes.push_back(std::abs(x));
+    }
+  }
+  if (magnitudes.empty()) return 1;
+  const auto median = magnitudes.begin() + std::ssize(magnitudes) / 2;
+  std::ranges::nth_element(magnitudes, median);
+  return *median;
+}
+
+}  // namespace lshaped::lp

@@ -1,0 +1,241 @@
+#include "lshaped/lp/simplex.h"
+
+#include <cmath>
+#include <numeric>
+#include <string>
+
+#include "lp/src/requirements.h"
+#include "lp/src/simplex/engine.h"
+#include "lshaped/lp/error.h"
+
+namespace lshaped::lp {
+namespace {
+
+const Model& checked(const Model& model, const Options& options) {
+  require_solvable(model, options);
+  return model;
+}
+
+// The numbers of the variables that remain when those at first + doomed[k] are deleted.
+std::vector<int> survivors(int variables, int first, std::span<const int> doomed) {
+  std::vector<int> kept(variables);
+  std::iota(kept.begin(), kept.end(), 0);
+  for (const int k : doomed) kept[first + k] = -1;
+  std::erase(kept, -1);
+  return kept;
+}
+
+// The former numbers of the variables once `count` new ones stand at `first`.
+std::vector<int> with_gap(int variables, int first, std::size_t count) {
+  std::vector<int> former = survivors(variables, 0, {});
+  former.insert(former.begin() + first, count, -1);
+  return former;
+}
+
+}  // namespace
+
+Simplex::Simplex(const Model& model, const Options& options)
+    : engine_(std::make_unique<Engine>(checked(model, options), options)) {}
+Simplex::Simplex(Simplex&& other) noexcept = default;
+Simplex& Simplex::operator=(Simplex&& other) noexcept = default;
+Simplex::~Simplex() = default;
+
+Status Simplex::solve() { return engine_->solve(engine_->options.limits, true); }
+Status Simplex::step() { return engine_->solve({.iterations = 1}, false); }
+void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }
+
+void Simplex::set_tolerances(double feasibility, double optimality) {
+  require_tolerances(feasibility, optimality);
+  engine_->options.feasibility_tolerance = feasibility;
+  engine_->options.optimality_tolerance = optimality;
+}
+
+Solution Simplex::solution() const { return engine_->solution(); }
+
+double Simplex::objective() const {
+  return engine_->problem.constant + engine_->problem.cost_scale * engine_->current().objective();
+}
+
+double Simplex::value(int variable) const {
+  double result = 0;
+  get_values(variable, {&result, 1});
+  return result;
+}
+
+double Simplex::reduced_cost(int variable) const {
+  double result = 0;
+  get_reduced_costs(variable, {&result, 1});
+  return result;
+}
+
+void Simplex::get_values(int first_variable, std::span<double> values) const {
+  const ScaledProblem& problem = engine_->problem;
+  require_range("variable", first_variable, values.size(), problem.variables());
+  const std::vector<double>& scaled = engine_->current().value;
+  for (std::size_t k = 0, j = first_variable; k < values.size(); ++k, ++j)
+    values[k] = scaled[j] * problem.scale[j];
+}
+
+void Simplex::get_reduced_costs(int first_variable, std::span<double> reduced_costs) const {
+  const ScaledProblem& problem = engine_->problem;
+  require_range("variable", first_variable, reduced_costs.size(), problem.variables());
+  engine_->iterate.refresh_duals();
+  const std::vector<double>& scaled = engine_->iterate.dual;
+  for (int k = 0, j = first_variable; k < std::ssize(reduced_costs); ++k, ++j) {
+    reduced_costs[k] = scaled[j] * problem.dual_scale(j);
+  }
+}
+
+std::int64_t Simplex::pivots() const { return engine_->monitor.total_pivots(); }
+double Simplex::work() const { return engine_->iterate.tableau.work(); }
+int Simplex::rows() const { return engine_->problem.rows(); }
+int Simplex::columns() const { return engine_->problem.columns(); }
+Model Simplex::model() const { return engine_->problem.unscaled(); }
+
+double Simplex::lower(int variable) const {
+  require_index("variable", variable, engine_->problem.variables());
+  return engine_->problem.lower[variable] * engine_->problem.scale[variable];
+}
+
+double Simplex::upper(int variable) const {
+  require_index("variable", variable, engine_->problem.variables());
+  return engine_->problem.upper[variable] * engine_->problem.scale[variable];
+}
+
+double Simplex::cost(int column) const {
+  require_index("column", column, columns());
+  return engine_->problem.cost[column] * engine_->problem.dual_scale(column);
+}
+
+void Simplex::set_column_bounds(int column, double lower, double upper) {
+  require_index("column", column, columns());
+  require_bounds("column", column, lower, upper);
+  engine_->set_bounds(column, lower, upper);
+}
+
+void Simplex::set_row_bounds(int row, double lower, double upper) {
+  require_index("row", row, rows());
+  require_bounds("row", row, lower, upper);
+  engine_->set_bounds(columns() + row, lower, upper);
+}
+
+void Simplex::set_cost(int column, double cost) {
+  require_index("column", column, columns());
+  require_finite("the cost of column", column, cost);
+  const double scaled = cost / engine_->problem.dual_scale(column);
+  if (scaled == engine_->problem.cost[column]) return;
+  engine_->problem.cost[column] = engine_->iterate.cost[column] = scaled;
+  engine_->iterate.duals_stale = true;
+}
+
+void Simplex::set_coefficient(int row, int column, double value) {
+  require_index("row", row, rows());
+  require_index("column", column, columns());
+  require_finite("a coefficient of column", column, value);
+  Iterate& iterate = engine_->iterate;
+  if (const int place = engine_->problem.set_coefficient(row, column, value); place >= 0) {
+    iterate.tableau.coefficient_changed(column, place);
+    iterate.values_stale = iterate.duals_stale = true;
+  } else {
+    engine_->renumber(survivors(engine_->problem.variables(), 0, {}));
+  }
+}
+
+void Simplex::add_rows(std::span<const Row> new_rows) {
+  if (new_rows.empty()) return;
+  EntryChecker checker("row", "column", columns());
+  for (int i = rows(); const Row& row : new_rows) {
+    require_bounds("row", i, row.lower, row.upper);
+    checker.check(i++, row.entries);
+  }
+  const int before = engine_->problem.variables();
+  engine_->problem.add_rows(new_rows);
+  engine_->renumber(with_gap(before, before, new_rows.size()));
+}
+
+void Simplex::add_columns(std::span<const Column> new_columns) {
+  if (new_columns.empty()) return;
+  EntryChecker checker("column", "row", rows());
+  for (int j = columns(); const Column& column : new_columns) {
+    require_bounds("column", j, column.lower, column.upper);
+    require_finite("the cost of column", j, column.cost);
+    checker.check(j++, column.entries);
+  }
+  const std::vector<int> former =
+      with_gap(engine_->problem.variables(), columns(), new_columns.size());
+  engine_->problem.add_columns(new_columns);
+  engine_->renumber(former);
+}
+
+void Simplex::delete_rows(std::span<const int> doomed) {
+  if (doomed.empty()) return;
+  for (const int row : doomed) require_index("row", row, rows());
+  const std::vector<int> kept = survivors(engine_->problem.variables(), columns(), doomed);
+  engine_->problem.keep(kept);
+  engine_->renumber(kept);
+}
+
+void Simplex::delete_columns(std::span<const int> doomed) {
+  if (doomed.empty()) return;
+  for (const int column : doomed) require_index("column", column, columns());
+  const std::vector<int> kept = survivors(engine_->problem.variables(), 0, doomed);
+  engine_->problem.keep(kept);
+  engine_->renumber(kept);
+}
+
+const Basis& Simplex::basis() const { return engine_->iterate.tableau.states(); }
+
+void Simplex::set_basis(std::span<const State> basis) {
+  require_size("the basis", basis.size(), engine_->problem.variables());
+  engine_->iterate.set_basis(basis);
+  if (!engine_->iterate.tableau.is_factorized()) engine_->iterate.refactorize();
+  engine_->is_cold = false;
+}
+
+std::span<const int> Simplex::basic_variables() const {
+  return engine_->current().basic_variables();
+}
+
+// The scaled basis is R⁻¹ B C, with the rows' scales in R and the basic variables' in C.
+void Simplex::solve_basis(std::span<double> v) const {
+  require_size("the vector", v.size(), rows());
+  const std::span<const int> basic = basic_variables();
+  const std::vector<double>& scale = engine_->problem.scale;
+  const int n = columns();
+  for (int i = 0; i < rows(); ++i) v[i] /= scale[n + i];
+  engine_->solve_dense(v, &Tableau::solve);
+  for (int i = 0; i < rows(); ++i) v[i] *= scale[basic[i]];
+}
+
+void Simplex::solve_basis_transposed(std::span<double> v) const {
+  require_size("the vector", v.size(), rows());
+  const std::span<const int> basic = basic_variables();
+  const std::vector<double>& scale = engine_->problem.scale;
+  const int n = columns();
+  for (int i = 0; i < rows(); ++i) v[i] *= scale[basic[i]];
+  engine_->solve_dense(v, &Tableau::solve_transposed);
+  for (int i = 0; i < rows(); ++i) v[i] /= scale[n + i];
+}
+
+void Simplex::pivot(int entering, int leaving, State rest) {
+  require_index("variable", entering, engine_->problem.variables());
+  require_index("variable", leaving, engine_->problem.variables());
+  Iterate& iterate = engine_->current();
+  Tableau& tableau = iterate.tableau;
+  if (tableau.is_basic(entering) || !tableau.is_basic(leaving) || rest == State::kBasic) {
+    throw Error("a pivot needs a nonbasic variable to enter and a basic one to leave");
+  }
+  const int position = tableau.position(leaving);
+  tableau.compute_column(entering);
+  tableau.compute_inverse_row(position);
+  tableau.compute_row();
+  if (std::abs(tableau.column()[position]) < 1e-10 || tableau.row()[entering] == 0) {
+    throw Error("the pivot of variables " + std::to_string(entering) + " and " +
+                std::to_string(leaving) + " is zero");
+  }
+  iterate.exchange(entering, position, rest);
+  iterate.values_stale = true;
+  engine_->is_cold = false;
+}
+
+}  // namespace lshaped::lp

@@ -1,0 +1,153 @@
+#include "lp/src/simplex/tableau.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lshaped::lp {
+
+Tableau::Tableau(const SparseMatrix& matrix, Inverse inverse)
+    : matrix_(matrix), inverse_(std::move(inverse)) {}
+
+void Tableau::set_basis(std::span<const State> states, bool pattern_changed) {
+  const int m = matrix_.rows;
+  const int size = matrix_.columns();
+  if (pattern_changed) {
+    states_.assign(states.begin(), states.end());
+    by_rows_.build(matrix_, states_);
+    positions_.resize(size);
+    column_.resize(m);
+    inverse_row_.resize(m);
+    row_.resize(size);
+    factorized_ = false;
+    work_ += 6 * static_cast<double>(matrix_.entries.size());
+  }
+  const auto set_state = [&](int j, State state) {
+    if (is_basic(j) != (state == State::kBasic)) {
+      is_basic(j) ? by_rows_.make_nonbasic(matrix_, j) : by_rows_.make_basic(matrix_, j);
+      factorized_ = false;
+    }
+    states_[j] = state;
+  };
+  if (!pattern_changed) {
+    for (int j = 0; j < size; ++j) {
+      if (states[j] != states_[j]) set_state(j, states[j]);
+    }
+  }
+  if (factorized_) return;
+
+  auto count = std::ranges::count(states_, State::kBasic);
+  for (int j = size - 1; count != m; --j) {
+    if (is_basic(j) != (count > m)) continue;
+    set_state(j, count > m ? State::kAtLower : State::kBasic);
+    count += count > m ? -1 : 1;
+  }
+  basic_.resize(m + 1);
+  for (int j = 0, position = 0; j < size; ++j) {
+    basic_[position] = j;
+    positions_[j] = position;
+    position += is_basic(j) ? 1 : 0;
+  }
+  basic_.pop_back();
+}
+
+void Tableau::coefficient_changed(int column, int place_in_matrix) {
+  by_rows_.set_value(place_in_matrix, matrix_.entries[place_in_matrix].value);
+  if (is_basic(column)) factorized_ = false;
+}
+
+bool Tableau::factorize() {
+  const int m = matrix_.rows;
+  const int n = matrix_.columns() - m;
+  bool repaired = false;
+  for (int attempt = 0;; ++attempt) {
+    const auto dependencies = inverse_.factorization->factorize(matrix_, basic_);
+    if (dependencies.empty()) break;
+    repaired = true;
+    for (const auto [position, row] : dependencies) {
+      if (!is_basic(n + row)) put(n + row, position, State::kAtLower);
+    }
+    // The slack basis is the last resort, and is never singular.
+    for (int position = 0, row = 0; attempt >= 4 && position < m; ++position) {
+      if (basic_[position] >= n) continue;
+      while (is_basic(n + row)) ++row;
+      put(n + row, position, State::kAtLower);
+    }
+  }
+  inverse_.update->reset(*inverse_.factorization, m);
+  factorized_ = true;
+  updates_ = 0;
+
+  int nonzeros = 0;
+  for (const int j : basic_) nonzeros += matrix_.starts[j + 1] - matrix_.starts[j];
+  work_per_nonzero_ = 10 + 2.0 * nonzeros / (m + 1);
+  work_ += 200 + 10 * m + 20.0 * nonzeros;
+  return repaired;
+}
+
+void Tableau::solve(SparseVector& v) const {
+  inverse_.update->solve(v);
+  work_ += 50 + work_per_nonzero_ * v.count();
+}
+
+void Tableau::solve_transposed(SparseVector& v) const {
+  inverse_.update->solve_transposed(v);
+  work_ += 50 + work_per_nonzero_ * v.count();
+}
+
+void Tableau::compute_column(int variable) {
+  column_.clear();
+  for (const auto [i, value] : matrix_.column(variable)) column_.add(i, value);
+  inverse_.update->solve_entering(column_);
+  work_ += 100 + (10 + work_per_nonzero_) * column_.count();
+}
+
+void Tableau::compute_inverse_row(int position) {
+  inverse_row_.clear();
+  inverse_row_.insert(position, 1);
+  inverse_.update->solve_leaving(inverse_row_);
+  work_ += 100 + work_per_nonzero_ * inverse_row_.count();
+}
+
+void Tableau::compute_row() {
+  work_ += 2 * by_rows_.multiply_nonbasic(inverse_row_, row_);
+  work_ += 10 * row_.count();
+}
+
+bool Tableau::is_pivot_accurate(int entering, int position) const {
+  // Fresh factors are as good as they get, so only a gross error counts against them.
+  const double tolerance = updates_ > 0 ? 1e-7 : 1e-3;
+  return std::abs(column_[position] - row_[entering]) < tolerance * std::abs(row_[entering]);
+}
+
+void Tableau::exchange(int entering, int position, State rest) {
+  factorized_ = inverse_.update->replace(position, column_);
+  ++updates_;
+  put(entering, position, rest);
+}
+
+void Tableau::put(int entering, int position, State rest) {
+  const int leaving = basic_[position];
+  by_rows_.make_basic(matrix_, entering);
+  by_rows_.make_nonbasic(matrix_, leaving);
+  states_[entering] = State::kBasic;
+  states_[leaving] = rest;
+  basic_[position] = entering;
+  positions_[entering] = position;
+}
+
+FactorSize Tableau::relative_size() const {
+  FactorSize basis;
+  for (const int j : basic_) {
+    for (const Entry& entry : matrix_.column(j)) {
+      ++basis.nonzeros;
+      basis.largest = std::max(basis.largest, std::abs(entry.value));
+    }
+  }
+  if (basis.nonzeros == 0) return {1, 1};
+  const FactorSize factors = inverse_.factorization->size();
+  const FactorSize updates = inverse_.update->size();
+  return {(factors.nonzeros + updates.nonzeros) / basis.nonzeros,
+          std::max(factors.largest, updates.largest) / basis.largest};
+}
+
+}  // namespace lshaped::lp

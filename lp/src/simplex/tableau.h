@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "lp/src/rules/defaults.h"
+#include "lp/src/simplex/row_copy.h"
+#include "lshaped/lp/basis.h"
+
+namespace lshaped::lp {
+
+// A basis of [A −I], and the rows and columns of B⁻¹[A −I] that it implies.
+class Tableau {
+ public:
+  Tableau(const SparseMatrix& matrix, Inverse inverse);
+
+  [[nodiscard]] const Basis& states() const { return states_; }
+  [[nodiscard]] bool is_basic(int variable) const { return states_[variable] == State::kBasic; }
+  [[nodiscard]] std::span<const int> basic() const { return basic_; }
+  [[nodiscard]] int position(int variable) const { return positions_[variable]; }
+  [[nodiscard]] const RowCopy& by_rows() const { return by_rows_; }
+
+  // Takes a basis for the matrix as it now is. Surplus basic variables are dropped, from the last,
+  // and rows make up a lack.
+  void set_basis(std::span<const State> states, bool pattern_changed);
+  void set_nonbasic_state(int variable, State state) { states_[variable] = state; }
+  void coefficient_changed(int column, int place_in_matrix);
+
+  [[nodiscard]] bool is_factorized() const { return factorized_; }
+  [[nodiscard]] bool is_fresh() const { return factorized_ && updates_ == 0; }
+  // Replaces dependent columns by rows' variables, and returns whether there were any.
+  bool factorize();
+
+  void solve(SparseVector& v) const;
+  void solve_transposed(SparseVector& v) const;
+
+  // An exchange needs both, in either order.
+  void compute_column(int variable);
+  void compute_inverse_row(int position);
+  void compute_row();  // From the inverse row.
+  [[nodiscard]] const SparseVector& column() const { return column_; }
+  [[nodiscard]] const SparseVector& inverse_row() const { return inverse_row_; }
+  [[nodiscard]] const SparseVector& row() const { return row_; }
+  // Whether the row and the column agree on the pivot that they share.
+  [[nodiscard]] bool is_pivot_accurate(int entering, int position) const;
+  // May leave the basis unfactorized.
+  void exchange(int entering, int position, State rest);
+
+  // The factors' size over the basis matrix's.
+  [[nodiscard]] FactorSize relative_size() const;
+  [[nodiscard]] double work() const { return work_; }
+  void count_work(double operations) const { work_ += operations; }
+
+ private:
+  void put(int entering, int position, State rest);
+
+  const SparseMatrix& matrix_;
+  Inverse inverse_;
+  RowCopy by_rows_;
+  Basis states_;
+  std::vector<int> basic_;
+  std::vector<int> positions_;  // Of the basic variables.
+  bool factorized_ = false;
+  int updates_ = 0;
+
+  SparseVector column_;
+  SparseVector inverse_row_;
+  SparseVector row_;
+
+  double work_per_nonzero_ = 0;  // Of a solve's result.
+  mutable double work_ = 0;
+};
+
+}  // namespace lshaped::lp
