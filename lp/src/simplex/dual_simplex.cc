@@ -10,8 +10,15 @@ Step DualSimplex::run(bool perturb) {
   perturbations_ = 0;
   it_.refresh_duals();
   if (perturb) perturb_costs();
-  if (!can_start()) {
-    if (const Step step = phase_one(); step == Step::kLimit) return step;
+  phase_ = can_start() ? 2 : 1;
+  if (phase_ == 1) box_for_phase_one();
+  return resume();
+}
+
+Step DualSimplex::resume() {
+  if (phase_ == 1) {
+    if (phase(1) == Step::kLimit) return Step::kLimit;
+    it_.restore_bounds();
   }
   return phase(2);
 }
@@ -24,9 +31,9 @@ bool DualSimplex::can_start() const {
   return true;
 }
 
-// Minimises the sum of dual infeasibilities. That is the same LP with each variable boxed into the
-// directions in which it is unbounded, and on that every basis is dual feasible (Fourer 1994).
-Step DualSimplex::phase_one() {
+// Phase I minimises the sum of dual infeasibilities. That is the same LP with each variable boxed
+// into the directions in which it is unbounded, where every basis is dual feasible (Fourer 1994).
+void DualSimplex::box_for_phase_one() {
   constexpr double kFreeWeight = 1000;  // So that free variables become basic early.
   for (int j = 0; j < it_.problem.variables(); ++j) {
     const bool no_lower = it_.lower[j] == -kInfinity;
@@ -35,9 +42,6 @@ Step DualSimplex::phase_one() {
     it_.set_bounds(j, no_lower ? -reach : 0, no_upper ? reach : 0);
   }
   it_.bounds_altered = true;
-  const Step step = phase(1);
-  it_.restore_bounds();
-  return step;
 }
 
 Step DualSimplex::phase(int number) {
@@ -68,7 +72,7 @@ Step DualSimplex::iterate() {
   const double sign = above ? 1 : -1;
   std::span<Breakpoint> breakpoints = collect_breakpoints(sign, kPivotTolerance);
   if (breakpoints.empty()) {
-    if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), -sign, farkas_)) {
+    if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), sign, farkas_)) {
       return Step::kInfeasible;
     }
     if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, kLastResortPivot);

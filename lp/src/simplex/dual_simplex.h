@@ -13,12 +13,14 @@ class DualSimplex final : public Method {
   // Ends at a primal feasible basis or with a proof that there is none. Costs are shifted as far
   // as that takes, so it never finds the problem unbounded.
   Step run(bool perturb);
+  // Goes on with a run that ended at a limit, given the working data that it had then.
+  Step resume();
 
   // Whether the basis is dual feasible once boxed variables are on their right bounds.
   [[nodiscard]] bool can_start() const;
 
  private:
-  Step phase_one();
+  void box_for_phase_one();
   Step phase(int number);
   Step iterate();
   // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows.

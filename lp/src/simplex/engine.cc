@@ -1,13 +1,18 @@
 #include "lp/src/simplex/engine.h"
 
 #include <cmath>
+#include <numeric>
+#include <string>
+#include <utility>
 
 #include "lp/src/simplex/scaling.h"
+#include "lshaped/lp/error.h"
 
 namespace lshaped::lp {
 namespace {
 
 constexpr int kMostRounds = 24;
+constexpr double kLeastForcedPivot = 1e-10;
 constexpr double kTightestTolerance = 1e-12;
 // When nothing more helps, errors up to this multiple of the tolerances are accepted.
 constexpr double kLastChanceSlack = 10;
@@ -46,6 +51,53 @@ void Simplex::Engine::set_bounds(int variable, double lower, double upper) {
   problem.lower[variable] = lower * factor;
   problem.upper[variable] = upper * factor;
   iterate.set_bounds(variable, lower * factor, upper * factor);
+  suspension_.reset();
+}
+
+void Simplex::Engine::set_cost(int column, double cost) {
+  const double scaled = cost / problem.dual_scale(column);
+  if (scaled == problem.cost[column]) return;
+  problem.cost[column] = iterate.cost[column] = scaled;
+  iterate.duals_stale = true;
+  suspension_.reset();
+}
+
+void Simplex::Engine::set_coefficient(int row, int column, double value) {
+  suspension_.reset();
+  if (const int place = problem.set_coefficient(row, column, value); place >= 0) {
+    iterate.tableau.coefficient_changed(column, place);
+    iterate.values_stale = iterate.duals_stale = true;
+  } else {
+    std::vector<int> former(problem.variables());
+    std::iota(former.begin(), former.end(), 0);
+    renumber(former);
+  }
+}
+
+void Simplex::Engine::set_basis(std::span<const State> basis) {
+  iterate.set_basis(basis);
+  if (!iterate.tableau.is_factorized()) iterate.refactorize();
+  is_cold_ = false;
+  suspension_.reset();
+}
+
+void Simplex::Engine::pivot(int entering, int leaving, State rest) {
+  Tableau& tableau = current().tableau;
+  if (tableau.is_basic(entering) || !tableau.is_basic(leaving) || rest == State::kBasic) {
+    throw Error("a pivot needs a nonbasic variable to enter and a basic one to leave");
+  }
+  const int position = tableau.position(leaving);
+  tableau.compute_column(entering);
+  tableau.compute_inverse_row(position);
+  tableau.compute_row();
+  if (std::abs(tableau.column()[position]) < kLeastForcedPivot || tableau.row()[entering] == 0) {
+    throw Error("the pivot of variables " + std::to_string(entering) + " and " +
+                std::to_string(leaving) + " is zero");
+  }
+  iterate.exchange(entering, position, rest);
+  iterate.values_stale = true;
+  is_cold_ = false;
+  suspension_.reset();
 }
 
 void Simplex::Engine::solve_dense(std::span<double> v,
@@ -63,6 +115,7 @@ void Simplex::Engine::solve_dense(std::span<double> v,
 }
 
 void Simplex::Engine::renumber(std::span<const int> former) {
+  suspension_.reset();
   Basis basis(former.size());
   for (int j = 0; j < std::ssize(former); ++j) {
     const State fresh = j < problem.columns() ? State::kAtZero : State::kBasic;
@@ -76,26 +129,45 @@ void Simplex::Engine::renumber(std::span<const int> former) {
   primal_.renumber(former);
 }
 
-Status Simplex::Engine::solve(const Limits& limits, bool may_perturb) {
+Status Simplex::Engine::solve(const Limits& limits) {
   monitor.start(limits);
   set_tolerances(options.feasibility_tolerance, options.optimality_tolerance);
   if (crossed_bounds_ > 0) {
     farkas_.assign(problem.rows(), 0.0);
     return status_ = Status::kInfeasible;
   }
-  status_ = run_rounds(may_perturb);
-  is_cold = false;
-  return status_;
+  return status_ = run_rounds();
 }
 
-Status Simplex::Engine::run_rounds(bool may_perturb) {
-  Algorithm algorithm = is_cold ? options.simplex : choose_algorithm();
+Step Simplex::Engine::run(Algorithm algorithm) {
+  const bool is_dual = algorithm == Algorithm::kDual;
+  Step step = Step::kFailed;
+  if (suspension_) {
+    iterate.cost.swap(suspension_->cost);
+    iterate.lower.swap(suspension_->lower);
+    iterate.upper.swap(suspension_->upper);
+    iterate.set_basis(suspension_->basis);
+    iterate.costs_altered = iterate.bounds_altered = iterate.duals_stale = true;
+    suspension_.reset();
+    step = is_dual ? dual_.resume() : primal_.resume();
+  } else {
+    const bool perturb = std::exchange(is_cold_, false) && options.perturbation;
+    step = is_dual ? dual_.run(perturb) : primal_.run(perturb);
+  }
+  if (step == Step::kLimit) {
+    suspension_ = {algorithm, iterate.cost, iterate.lower, iterate.upper, iterate.tableau.states()};
+  }
+  iterate.restore_bounds();
+  iterate.restore_costs();
+  return step;
+}
+
+Status Simplex::Engine::run_rounds() {
+  Algorithm algorithm = options.simplex;
+  if (!is_cold_) algorithm = suspension_ ? suspension_->algorithm : choose_algorithm();
   for (int round = 1; round <= kMostRounds; ++round) {
-    const bool perturb = may_perturb && is_cold && round == 1 && options.perturbation;
     const bool is_dual = algorithm == Algorithm::kDual;
-    const Step step = is_dual ? dual_.run(perturb) : primal_.run(perturb);
-    iterate.restore_bounds();
-    iterate.restore_costs();
+    const Step step = run(algorithm);
     if (step == Step::kLimit) return Status::kLimit;
     if (step == Step::kInfeasible) {
       farkas_ = is_dual ? dual_.farkas() : primal_.farkas();

@@ -15,7 +15,7 @@ class Simplex::Engine {
  public:
   Engine(const Model& model, const Options& chosen);
 
-  Status solve(const Limits& limits, bool may_perturb);
+  Status solve(const Limits& limits);
   [[nodiscard]] Solution solution();
 
   // The iterate, with nothing stale.
@@ -28,6 +28,10 @@ class Simplex::Engine {
   void solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVector&) const);
 
   void set_bounds(int variable, double lower, double upper);
+  void set_cost(int column, double cost);
+  void set_coefficient(int row, int column, double value);
+  void set_basis(std::span<const State> basis);
+  void pivot(int entering, int leaving, State rest);
   // Follows a change in the problem's shape. `former` is as in Pricing::renumber.
   void renumber(std::span<const int> former);
   void set_tolerances(double primal, double dual);
@@ -36,10 +40,19 @@ class Simplex::Engine {
   ScaledProblem problem;
   Iterate iterate;
   Monitor monitor;
-  bool is_cold = true;  // Still at the slack basis.
 
  private:
-  Status run_rounds(bool may_perturb);
+  // The working data of a method that met a limit. Between solves the iterate has the true data.
+  struct Suspension {
+    Algorithm algorithm;
+    std::vector<double> cost;
+    std::vector<double> lower;
+    std::vector<double> upper;
+    Basis basis;
+  };
+
+  Status run_rounds();
+  Step run(Algorithm algorithm);
   [[nodiscard]] Algorithm choose_algorithm();
   // Returns nothing if the point is not good enough yet, and prepares another round.
   std::optional<Status> certify(Step claim, bool last_chance);
@@ -48,6 +61,8 @@ class Simplex::Engine {
   PrimalSimplex primal_;
   Certifier certifier_;
   SparseVector work_;
+  bool is_cold_ = true;                   // Still at the slack basis.
+  std::optional<Suspension> suspension_;  // Until any edit.
   Status status_ = Status::kLimit;
   std::vector<double> farkas_;
   int crossed_bounds_ = 0;

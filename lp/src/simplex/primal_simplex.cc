@@ -14,10 +14,14 @@ Step PrimalSimplex::run(bool perturb) {
   if (product_.size() != it_.problem.variables()) product_.resize(it_.problem.variables());
   it_.refresh();
   if (perturb) perturb_bounds();
-  if (!it_.infeasible.empty()) {
-    const Step step = phase(1);
+  phase_ = it_.infeasible.empty() ? 2 : 1;
+  return resume();
+}
+
+Step PrimalSimplex::resume() {
+  if (phase_ == 1) {
+    if (const Step step = phase(1); step != Step::kOptimal) return step;
     it_.restore_costs();
-    if (step != Step::kOptimal) return step;
   }
   return phase(2);
 }

@@ -12,6 +12,8 @@ class PrimalSimplex final : public Method {
       : Method(iterate, monitor, options, Algorithm::kPrimal) {}
 
   Step run(bool perturb);
+  // Goes on with a run that ended at a limit, given the working data that it had then.
+  Step resume();
 
   // The direction of unboundedness, by variable, once a run has ended in that.
   [[nodiscard]] const std::vector<double>& ray() const { return ray_; }

@@ -1,12 +1,9 @@
 #include "lshaped/lp/simplex.h"
 
-#include <cmath>
 #include <numeric>
-#include <string>
 
 #include "lp/src/requirements.h"
 #include "lp/src/simplex/engine.h"
-#include "lshaped/lp/error.h"
 
 namespace lshaped::lp {
 namespace {
@@ -40,8 +37,8 @@ Simplex::Simplex(Simplex&& other) noexcept = default;
 Simplex& Simplex::operator=(Simplex&& other) noexcept = default;
 Simplex::~Simplex() = default;
 
-Status Simplex::solve() { return engine_->solve(engine_->options.limits, true); }
-Status Simplex::step() { return engine_->solve({.iterations = 1}, false); }
+Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
+Status Simplex::step() { return engine_->solve({.iterations = 1}); }
 void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }
 
 void Simplex::set_tolerances(double feasibility, double optimality) {
@@ -122,23 +119,14 @@ void Simplex::set_row_bounds(int row, double lower, double upper) {
 void Simplex::set_cost(int column, double cost) {
   require_index("column", column, columns());
   require_finite("the cost of column", column, cost);
-  const double scaled = cost / engine_->problem.dual_scale(column);
-  if (scaled == engine_->problem.cost[column]) return;
-  engine_->problem.cost[column] = engine_->iterate.cost[column] = scaled;
-  engine_->iterate.duals_stale = true;
+  engine_->set_cost(column, cost);
 }
 
 void Simplex::set_coefficient(int row, int column, double value) {
   require_index("row", row, rows());
   require_index("column", column, columns());
   require_finite("a coefficient of column", column, value);
-  Iterate& iterate = engine_->iterate;
-  if (const int place = engine_->problem.set_coefficient(row, column, value); place >= 0) {
-    iterate.tableau.coefficient_changed(column, place);
-    iterate.values_stale = iterate.duals_stale = true;
-  } else {
-    engine_->renumber(survivors(engine_->problem.variables(), 0, {}));
-  }
+  engine_->set_coefficient(row, column, value);
 }
 
 void Simplex::add_rows(std::span<const Row> new_rows) {
@@ -187,9 +175,7 @@ const Basis& Simplex::basis() const { return engine_->iterate.tableau.states(); 
 
 void Simplex::set_basis(std::span<const State> basis) {
   require_size("the basis", basis.size(), engine_->problem.variables());
-  engine_->iterate.set_basis(basis);
-  if (!engine_->iterate.tableau.is_factorized()) engine_->iterate.refactorize();
-  engine_->is_cold = false;
+  engine_->set_basis(basis);
 }
 
 std::span<const int> Simplex::basic_variables() const {
@@ -220,22 +206,7 @@ void Simplex::solve_basis_transposed(std::span<double> v) const {
 void Simplex::pivot(int entering, int leaving, State rest) {
   require_index("variable", entering, engine_->problem.variables());
   require_index("variable", leaving, engine_->problem.variables());
-  Iterate& iterate = engine_->current();
-  Tableau& tableau = iterate.tableau;
-  if (tableau.is_basic(entering) || !tableau.is_basic(leaving) || rest == State::kBasic) {
-    throw Error("a pivot needs a nonbasic variable to enter and a basic one to leave");
-  }
-  const int position = tableau.position(leaving);
-  tableau.compute_column(entering);
-  tableau.compute_inverse_row(position);
-  tableau.compute_row();
-  if (std::abs(tableau.column()[position]) < 1e-10 || tableau.row()[entering] == 0) {
-    throw Error("the pivot of variables " + std::to_string(entering) + " and " +
-                std::to_string(leaving) + " is zero");
-  }
-  iterate.exchange(entering, position, rest);
-  iterate.values_stale = true;
-  engine_->is_cold = false;
+  engine_->pivot(entering, leaving, rest);
 }
 
 }  // namespace lshaped::lp
