@@ -1,13 +1,93 @@
 #include "lshaped/lp/solve.h"
 
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include "lp/src/deadline.h"
+#include "lp/src/presolve/presolve.h"
+#include "lp/src/requirements.h"
+#include "lshaped/lp/error.h"
 #include "lshaped/lp/simplex.h"
 
 namespace lshaped::lp {
+namespace {
+
+// Removing a smaller share of the rows and of the columns does not pay for a second Simplex.
+constexpr double kLeastReduction = 0.02;
+
+// The limits of one solve, shared by the Simplex runs that it is made of.
+class Stages {
+ public:
+  explicit Stages(const Limits& limits) : deadline_(limits), most_pivots_(limits.iterations) {}
+
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
+  [[nodiscard]] std::int64_t pivots() const { return pivots_; }
+
+  Status run(Simplex& simplex) {
+    Limits limits = deadline_.remaining();
+    limits.seconds = std::max(limits.seconds, 0.0);
+    limits.iterations = most_pivots_ - pivots_;
+    simplex.set_limits(limits);
+    const Status status = simplex.solve();
+    pivots_ += simplex.pivots();
+    return status;
+  }
+
+ private:
+  Deadline deadline_;
+  std::int64_t most_pivots_;
+  std::int64_t pivots_ = 0;
+};
+
+bool is_worth_solving(const Model& reduced, const Model& original) {
+  return reduced.rows() < (1 - kLeastReduction) * original.rows() ||
+         reduced.columns() < (1 - kLeastReduction) * original.columns();
+}
+
+// Whether the numbers of a reduced model have stayed finite.
+bool is_valid(const Model& reduced) {
+  try {
+    validate(reduced);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+// The basis at which the presolved LP ends: optimal, or close to a proof that there is no optimum.
+std::optional<Basis> presolved_basis(const Model& model, const Options& options, Stages& stages) {
+  require_solvable(model, options);
+  const presolve::Presolved presolved(model, stages.deadline());
+  if (!is_worth_solving(presolved.model(), model) || !is_valid(presolved.model()))
+    return std::nullopt;
+  Simplex simplex(presolved.model(), options);
+  if (stages.run(simplex) == Status::kNumericalFailure) return std::nullopt;
+  return presolved.postsolve(simplex);
+}
+
+Solution solve_from(const std::optional<Basis>& basis, const Model& model, const Options& options,
+                    Stages& stages) {
+  Simplex simplex(model, options);
+  if (basis) simplex.set_basis(*basis);
+  stages.run(simplex);
+  Solution solution = simplex.solution();
+  solution.pivots = stages.pivots();
+  return solution;
+}
+
+}  // namespace
 
 Solution solve(const Model& model, const Options& options) {
-  Simplex simplex(model, options);
-  simplex.solve();
-  return simplex.solution();
+  Stages stages(options.limits);
+  // A callback must see the caller's own variables.
+  if (options.presolve && !options.on_iteration) {
+    if (const std::optional<Basis> basis = presolved_basis(model, options, stages)) {
+      Solution solution = solve_from(basis, model, options, stages);
+      if (solution.status != Status::kNumericalFailure) return solution;
+    }
+  }
+  return solve_from(std::nullopt, model, options, stages);
 }
 
 }  // namespace lshaped::lp

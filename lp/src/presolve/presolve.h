@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "lp/src/deadline.h"
+#include "lp/src/presolve/journal.h"
+#include "lp/src/presolve/rule.h"
+#include "lshaped/lp/model.h"
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::lp::presolve {
+
+// A smaller LP, from whose optimal basis that of the original follows.
+class Presolved {
+ public:
+  // The model must be valid. At the deadline it stops with what it has.
+  explicit Presolved(const Model& original, const Deadline& deadline = {});
+
+  // A minimisation. Its objective differs from the original's by a sign and a constant.
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+
+  // The original's basis for the current one of a Simplex on model(), optimal or not.
+  [[nodiscard]] Basis postsolve(const Simplex& simplex) const;
+
+ private:
+  int original_variables_;
+  Journal journal_;
+  Model model_;
+  std::vector<int> origin_;  // Of each variable of model_.
+  Tally tally_;
+};
+
+}  // namespace lshaped::lp::presolve
