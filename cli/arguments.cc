@@ -1,0 +1,226 @@
+#include "cli/arguments.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "cli/commands.h"
+#include "cli/output/sink.h"
+#include "cli/text.h"
+
+namespace lshaped::cli {
+namespace {
+
+constexpr const char* kSeeHelp = "; see lshaped --help";
+
+constexpr const char* kInputHelp = R"(
+Input, plain or gzipped:
+  model.mps                   A linear program
+  CORE TIME STOCH             A stochastic program in SMPS, by position
+  plan.cor, plan, plan.smps   The same, from one of its files, their stem, or a list of them
+  CORE TIME                   A deterministic linear program in stages
+)";
+
+constexpr const char* kFooter = R"(Examples:
+  lshaped solve examples/farmer.smps
+  lshaped solve model.mps.gz --json
+  lshaped solve plan.cor plan.tim dry.sto --gap 1e-4 --solution plan.csv
+  lshaped convert examples/farmer.smps --output farmer.mps
+
+Exit status: 0 for an answer, 1 at a limit or Ctrl-C, 2 for bad input or usage,
+3 for a numerical failure.
+)";
+
+// Flags under one heading of the help.
+class Group {
+ public:
+  Group(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
+
+  CLI::Option* flag(const std::string& name, bool& target, const std::string& help) {
+    return app_.add_flag(name, target, help)->group(heading_);
+  }
+
+  // `store` returns false for a value that is not `expected`.
+  CLI::Option* value(const std::string& name, const std::string& placeholder,
+                     const std::string& expected,
+                     const std::function<bool(const std::string&)>& store,
+                     const std::string& help) {
+    const auto read = [=](const std::string& text) {
+      if (!store(text)) throw Error(name + " takes " + expected + ", not " + in_quotes(text));
+    };
+    return app_.add_option_function<std::string>(name, read, help)
+        ->type_name(placeholder)
+        ->group(heading_);
+  }
+
+  CLI::Option* file(const std::string& name, std::string& target, const std::string& help) {
+    const auto store = [&target](const std::string& text) {
+      target = text;
+      return !text.empty();
+    };
+    return value(name, "FILE", "a file name", store, help);
+  }
+
+  template <typename Number>
+  CLI::Option* number(const std::string& name, Number& target, double least, double most,
+                      const std::string& help) {
+    const auto store = [&target, least, most](const std::string& text) {
+      const std::optional<Number> parsed = parse_exactly<Number>(text);
+      if (parsed) target = *parsed;
+      return parsed && *parsed >= least && *parsed <= most;
+    };
+    const bool whole = std::is_integral_v<Number>;
+    const std::string range = std::isinf(most) ? " up" : " to " + rounded(most);
+    return value(name, whole ? "N" : "X",
+                 (whole ? "a whole number from " : "a number from ") + rounded(least) + range,
+                 store, help);
+  }
+
+  // The choices go by their to_string().
+  template <typename Choice>
+  CLI::Option* choice(const std::string& name, Choice& target, const std::vector<Choice>& choices,
+                      const std::string& help) {
+    std::string names;
+    for (const Choice one : choices) names.append(names.empty() ? "" : "|").append(to_string(one));
+    const auto store = [&target, choices](const std::string& text) {
+      const auto found =
+          std::ranges::find_if(choices, [&](Choice one) { return to_string(one) == text; });
+      if (found != choices.end()) target = *found;
+      return found != choices.end();
+    };
+    return value(name, "NAME", names, store, names + ": " + help);
+  }
+
+ private:
+  CLI::App& app_;
+  std::string heading_;
+};
+
+bool store_cuts(const std::string& text, int& cuts) {
+  if (text == "single") {
+    cuts = 1;
+  } else if (text == "multi") {
+    cuts = std::numeric_limits<int>::max();
+  } else {
+    cuts = parse_exactly<int>(text).value_or(0);
+  }
+  return cuts > 0;
+}
+
+// A heading that ends in a list of commands, in brackets, keeps its flags to those commands.
+void add_flags(CLI::App& app, Arguments& to) {
+  using stochastic::Method;
+  stochastic::Options& options = to.options;
+
+  Group reading(app, "Reading");
+  reading.flag("--maximize", to.maximize, "Maximise, whatever the file says");
+  reading.flag("--relax", to.relax, "Treat integer columns as continuous");
+  reading.flag("--rescale-probabilities", to.smps.rescale_probabilities,
+               "Make each distribution total 1");
+  reading.flag("--inherit-from-core", to.smps.inherit_from_core,
+               "Take what a scenario omits from the core, not from its parent");
+
+  Group method(app, "Method (solve)");
+  method.choice("--method", options.method, {Method::kAuto, Method::kExtensive, Method::kLShaped},
+                "how to solve (default auto)");
+  method.value(
+      "--cuts", "single|multi|N", "single, multi or a number of groups",
+      [&options](const std::string& text) { return store_cuts(text, options.cuts); },
+      "Optimality cuts per iteration: one, one per scenario, or N");
+  method.file("--start", to.start_file, "The first trial point, as --solution writes it");
+  method.file("--phase-one-weights", to.weights_file,
+              "Lines of row,weight: the price of violating a row (default 1)");
+  method.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
+
+  Group stopping(app, "Stopping (solve)");
+  stopping.number("--gap", options.gap, 0, kInfinity,
+                  "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
+  stopping.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
+                  "Violation allowed in a row or a bound (default 1e-7)");
+  stopping.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
+                  "Wrong sign allowed in a reduced cost (default 1e-7)");
+  stopping.number("--time-limit", options.limits.seconds, 0, kInfinity,
+                  "Seconds, reading included");
+  stopping.number("--iteration-limit", options.limits.iterations, 0, kInfinity,
+                  "Iterations of the outermost method");
+
+  Group(app, "Result (solve, info)").flag("--json", to.json, "Print one JSON object");
+  Group(app, "Result file (solve)")
+      .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
+  Group(app, "Converting (convert)")
+      .file("--output", to.output_file, "Write to this file, not to standard output");
+}
+
+const Command& find_command(const std::string& name) {
+  std::string names;
+  for (const Command& command : kCommands) {
+    if (command.name == name) return command;
+    names.append(names.empty() ? "" : ", ").append(command.name);
+  }
+  throw Error((name.empty() ? "no command was given" : in_quotes(name) + " is not a command") +
+              "; the commands are " + names + kSeeHelp);
+}
+
+void refuse_misplaced_flags(const CLI::App& app, std::string_view command) {
+  for (const CLI::Option* option : app.parse_order()) {
+    const std::string& heading = option->get_group();
+    const std::size_t list = heading.find('(');
+    if (list != std::string::npos && heading.find(command, list) == std::string::npos) {
+      throw Error(option->get_name() + " does not apply to " + std::string(command) + kSeeHelp);
+    }
+  }
+}
+
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
+    std::string text = "\nUsage: lshaped COMMAND INPUT... [FLAGS]\n\nCommands:\n";
+    for (const Command& command : kCommands) {
+      text.append("  ").append(padded(command.name, get_column_width() - 2));
+      text.append(command.summary).append("\n");
+    }
+    return text;
+  }
+  std::string make_positionals(const CLI::App* /*app*/) const override { return kInputHelp; }
+  std::string make_footer(const CLI::App* /*app*/) const override { return kFooter; }
+};
+
+}  // namespace
+
+std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
+  Arguments arguments;
+  std::string command;
+  bool version = false;
+
+  CLI::App app("Solves linear programs and stochastic linear programs with recourse.", "lshaped");
+  app.formatter(std::make_shared<HelpFormatter>());
+  app.set_help_flag();
+  app.add_option("command", command);
+  app.add_option("input", arguments.inputs);
+  app.option_defaults()->take_last();
+  add_flags(app, arguments);
+  Group general(app, "General");
+  general.flag("--quiet", arguments.quiet, "Show no progress and no warnings");
+  general.flag("--version", version, "Print the version");
+  app.set_help_flag("-h,--help", "Print this help")->group("General");
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::CallForHelp&) {
+    write_standard_output([&](std::ostream& out) { out << app.help(); });
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw Error(error.what() + std::string(kSeeHelp));
+  }
+  if (version) {
+    write_standard_output([](std::ostream& out) { out << "lshaped " LSHAPED_VERSION "\n"; });
+    return std::nullopt;
+  }
+  arguments.command = &find_command(command);
+  refuse_misplaced_flags(app, command);
+  return arguments;
+}
+
+}  // namespace lshaped::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "cli/arguments.h"
+
+namespace lshaped::cli {
+
+enum class ExitStatus : std::uint8_t {
+  kAnswer = 0,
+  kLimit = 1,
+  kBadInput = 2,  // Also bad usage, output that cannot be written, and too little memory.
+  kFailure = 3,
+};
+
+ExitStatus run_solve(const Arguments& arguments);
+ExitStatus run_info(const Arguments& arguments);
+ExitStatus run_convert(const Arguments& arguments);
+
+struct Command {
+  std::string_view name;
+  std::string_view summary;
+  ExitStatus (*run)(const Arguments&);
+};
+
+inline constexpr std::array kCommands = {
+    Command{"solve", "Solve a linear program or a stochastic program", run_solve},
+    Command{"info", "Show its size, stages and random data", run_info},
+    Command{"convert", "Write it as MPS; a stochastic program as its extensive form", run_convert},
+};
+
+}  // namespace lshaped::cli

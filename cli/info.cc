@@ -1,0 +1,77 @@
+#include <algorithm>
+#include <map>
+
+#include "cli/commands.h"
+#include "cli/input/problem.h"
+#include "cli/output/report.h"
+
+namespace lshaped::cli {
+namespace {
+
+using stochastic::Location;
+using stochastic::Program;
+
+std::string_view part_of(const Program& program, const Location& location) {
+  switch (location.kind) {
+    case Location::Kind::kRhsShift:
+      return "right_hand_sides";
+    case Location::Kind::kRowLower:
+    case Location::Kind::kRowUpper:
+      return "row_limits";
+    case Location::Kind::kColumnLower:
+    case Location::Kind::kColumnUpper:
+      return "bounds";
+    case Location::Kind::kCost:
+    case Location::Kind::kConstant:
+      return "costs";
+    case Location::Kind::kCoefficient:
+      break;
+  }
+  const bool own_stage = program.row_stages[location.row] == program.column_stages[location.column];
+  return own_stage ? "recourse_entries" : "technology_entries";
+}
+
+Report count_random_parts(const Program& program) {
+  std::map<std::string_view, std::int64_t> counts;
+  for (const Location& location : program.locations) ++counts[part_of(program, location)];
+  Report report;
+  for (const auto& [part, count] : counts) report.push_back({part, count});
+  return report;
+}
+
+std::vector<Report> describe_stages(const Program& program) {
+  std::vector<std::int64_t> rows(program.stages());
+  std::vector<std::int64_t> columns(program.stages());
+  for (const int stage : program.row_stages) ++rows[stage];
+  for (const int stage : program.column_stages) ++columns[stage];
+  std::vector<Report> stages(program.stages());
+  for (int t = 0; t < program.stages(); ++t) {
+    stages[t] = {{"name", program.stage_names[t]}, {"rows", rows[t]}, {"columns", columns[t]}};
+  }
+  return stages;
+}
+
+}  // namespace
+
+ExitStatus run_info(const Arguments& arguments) {
+  const Problem problem = read_problem(arguments);
+  const lp::Model& core = core_of(problem);
+  Report report = {
+      {"name", core.name},
+      {"sense", core.sense == lp::Sense::kMinimize ? "minimize" : "maximize"},
+      {"rows", core.rows()},
+      {"columns", core.columns()},
+      {"nonzeros", std::ssize(core.matrix.entries)},
+      {"integer_columns", std::ssize(core.integer_columns)},
+  };
+  if (const auto* program = std::get_if<Program>(&problem)) {
+    report.push_back({"stages", describe_stages(*program)});
+    report.push_back({"scenarios", program->scenarios()});
+    report.push_back({"factors", std::ssize(program->factors)});
+    report.push_back({"random", count_random_parts(*program)});
+  }
+  print_report(report, arguments.json);
+  return ExitStatus::kAnswer;
+}
+
+}  // namespace lshaped::cli

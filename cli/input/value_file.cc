@@ -1,0 +1,64 @@
+#include "cli/input/value_file.h"
+
+#include <unordered_map>
+
+#include "cli/csv.h"
+#include "cli/input/json_values.h"
+#include "cli/input/paths.h"
+#include "cli/text.h"
+
+namespace lshaped::cli {
+namespace {
+
+std::vector<Assignment> read_assignments(const TextFile& file) {
+  const bool json =
+      unpacked_extension_of(file.path()) == ".json" || trimmed(file.text()).starts_with('{');
+  std::vector<Assignment> assignments = json ? read_json_values(file) : read_csv(file);
+  if (assignments.empty()) file.fail(1, "the file gives no values");
+  return assignments;
+}
+
+// `role` says what the names are, for messages.
+std::vector<double> in_order_of(std::span<const std::string> names, const std::string& role,
+                                const TextFile& file, std::span<const Assignment> assignments,
+                                double omitted) {
+  std::unordered_map<std::string, int> indices;
+  for (int i = 0; i < std::ssize(names); ++i) indices.emplace(as_utf8(names[i]), i);
+  std::vector<double> values(names.size(), omitted);
+  std::vector<int> lines(names.size(), 0);
+  for (const auto& [name, value, line] : assignments) {
+    const auto found = indices.find(name);
+    if (found == indices.end()) file.fail(line, in_quotes(name) + " is not a " + role);
+    const int i = found->second;
+    if (lines[i] != 0) {
+      file.fail(line, in_quotes(name) + " was already given on line " + std::to_string(lines[i]));
+    }
+    values[i] = value;
+    lines[i] = line;
+  }
+  return values;
+}
+
+}  // namespace
+
+std::vector<double> read_start(const std::string& path, std::span<const std::string> columns,
+                               const WarningHandler& warn) {
+  const TextFile file(path);
+  const std::vector<Assignment> assignments = read_assignments(file);
+  std::vector<double> start = in_order_of(columns, "first-stage column", file, assignments, 0);
+  if (const auto omitted = std::ssize(columns) - std::ssize(assignments); omitted > 0) {
+    warn(path + ": omits " + counted(omitted, "first-stage column") + ", taken as 0");
+  }
+  return start;
+}
+
+std::vector<double> read_weights(const std::string& path, std::span<const std::string> rows) {
+  const TextFile file(path);
+  const std::vector<Assignment> assignments = read_assignments(file);
+  for (const auto& [name, weight, line] : assignments) {
+    if (weight <= 0) file.fail(line, "the weight of " + in_quotes(name) + " must be positive");
+  }
+  return in_order_of(rows, "second-stage row", file, assignments, 1);
+}
+
+}  // namespace lshaped::cli

@@ -1,0 +1,205 @@
+#include "lshaped/lp/solve.h"
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+
+#include "cli/commands.h"
+#include "cli/csv.h"
+#include "cli/input/paths.h"
+#include "cli/input/problem.h"
+#include "cli/input/value_file.h"
+#include "cli/interrupt.h"
+#include "cli/output/messages.h"
+#include "cli/output/progress.h"
+#include "cli/output/report.h"
+#include "cli/output/sink.h"
+#include "cli/stopwatch.h"
+#include "cli/text.h"
+#include "lshaped/stochastic/solve.h"
+
+namespace lshaped::cli {
+namespace {
+
+using stochastic::Method;
+
+std::vector<std::string> names_in_stage(int stage, std::span<const int> stages,
+                                        std::span<const std::string> names) {
+  std::vector<std::string> chosen;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (stages[i] == stage) chosen.push_back(names[i]);
+  }
+  return chosen;
+}
+
+void refuse_integers(const lp::Model& model, const std::string& input) {
+  if (model.integer_columns.empty()) return;
+  const auto others = std::ssize(model.integer_columns) - 1;
+  throw Error(input + ": column " + in_quotes(model.column_name(model.integer_columns.front())) +
+              (others > 0 ? " and " + counted(others, "other") + " are" : " is") +
+              " integer, which cannot be solved yet; --relax solves the linear relaxation");
+}
+
+void require_solution_file(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (extension != ".json" && extension != ".csv") {
+    throw Error(path + ": --solution takes a name that ends in .json or .csv");
+  }
+  require_writable(path);
+}
+
+// One run of the command, from reading to printing.
+class SolveRun {
+ public:
+  explicit SolveRun(const Arguments& arguments) : arguments_(arguments) {}
+
+  ExitStatus run() {
+    if (!arguments_.solution_file.empty()) require_solution_file(arguments_.solution_file);
+    const Problem problem = read_problem(arguments_);
+    refuse_integers(core_of(problem), arguments_.inputs.front());
+    return std::visit([this](const auto& one) { return this->solve_and_report(one); }, problem);
+  }
+
+ private:
+  ExitStatus solve_and_report(const lp::Model& model) {
+    if (arguments_.options.method != Method::kAuto &&
+        arguments_.options.method != Method::kExtensive) {
+      throw Error(arguments_.inputs.front() + ": --method " +
+                  std::string(to_string(arguments_.options.method)) +
+                  " needs stages, and an MPS file has none; add a time file: CORE TIME [STOCH]");
+    }
+    lp::Solution solution = solve(model);
+    stochastic::Result result;
+    result.status = solution.status;
+    result.objective = solution.objective;
+    result.lower_bound = solution.lower_bound;
+    result.upper_bound = solution.upper_bound;
+    result.solution = std::move(solution.values);
+    result.iterations = result.pivots = solution.pivots;
+    result.method = Method::kExtensive;
+
+    const auto& rows = model.row_names;
+    const auto& columns = model.column_names;
+    return finish(
+        result, columns,
+        {
+            {"duals", NamedValues{rows, solution.duals}, Shown::kInJson},
+            {"reduced_costs", NamedValues{columns, solution.reduced_costs}, Shown::kInJson},
+            {"activities", NamedValues{rows, solution.activities}, Shown::kInJson},
+            {"farkas", NamedValues{rows, solution.farkas}, Shown::kInJson},
+            {"ray", NamedValues{columns, solution.ray}, Shown::kInJson},
+        });
+  }
+
+  ExitStatus solve_and_report(const stochastic::Program& program) {
+    const std::vector<std::string> columns =
+        names_in_stage(0, program.column_stages, program.core.column_names);
+    const stochastic::Result result = solve(program, columns);
+    return finish(result, columns,
+                  {
+                      {"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
+                      {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
+                  });
+  }
+
+  lp::Solution solve(const lp::Model& model) {
+    lp::Options options = arguments_.options.kernel;
+    ProgressLine line(stopwatch_);
+    // The callback slows every pivot down, so only a person who is watching gets it.
+    if (!arguments_.quiet && line.on_terminal()) {
+      options.on_iteration = [&line](const lp::Iteration& iteration) {
+        line.show(iteration);
+        return true;
+      };
+    }
+    options.limits = remaining_limits();
+    return lp::solve(model, options);
+  }
+
+  stochastic::Result solve(const stochastic::Program& program,
+                           std::span<const std::string> columns) {
+    stochastic::Options options = arguments_.options;
+    if (!arguments_.start_file.empty()) {
+      options.start = read_start(arguments_.start_file, columns, warn_);
+    }
+    if (!arguments_.weights_file.empty()) {
+      options.phase_one_weights = read_weights(
+          arguments_.weights_file, names_in_stage(1, program.row_stages, program.core.row_names));
+    }
+    ProgressLine line(stopwatch_);
+    if (!arguments_.quiet) {
+      options.on_progress = [&](const decomposition::Progress& progress) {
+        line.show(progress, program.core.sense);
+      };
+    }
+    options.limits = remaining_limits();
+    return stochastic::solve(program, options);
+  }
+
+  [[nodiscard]] Limits remaining_limits() const {
+    Limits limits = arguments_.options.limits;
+    limits.seconds = std::max(0.0, limits.seconds - stopwatch_.seconds());
+    limits.interrupt = &interrupted_;
+    return limits;
+  }
+
+  // `details` are the keys that only this kind of problem has.
+  ExitStatus finish(const stochastic::Result& result, std::span<const std::string> columns,
+                    Report details) {
+    if (result.status == Status::kNumericalFailure) {
+      print_message(arguments_.inputs.front() + ": numerical failure: no answer passed its check " +
+                    "after " + counted(result.iterations, "iteration") +
+                    "; rescale the model, or try looser tolerances or another --method");
+      return ExitStatus::kFailure;
+    }
+    if (result.method == Method::kExtensive) {
+      if (!arguments_.start_file.empty()) warn_("an undecomposed solve does not use --start");
+      if (!arguments_.weights_file.empty()) {
+        warn_("an undecomposed solve does not use --phase-one-weights");
+      }
+    }
+    const NamedValues solution{columns, result.solution};
+    Report report = {
+        {"status", std::string(to_string(result.status))},
+        {"objective", result.objective},
+        {"lower_bound", result.lower_bound},
+        {"upper_bound", result.upper_bound},
+        {"method", std::string(to_string(result.method))},
+        {"recourse", result.recourse},
+        {"iterations", result.iterations},
+        {"pivots", result.pivots},
+        {"seconds", std::round(stopwatch_.seconds() * 1e6) / 1e6},
+        {"solution", solution},
+    };
+    std::ranges::move(details, std::back_inserter(report));
+    publish(report, solution);
+    return result.status == Status::kLimit ? ExitStatus::kLimit : ExitStatus::kAnswer;
+  }
+
+  // If one destination fails, the other still gets the result.
+  void publish(const Report& report, const NamedValues& solution) const {
+    std::exception_ptr failure;
+    try {
+      print_report(report, arguments_.json);
+    } catch (const Error&) {
+      failure = std::current_exception();
+    }
+    if (const std::string& path = arguments_.solution_file; !path.empty()) {
+      write_file(path, [&](std::ostream& out) {
+        extension_of(path) == ".csv" ? write_csv(solution, out) : write_json(report, out);
+      });
+    }
+    if (failure) std::rethrow_exception(failure);
+  }
+
+  const Arguments& arguments_;
+  const WarningHandler warn_ = warning_printer(arguments_.quiet);
+  const std::atomic<bool>& interrupted_ = catch_interrupt();
+  const Stopwatch stopwatch_;
+};
+
+}  // namespace
+
+ExitStatus run_solve(const Arguments& arguments) { return SolveRun(arguments).run(); }
+
+}  // namespace lshaped::cli
