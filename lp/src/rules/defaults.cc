@@ -2,6 +2,8 @@
 
 #include "lp/src/factor/forrest_tomlin.h"
 #include "lp/src/factor/markowitz.h"
+#include "lp/src/factor/product_form.h"
+#include "lp/src/rules/classic_rules.h"
 #include "lp/src/rules/ratio_tests.h"
 #include "lp/src/rules/weighted_pricing.h"
 #include "lshaped/lp/error.h"
@@ -16,6 +18,7 @@ std::unique_ptr<Pricing> make_pricing(const Options& options, Algorithm algorith
 
 std::unique_ptr<RatioTest> make_ratio_test(const Options& options, Algorithm algorithm) {
   if (auto chosen = options.ratio_test ? options.ratio_test(algorithm) : nullptr) return chosen;
+  if (options.pricing.target<BlandFactory>() != nullptr) return std::make_unique<BlandRatioTest>();
   return std::make_unique<BoundFlippingRatioTest>();
 }
 
@@ -24,9 +27,14 @@ Inverse make_inverse(const Options& options) {
   if (options.factorization) inverse.factorization = options.factorization();
   if (options.update) inverse.update = options.update();
   if (!inverse.factorization) inverse.factorization = std::make_unique<Markowitz>();
-  if (!inverse.update) inverse.update = std::make_unique<ForrestTomlin>();
+  if (!inverse.update) {
+    inverse.update = std::make_unique<ForrestTomlin>();
+    if (!inverse.update->works_with(*inverse.factorization)) {
+      inverse.update = std::make_unique<ProductForm>();
+    }
+  }
   if (!inverse.update->works_with(*inverse.factorization)) {
-    throw Error("this update does not work with this factorization");
+    throw Error("Options::update does not work with Options::factorization");
   }
   return inverse;
 }

@@ -1,0 +1,132 @@
+#include "lshaped/lp/variants.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <array>
+#include <vector>
+
+#include "lp/src/factor/dense_lu.h"
+#include "lp/src/factor/umfpack_loader.h"
+#include "lshaped/lp/error.h"
+#include "lshaped/lp/simplex.h"
+#include "tests/support/lp_certificate.h"
+#include "tests/support/random_lp.h"
+
+namespace lshaped::lp {
+namespace {
+
+using ::testing::AllOf;
+using testing::Dice;
+using ::testing::HasSubstr;
+using testing::is_certified;
+using testing::random_lp;
+using ::testing::ThrowsMessage;
+
+std::vector<Variants> all_combinations() {
+  std::vector<Variants> result;
+  for (const std::string factorization : {"markowitz", "umfpack", "dense"}) {
+    for (const std::string update : {"forrest-tomlin", "product-form", "schur"}) {
+      if (update == "forrest-tomlin" && factorization != "markowitz") continue;
+      for (const char* simplex : {"dual", "primal"}) {
+        for (const char* pricing : {"dantzig", "devex", "steepest-edge", "bland"}) {
+          for (const char* ratio_test : {"", "textbook", "harris", "bound-flipping"}) {
+            result.push_back({simplex, pricing, ratio_test, factorization, update});
+          }
+        }
+      }
+    }
+  }
+  return result;
+}
+
+TEST(Variants, EveryCombinationCertifiesItsAnswersColdAndAfterEdits) {
+  int seed = 0;
+  for (const Variants& variants : all_combinations()) {
+    SCOPED_TRACE(variants.simplex + " " + variants.pricing + " " + variants.ratio_test + " " +
+                 variants.factorization + " " + variants.update);
+    const Options options = with_variants(variants);
+    for (int round = 0; round < 25; ++round) {
+      Dice dice(++seed);
+      const int size = round == 0 ? 70 : 9;
+      const int rows = dice.between(0, size);
+      const Model model = random_lp(dice, rows, dice.between(1, size), round == 0 ? 12 : 50);
+      Simplex simplex(model, options);
+      simplex.solve();
+      ASSERT_TRUE(is_certified(model, simplex.solution())) << "seed " << seed;
+
+      simplex.add_rows(
+          std::array{Row{.upper = 1, .entries = dice.entries(0, model.columns(), 40)}});
+      Basis basis = simplex.basis();  // Often singular once it is shuffled.
+      for (State& state : basis) std::swap(state, basis[dice.between(0, simplex.columns())]);
+      if (round % 2 == 1) simplex.set_basis(basis);
+      simplex.solve();
+      ASSERT_TRUE(is_certified(simplex.model(), simplex.solution())) << "seed " << seed;
+    }
+  }
+}
+
+// The pivots of the primal simplex on Beale's (1955) example, where Dantzig's rule can cycle.
+std::vector<std::pair<int, int>> pivots_on_beale(const char* pricing) {
+  Model model;
+  for (const double limit : {0, 0, 1}) model.add_row(-kInfinity, limit);
+  model.add_column(-0.75, 0, kInfinity, std::vector<Entry>{{0, 0.25}, {1, 0.5}});
+  model.add_column(20, 0, kInfinity, std::vector<Entry>{{0, -8}, {1, -12}});
+  model.add_column(-0.5, 0, kInfinity, std::vector<Entry>{{0, -1}, {1, -0.5}, {2, 1}});
+  model.add_column(6, 0, kInfinity, std::vector<Entry>{{0, 9}, {1, 3}});
+  std::vector<std::pair<int, int>> pivots;
+  Options options = with_variants({.simplex = "primal", .pricing = pricing},
+                                  {.scaling = false, .perturbation = false});
+  options.on_iteration = [&](const Iteration& iteration) {
+    pivots.emplace_back(iteration.entering, iteration.leaving);
+    return true;
+  };
+  Simplex simplex(model, options);
+  EXPECT_EQ(simplex.solve(), Status::kOptimal);
+  EXPECT_NEAR(simplex.objective(), -1.25, 1e-12);
+  return pivots;
+}
+
+TEST(Variants, BlandsRuleBreaksTiesByIndexAndNotByPivotSize) {
+  // Column 0 enters, and rows 0 and 1 tie at a step of zero. Row 1 has the larger pivot.
+  EXPECT_EQ(pivots_on_beale("bland").front(), std::pair(0, 4));
+  EXPECT_EQ(pivots_on_beale("dantzig").front(), std::pair(0, 5));
+  EXPECT_LE(pivots_on_beale("bland").size(), 35);  // No basis twice: there are 7 choose 3.
+}
+
+TEST(Variants, AnUnknownNameListsTheKnownOnes) {
+  EXPECT_THAT([] { with_variants({.pricing = "best"}); },
+              ThrowsMessage<Error>(HasSubstr("'best'; choose one of dantzig, devex, steepest-")));
+}
+
+TEST(Variants, NamingOneSideOfAnImpossiblePairPicksTheOther) {
+  Dice dice(1);
+  const Model model = random_lp(dice, 6, 6);
+  for (const Variants& variants : {Variants{.factorization = "dense"},
+                                   {.factorization = "umfpack"},
+                                   {.update = "forrest-tomlin"}}) {
+    Simplex simplex(model, with_variants(variants));
+    simplex.solve();
+    EXPECT_TRUE(is_certified(model, simplex.solution()));
+  }
+}
+
+TEST(Variants, NamingBothSidesOfAnImpossiblePairIsAnError) {
+  EXPECT_THAT([] { with_variants({.factorization = "dense", .update = "forrest-tomlin"}); },
+              ThrowsMessage<Error>(AllOf(HasSubstr("'dense'"), HasSubstr("'forrest-tomlin'"))));
+}
+
+TEST(Variants, TheDenseFactorizationRefusesHugeBases) {
+  Model model;
+  for (int i = 0; i <= kMostDenseRows; ++i) model.add_row(0, 1);
+  EXPECT_THAT([&] { Simplex(model, with_variants({.factorization = "dense"})).solve(); },
+              ThrowsMessage<Error>(HasSubstr("at most 5000 rows")));
+}
+
+TEST(Variants, AMissingUmfpackLibrarySaysWhatToInstall) {
+  EXPECT_THAT([] { load_umfpack(std::array<std::string, 1>{"./missing.so"}); },
+              ThrowsMessage<Error>(HasSubstr("libsuitesparse-dev")));
+}
+
+}  // namespace
+}  // namespace lshaped::lp
