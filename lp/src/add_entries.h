@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+
+#include "lshaped/lp/sparse_matrix.h"
+
+namespace lshaped::lp {
+
+struct Triplet {
+  int row = 0;
+  int column = 0;
+  double value = 0;
+};
+
+// Puts each triplet at the end of its column, in time linear in the whole matrix.
+void add_entries(SparseMatrix& matrix, std::span<const Triplet> triplets);
+
+}  // namespace lshaped::lp

@@ -1,0 +1,151 @@
+#include "lp/src/mps/limit_sections.h"
+
+#include <cmath>
+
+namespace lshaped::lp {
+
+using text::matches;
+using text::matches_any;
+
+LimitSections::LimitSections(text::Lines& lines, MpsFile& file)
+    : lines_(lines),
+      file_(file),
+      model_(file.model),
+      rhs_given_(file.row_names.size()),
+      bounded_(model_.columns()),
+      integer_(model_.columns()) {
+  model_.column_lower.assign(model_.columns(), 0);
+  model_.column_upper.assign(model_.columns(), kInfinity);
+  file_.lower_given.assign(model_.columns(), false);
+  for (const int column : model_.integer_columns) integer_[column] = true;
+}
+
+int LimitSections::first_pair(std::string_view& set) {
+  const bool is_named = lines_.size() % 2 == 1;
+  if (lines_.size() < 2 ||
+      (!is_named && !lines_.is_number(1) && !file_.row_names.contains(lines_[0]))) {
+    lines_.fail("expected a set's name, then pairs of a row and a value");
+  }
+  if (!is_named) return 0;
+  // A line that lost its set's name and a value must not pass for another set.
+  static_cast<void>(file_.row(lines_, 1));
+  return is_in_set(lines_[0], set) ? 1 : lines_.size();
+}
+
+bool LimitSections::is_in_set(std::string_view name, std::string_view& set) {
+  if (set.empty()) set = name;
+  if (text::same(name, set) || matches(name, set)) return true;
+  lines_.warn("ignoring the set '{}'; only the first, '{}', is used", {name, set});
+  return false;
+}
+
+void LimitSections::read_rhs() {
+  for (int field = first_pair(file_.rhs_set); field < lines_.size(); field += 2) {
+    const int position = file_.row_position(lines_, field);
+    const int row = file_.row_of_name[position];
+    const double value = lines_.number(field + 1);
+    if (rhs_given_[position]) {
+      lines_.warn("row '{}' has two right-hand sides; keeping the first", {lines_[field]});
+    } else if (row == MpsFile::kObjective) {
+      if (std::isinf(value)) lines_.fail("the objective's constant is infinite");
+      model_.constant = 0 - value;
+    } else if (row != MpsFile::kDroppedRow) {
+      file_.rows[row].rhs = value;
+      require_limits(row);
+    }
+    rhs_given_[position] = true;
+  }
+}
+
+void LimitSections::read_range() {
+  for (int field = first_pair(file_.range_set); field < lines_.size(); field += 2) {
+    const int row = file_.row(lines_, field);
+    const double value = lines_.number(field + 1);
+    if (row < 0) {
+      lines_.warn("ignoring the range of the free row '{}'", {lines_[field]});
+    } else if (file_.rows[row].range) {
+      lines_.warn("row '{}' has two ranges; keeping the first", {lines_[field]});
+    } else {
+      file_.rows[row].range = value;
+      require_limits(row);
+    }
+  }
+}
+
+void LimitSections::require_limits(int row) const {
+  const auto [lower, upper] = file_.rows[row].limits();
+  if (lower < kInfinity && upper > -kInfinity) return;
+  lines_.fail("row '{}' cannot meet an infinite right-hand side", {model_.row_names[row]});
+}
+
+int LimitSections::bound_column_field(bool needs_value) const {
+  const int least = needs_value ? 3 : 2;
+  if (lines_.size() < least || lines_.size() > 4) {
+    lines_.fail("expected a bound's type, set, column and value");
+  }
+  if (lines_.size() != 3) return lines_.size() / 2;
+  if (!lines_.is_number(2) && file_.column_names.contains(lines_[2]) && needs_value) {
+    lines_.fail("the {} bound of '{}' has no value", {lines_[0], lines_[2]});
+  }
+  const bool lacks_set =
+      needs_value || (lines_.is_number(2) && !file_.column_names.contains(lines_[2]));
+  return lacks_set ? 1 : 2;
+}
+
+void LimitSections::read_bound() {
+  const std::string_view type = lines_[0];
+  const bool sets_lower = matches_any(type, {"LO", "FX", "LI"});
+  const bool sets_upper = matches_any(type, {"UP", "FX", "UI"});
+  if (!sets_lower && !sets_upper && !matches_any(type, {"FR", "MI", "PL", "BV"})) {
+    if (matches_any(type, {"SC", "SI"})) {
+      lines_.fail("{} bounds (semi-continuous columns) are not supported yet", {type});
+    }
+    lines_.fail("unknown bound type '{}'", {type});
+  }
+  const int field = bound_column_field(sets_lower || sets_upper);
+  const int column = file_.column(lines_, field);
+  if (field == 2 && !is_in_set(lines_[1], bound_set_)) return;
+
+  bounded_[column] = true;
+  if (matches_any(type, {"BV", "LI", "UI"})) integer_[column] = true;
+  if (sets_lower) set_lower(column, lines_.number(field + 1));
+  if (sets_upper) set_upper(column, lines_.number(field + 1));
+  if (matches_any(type, {"FR", "MI"})) set_lower(column, -kInfinity);
+  if (matches_any(type, {"FR", "PL"})) set_upper(column, kInfinity);
+  if (matches(type, "BV")) {
+    set_lower(column, 0);
+    set_upper(column, 1);
+  }
+}
+
+void LimitSections::set_lower(int column, double value) {
+  if (value == kInfinity) lines_.fail("a lower bound cannot be plus infinity");
+  model_.column_lower[column] = value;
+  file_.lower_given[column] = true;
+}
+
+void LimitSections::set_upper(int column, double value) {
+  if (value == -kInfinity) lines_.fail("an upper bound cannot be minus infinity");
+  model_.column_upper[column] = value;
+  if (value >= 0 || file_.lower_given[column]) return;
+  lines_.warn(kNegativeUpperWarning, {file_.column_names[column]});
+  model_.column_lower[column] = -kInfinity;
+}
+
+void LimitSections::finish() {
+  model_.row_lower.reserve(file_.rows.size());
+  model_.row_upper.reserve(file_.rows.size());
+  for (const MpsRow& row : file_.rows) {
+    const auto [lower, upper] = row.limits();
+    model_.row_lower.push_back(lower);
+    model_.row_upper.push_back(upper);
+  }
+  model_.integer_columns.clear();
+  for (int column = 0; column < model_.columns(); ++column) {
+    if (!integer_[column]) continue;
+    model_.integer_columns.push_back(column);
+    if (!bounded_[column]) model_.column_upper[column] = 1;
+  }
+}
+
+}  // namespace lshaped::lp

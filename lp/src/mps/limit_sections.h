@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "lp/src/mps/mps_file.h"
+#include "lp/src/text/lines.h"
+
+namespace lshaped::lp {
+
+// Reads RHS, RANGES and BOUNDS into the limits of the rows and columns.
+class LimitSections {
+ public:
+  // The rows and columns must be complete.
+  LimitSections(text::Lines& lines, MpsFile& file);
+
+  void read_rhs();
+  void read_range();
+  void read_bound();
+  void finish();
+
+ private:
+  // The field of a line's first row, or its size if the line is not in the set.
+  int first_pair(std::string_view& set);
+  // Only the first set of a section counts.
+  bool is_in_set(std::string_view name, std::string_view& set);
+  void require_limits(int row) const;
+  [[nodiscard]] int bound_column_field(bool needs_value) const;
+  void set_lower(int column, double value);
+  void set_upper(int column, double value);
+
+  text::Lines& lines_;
+  MpsFile& file_;
+  Model& model_;
+  std::string_view bound_set_;
+  std::vector<bool> rhs_given_;  // By position in the file.
+  std::vector<bool> bounded_;
+  std::vector<bool> integer_;
+};
+
+}  // namespace lshaped::lp

@@ -1,0 +1,188 @@
+#include <string_view>
+
+#include "lp/src/mps/columns_section.h"
+#include "lp/src/mps/limit_sections.h"
+#include "lp/src/mps/mps_file.h"
+#include "lshaped/lp/mps.h"
+
+namespace lshaped::lp {
+namespace {
+
+using text::matches;
+using text::matches_any;
+
+void refuse_unsupported(const text::Lines& lines) {
+  if (matches_any(lines[0], {"QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN", "QCMATRIX"})) {
+    lines.fail("the {} section (quadratic terms) is not supported yet", {lines[0]});
+  }
+  if (matches_any(lines[0], {"SOS", "SETS", "CSECTION", "INDICATORS", "LAZYCONS", "USERCUTS",
+                             "GENCONS", "PWLOBJ"})) {
+    lines.fail("the {} section is not supported yet", {lines[0]});
+  }
+}
+
+// Takes the sections in turn, and reads the short ones itself.
+class MpsParser {
+ public:
+  MpsParser(text::Lines& lines, MpsFile& file) : lines_(lines), file_(file) {}
+
+  void parse() {
+    if (!lines_.next()) lines_.fail("the file is empty");
+    read_preamble();
+    if (!at("ROWS")) refuse_header("ROWS");
+    read_section([&] { read_row(); });
+    finish_rows();
+
+    ColumnsSection columns(lines_, file_);
+    if (!at("COLUMNS")) refuse_header("COLUMNS");
+    read_section([&] { columns.read_line(); });
+    columns.finish();
+
+    read_limits();
+    // Some writers put the quadratic terms after the first ENDATA.
+    while (lines_.next()) {
+      if (lines_.is_header()) refuse_unsupported(lines_);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool at(std::string_view keyword) const { return matches(lines_[0], keyword); }
+
+  // Calls `read` on each data line, and stops on the next header.
+  template <typename Read>
+  void read_section(const Read& read) {
+    while (true) {
+      if (!lines_.next()) lines_.fail("the file ends without ENDATA; is it cut short?");
+      if (lines_.is_header()) return;
+      file_.drop_comment(lines_);
+      read();
+    }
+  }
+
+  [[noreturn]] void refuse_header(std::string_view expected) const {
+    refuse_unsupported(lines_);
+    if (matches_any(lines_[0],
+                    {"NAME", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"})) {
+      lines_.fail("expected {}, but found {}", {expected, lines_[0]});
+    }
+    lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
+                                   : "unknown section '{}'; a line of data must be indented",
+                {lines_[0]});
+  }
+
+  // The one word of a section, which stands on its header's line or the next.
+  std::string_view read_word() {
+    const std::string_view section = lines_[0];
+    if (lines_.size() == 1 && !lines_.next()) lines_.fail("the file ends in {}", {section});
+    const bool on_header = lines_[0].data() == section.data();
+    if (lines_.size() != (on_header ? 2 : 1)) lines_.fail("{} takes one word", {section});
+    return lines_[lines_.size() - 1];
+  }
+
+  void skip_to_header() {
+    read_section([&] { lines_.fail("expected a section's header, but found '{}'", {lines_[0]}); });
+  }
+
+  void read_sense() {
+    const std::string_view word = read_word();
+    if (matches_any(word, {"MAX", "MAXIMIZE", "MAXIMISE"})) {
+      file_.model.sense = Sense::kMaximize;
+    } else if (!matches_any(word, {"MIN", "MINIMIZE", "MINIMISE"})) {
+      lines_.fail("OBJSENSE must be MAX or MIN, not '{}'", {word});
+    }
+  }
+
+  void read_preamble() {
+    while (true) {
+      if (at("NAME")) {
+        if (lines_.size() > 1) file_.model.name = lines_[1];
+      } else if (at("OBJSENSE")) {
+        read_sense();
+      } else if (at("OBJNAME")) {
+        objective_ = read_word();
+      } else {
+        return;
+      }
+      skip_to_header();
+    }
+  }
+
+  void read_row() {
+    if (lines_.size() != 2) lines_.fail("expected a row's type and name");
+    const std::string_view name = lines_[1];
+    if (!file_.row_names.insert(name).second) lines_.fail("row '{}' is declared twice", {name});
+    if (at("N")) {
+      if (objective_.empty()) objective_ = name;
+      file_.row_of_name.push_back(name == objective_ ? MpsFile::kObjective : MpsFile::kDroppedRow);
+      return;
+    }
+    file_.row_of_name.push_back(static_cast<int>(file_.rows.size()));
+    file_.rows.push_back({.kind = row_kind()});
+  }
+
+  [[nodiscard]] MpsRow::Kind row_kind() const {
+    if (at("E")) return MpsRow::Kind::kEqual;
+    if (at("L")) return MpsRow::Kind::kLess;
+    if (at("G")) return MpsRow::Kind::kGreater;
+    lines_.fail("unknown row type '{}'; expected N, L, G or E", {lines_[0]});
+  }
+
+  void finish_rows() {
+    Model& model = file_.model;
+    model.row_names.reserve(file_.rows.size());
+    for (int position = 0; position < file_.row_names.size(); ++position) {
+      const int row = file_.row_of_name[position];
+      if (row >= 0) model.row_names.emplace_back(file_.row_names[position]);
+      if (row == MpsFile::kObjective) model.objective_name = objective_;
+    }
+    if (model.objective_name != objective_) {
+      lines_.fail("OBJNAME names '{}', which is not a row of type N", {objective_});
+    }
+  }
+
+  void read_limits() {
+    LimitSections limits(lines_, file_);
+    while (!at("ENDATA")) {
+      if (lines_.size() > 2 && matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"}) &&
+          lines_.is_number(lines_.size() - 1)) {
+        lines_.fail("a line of data must be indented");
+      }
+      if (at("RHS")) {
+        const std::string_view title = lines_.size() > 1 ? lines_[1] : "";
+        read_section([&] { limits.read_rhs(); });
+        if (file_.rhs_set.empty()) file_.rhs_set = title;
+      } else if (at("RANGES")) {
+        read_section([&] { limits.read_range(); });
+      } else if (at("BOUNDS")) {
+        read_section([&] { limits.read_bound(); });
+      } else if (at("OBJSENSE")) {
+        read_sense();
+        skip_to_header();
+      } else {
+        refuse_header("RHS, RANGES, BOUNDS or ENDATA");
+      }
+    }
+    limits.finish();
+  }
+
+  text::Lines& lines_;
+  MpsFile& file_;
+  std::string_view objective_;
+};
+
+}  // namespace
+
+MpsFile parse_mps(const text::File& file, const WarningHandler& warn) {
+  MpsFile result;
+  text::parse_free_or_fixed(file, warn, [&](text::Lines& lines) {
+    result = {};
+    MpsParser(lines, result).parse();
+  });
+  return result;
+}
+
+Model read_mps(const std::string& path, const WarningHandler& warn) {
+  return parse_mps(text::File(path), warn).model;
+}
+
+}  // namespace lshaped::lp

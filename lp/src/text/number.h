@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace lshaped::text {
+
+// A decimal number, correctly rounded, or NaN if the word is not one. It may have a leading plus
+// and an E or D exponent, or be "inf" or "infinity".
+double parse_number(std::string_view word);
+
+// The shortest text that parses to the same number.
+std::string format_number(double value);
+
+}  // namespace lshaped::text
