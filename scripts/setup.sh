@@ -1,0 +1,69 @@
+# shellcheck shell=bash disable=SC2034
+# Shared by the scripts here: installs packages and builds. It talks on standard error only.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+build=$(realpath -m "${LSHAPED_BUILD_DIR:-$root/build}")
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+
+program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-dev libcli11-dev
+  nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev)
+test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev libbenchmark-dev)
+lint_packages=("${test_packages[@]}" clang-format-14 clang-tidy-14 git python3-venv)
+
+# Not 1, which the program gives for a limit.
+setup_failed() {
+  echo "$1" >&2
+  exit 2
+}
+
+has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+# install_packages PACKAGE...
+install_packages() {
+  wanted_packages="$*"
+  has_apt || return 0
+  local installed package missing=() as_root=()
+  installed=$(dpkg-query --show --showformat ' ${Package}=${db:Status-Status} ' "$@" 2>/dev/null) || true
+  for package; do
+    [[ $installed == *" $package=installed "* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  local by_hand="As root, run: apt-get install ${missing[*]}"
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || setup_failed "Packages are missing, and so is sudo. $by_hand"
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  # One broken source fails the update, but need not fail the installation.
+  "${apt[@]}" update </dev/null >&2 || true
+  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2 ||
+    setup_failed "The installation failed. $by_hand"
+}
+
+build_failed() {
+  has_apt || echo "This system has no apt. Install its equivalents of: $wanted_packages" >&2
+  setup_failed "The build failed."
+}
+
+# configure FOLDER CMAKE_OPTION...
+configure() {
+  cmake -S "$root" -B "$1" -G Ninja --log-level=WARNING "${@:2}" </dev/null >&2 || build_failed
+}
+
+# compile TARGET. It says nothing when there is nothing to do.
+compile() {
+  local idle='^ninja: (no work to do|Entering directory)|Re-checking globbed directories'
+  ninja -C "$build" -j "$jobs" "$1" </dev/null 2>&1 |
+    { grep --line-buffered -Ev "$idle" >&2 || true; } || build_failed
+}
+
+# locked COMMAND...: scripts that start together take turns at the build folder.
+locked() {
+  mkdir -p "$build" || setup_failed "Set LSHAPED_BUILD_DIR to a folder that you can write to."
+  {
+    if command -v flock >/dev/null; then flock 9; fi
+    "$@" 9<&-
+  } 9<"$build"
+}
