@@ -1,0 +1,81 @@
+#include "lshaped/lp/trace.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <sstream>
+
+#include "lshaped/lp/error.h"
+#include "lshaped/lp/simplex.h"
+#include "lshaped/lp/variants.h"
+#include "tests/support/random_lp.h"
+#include "tests/support/temporary_file.h"
+
+namespace lshaped::lp {
+namespace {
+
+using ::testing::HasSubstr;
+using testing::TemporaryFile;
+using ::testing::ThrowsMessage;
+
+std::string trace_of(const Model& model, Options options = {}) {
+  std::ostringstream out;
+  options.on_iteration = TraceWriter(model, out);
+  Simplex(model, options).solve();
+  return out.str();
+}
+
+TEST(Trace, ShowsAPivotInTheModelsUnitsWithItsNamesAsText) {
+  Model model{.column_names = {"=1+1"}, .row_names = {"a,\"b\""}};  // min 3x with 2x ≥ 8.
+  model.add_row(8, kInfinity);
+  model.add_column(3, 0, kInfinity, std::vector<Entry>{{0, 2}});
+  const std::string trace = trace_of(model);
+  EXPECT_THAT(trace,
+              HasSubstr("fill,growth,seconds\n1,0,1,\"'=1+1\",\"a,\"\"b\"\"\",dual,2,4,12,0,"));
+  EXPECT_EQ(read_trace(TemporaryFile(trace).path()), (std::vector<Exchange>{{0, 1}}));
+}
+
+TEST(Trace, SaysWhereAFileIsDamaged) {
+  const std::string header = trace_of(Model{});
+  EXPECT_THAT([] { read_trace(TemporaryFile("a,b\n").path()); },
+              ThrowsMessage<Error>(HasSubstr(":1: a trace starts with iteration,")));
+  for (const char* row : {"1,x,2,rest\n", "1,-1,2,rest\n", "1,,2,rest\n", "1,2,3"}) {
+    EXPECT_THAT([&] { read_trace(TemporaryFile(header + row).path()); },
+                ThrowsMessage<Error>(HasSubstr(":2: expected a whole number")));
+  }
+}
+
+TEST(Replay, GivesEveryFactorizationAndUpdateTheSameWork) {
+  testing::Dice dice(3);
+  const Model model = testing::random_lp(dice, 120, 200, 6);
+  const std::vector<Exchange> pivots =
+      read_trace(TemporaryFile(trace_of(model, {.simplex = Algorithm::kPrimal})).path());
+  const auto exchanges =
+      std::ranges::count_if(pivots, [](Exchange pivot) { return pivot.entering != pivot.leaving; });
+  ASSERT_GT(exchanges, 100);
+  for (const char* factorization : {"markowitz", "umfpack", "dense"}) {
+    for (const char* update : {"", "product-form", "schur"}) {
+      const Replay result =
+          replay(model, pivots, with_variants({.factorization = factorization, .update = update}));
+      EXPECT_EQ(result.updates, exchanges);
+      EXPECT_GE(result.mean_nonzeros, model.rows());
+      EXPECT_LT(result.pivot_error, 1e-7);
+    }
+  }
+}
+
+TEST(Replay, RefusesPivotsThatDoNotFit) {
+  Model model;
+  model.add_row(0, 1);
+  model.add_column(0, 0, 1, std::vector<Entry>{{0, 1}});
+  model.add_column(0, 0, 1);
+  const std::vector<Exchange> back = {{2, 0}};
+  EXPECT_EQ(replay(model, back, {}, Basis{State::kBasic, State::kAtLower, State::kAtLower}).updates,
+            1);
+  for (const Exchange pivot : {back[0], Exchange{7, 2}, Exchange{1, 2}}) {
+    EXPECT_THAT([&] { replay(model, {&pivot, 1}); }, ThrowsMessage<Error>(HasSubstr("pivot 1 ")));
+  }
+}
+
+}  // namespace
+}  // namespace lshaped::lp
