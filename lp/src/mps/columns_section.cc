@@ -15,8 +15,8 @@ constexpr std::size_t kBytesPerEntry = 16;
 
 }  // namespace
 
-ColumnsSection::ColumnsSection(text::Lines& lines, MpsFile& file)
-    : lines_(lines), file_(file), model_(file.model), last_column_(file.rows.size(), -1) {
+ColumnsSection::ColumnsSection(text::Lines& lines, MpsFile& file, Model& model)
+    : lines_(lines), file_(file), model_(model), last_column_(file.rows.size(), -1) {
   model_.matrix.rows = static_cast<int>(file.rows.size());
   model_.matrix.entries.reserve(lines.bytes_left() / kBytesPerEntry);
 }

@@ -13,7 +13,7 @@ namespace lshaped::lp {
 class ColumnsSection {
  public:
   // The rows must be complete.
-  ColumnsSection(text::Lines& lines, MpsFile& file);
+  ColumnsSection(text::Lines& lines, MpsFile& file, Model& model);
 
   void read_line();
   void finish();

@@ -7,10 +7,10 @@ namespace lshaped::lp {
 using text::matches;
 using text::matches_any;
 
-LimitSections::LimitSections(text::Lines& lines, MpsFile& file)
+LimitSections::LimitSections(text::Lines& lines, MpsFile& file, Model& model)
     : lines_(lines),
       file_(file),
-      model_(file.model),
+      model_(model),
       rhs_given_(file.row_names.size()),
       bounded_(model_.columns()),
       integer_(model_.columns()) {

@@ -12,7 +12,7 @@ namespace lshaped::lp {
 class LimitSections {
  public:
   // The rows and columns must be complete.
-  LimitSections(text::Lines& lines, MpsFile& file);
+  LimitSections(text::Lines& lines, MpsFile& file, Model& model);
 
   void read_rhs();
   void read_range();

@@ -27,12 +27,11 @@ struct MpsRow {
   [[nodiscard]] std::pair<double, double> limits() const;
 };
 
-// A model, with what else its MPS file said. The names are views into that file.
+// What an MPS file says beyond its model. The names are views into that file.
 struct MpsFile {
   static constexpr int kObjective = -1;
   static constexpr int kDroppedRow = -2;
 
-  Model model;
   text::NameTable column_names;
   text::NameTable row_names;      // In the file's order, free rows included.
   std::vector<int> row_of_name;   // For each of those, the model's row or a constant above.
@@ -66,8 +65,17 @@ struct MpsFile {
       }
     }
   }
+
+  // Moves to the next line of data. False on a header; fails at the end of the file.
+  bool next_record(text::Lines& lines) const {
+    if (!lines.next()) lines.fail("the file ends without ENDATA; is it cut short?");
+    if (lines.is_header()) return false;
+    drop_comment(lines);
+    return true;
+  }
 };
 
-MpsFile parse_mps(const text::File& file, const WarningHandler& warn);
+// Replaces the model.
+MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn);
 
 }  // namespace lshaped::lp

@@ -24,18 +24,19 @@ void refuse_unsupported(const text::Lines& lines) {
 // Takes the sections in turn, and reads the short ones itself.
 class MpsParser {
  public:
-  MpsParser(text::Lines& lines, MpsFile& file) : lines_(lines), file_(file) {}
+  MpsParser(text::Lines& lines, MpsFile& file, Model& model)
+      : lines_(lines), file_(file), model_(model) {}
 
   void parse() {
     if (!lines_.next()) lines_.fail("the file is empty");
     read_preamble();
     if (!at("ROWS")) refuse_header("ROWS");
-    read_section([&] { read_row(); });
+    while (next()) read_row();
     finish_rows();
 
-    ColumnsSection columns(lines_, file_);
+    ColumnsSection columns(lines_, file_, model_);
     if (!at("COLUMNS")) refuse_header("COLUMNS");
-    read_section([&] { columns.read_line(); });
+    while (next()) columns.read_line();
     columns.finish();
 
     read_limits();
@@ -48,16 +49,7 @@ class MpsParser {
  private:
   [[nodiscard]] bool at(std::string_view keyword) const { return matches(lines_[0], keyword); }
 
-  // Calls `read` on each data line, and stops on the next header.
-  template <typename Read>
-  void read_section(const Read& read) {
-    while (true) {
-      if (!lines_.next()) lines_.fail("the file ends without ENDATA; is it cut short?");
-      if (lines_.is_header()) return;
-      file_.drop_comment(lines_);
-      read();
-    }
-  }
+  bool next() { return file_.next_record(lines_); }
 
   [[noreturn]] void refuse_header(std::string_view expected) const {
     refuse_unsupported(lines_);
@@ -80,13 +72,13 @@ class MpsParser {
   }
 
   void skip_to_header() {
-    read_section([&] { lines_.fail("expected a section's header, but found '{}'", {lines_[0]}); });
+    if (next()) lines_.fail("expected a section's header, but found '{}'", {lines_[0]});
   }
 
   void read_sense() {
     const std::string_view word = read_word();
     if (matches_any(word, {"MAX", "MAXIMIZE", "MAXIMISE"})) {
-      file_.model.sense = Sense::kMaximize;
+      model_.sense = Sense::kMaximize;
     } else if (!matches_any(word, {"MIN", "MINIMIZE", "MINIMISE"})) {
       lines_.fail("OBJSENSE must be MAX or MIN, not '{}'", {word});
     }
@@ -95,7 +87,7 @@ class MpsParser {
   void read_preamble() {
     while (true) {
       if (at("NAME")) {
-        if (lines_.size() > 1) file_.model.name = lines_[1];
+        if (lines_.size() > 1) model_.name = lines_[1];
       } else if (at("OBJSENSE")) {
         read_sense();
       } else if (at("OBJNAME")) {
@@ -128,20 +120,19 @@ class MpsParser {
   }
 
   void finish_rows() {
-    Model& model = file_.model;
-    model.row_names.reserve(file_.rows.size());
+    model_.row_names.reserve(file_.rows.size());
     for (int position = 0; position < file_.row_names.size(); ++position) {
       const int row = file_.row_of_name[position];
-      if (row >= 0) model.row_names.emplace_back(file_.row_names[position]);
-      if (row == MpsFile::kObjective) model.objective_name = objective_;
+      if (row >= 0) model_.row_names.emplace_back(file_.row_names[position]);
+      if (row == MpsFile::kObjective) model_.objective_name = objective_;
     }
-    if (model.objective_name != objective_) {
+    if (model_.objective_name != objective_) {
       lines_.fail("OBJNAME names '{}', which is not a row of type N", {objective_});
     }
   }
 
   void read_limits() {
-    LimitSections limits(lines_, file_);
+    LimitSections limits(lines_, file_, model_);
     while (!at("ENDATA")) {
       if (lines_.size() > 2 && matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"}) &&
           lines_.is_number(lines_.size() - 1)) {
@@ -149,12 +140,12 @@ class MpsParser {
       }
       if (at("RHS")) {
         const std::string_view title = lines_.size() > 1 ? lines_[1] : "";
-        read_section([&] { limits.read_rhs(); });
+        while (next()) limits.read_rhs();
         if (file_.rhs_set.empty()) file_.rhs_set = title;
       } else if (at("RANGES")) {
-        read_section([&] { limits.read_range(); });
+        while (next()) limits.read_range();
       } else if (at("BOUNDS")) {
-        read_section([&] { limits.read_bound(); });
+        while (next()) limits.read_bound();
       } else if (at("OBJSENSE")) {
         read_sense();
         skip_to_header();
@@ -167,22 +158,26 @@ class MpsParser {
 
   text::Lines& lines_;
   MpsFile& file_;
+  Model& model_;
   std::string_view objective_;
 };
 
 }  // namespace
 
-MpsFile parse_mps(const text::File& file, const WarningHandler& warn) {
+MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn) {
   MpsFile result;
   text::parse_free_or_fixed(file, warn, [&](text::Lines& lines) {
     result = {};
-    MpsParser(lines, result).parse();
+    model = {};
+    MpsParser(lines, result, model).parse();
   });
   return result;
 }
 
 Model read_mps(const std::string& path, const WarningHandler& warn) {
-  return parse_mps(text::File(path), warn).model;
+  Model model;
+  parse_mps(text::File(path), model, warn);
+  return model;
 }
 
 }  // namespace lshaped::lp

@@ -77,4 +77,11 @@ std::string format_number(double value) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
+std::string format_number(double value, int precision) {
+  std::array<char, 32> digits = {};
+  char* end = digits.data() + digits.size();
+  end = std::to_chars(digits.data(), end, value, std::chars_format::general, precision).ptr;
+  return {digits.data(), end};
+}
+
 }  // namespace lshaped::text

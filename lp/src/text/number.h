@@ -11,5 +11,7 @@ double parse_number(std::string_view word);
 
 // The shortest text that parses to the same number.
 std::string format_number(double value);
+// Rounded to so many significant digits, at most 17.
+std::string format_number(double value, int precision);
 
 }  // namespace lshaped::text

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lp/src/text/lines.h"
+#include "lshaped/stochastic/program.h"
+#include "stochastic/src/smps/scenario_tree.h"
+#include "stochastic/src/smps/targets.h"
+
+namespace lshaped::stochastic {
+
+// One independent variable, one block, or the list of scenarios.
+struct Distribution {
+  static constexpr int kUnlabelled = -1;
+
+  std::string_view name;
+  int line = 0;
+  int label = kUnlabelled;  // The stage that the file gives it.
+  Outcomes outcomes;
+  std::vector<Branch> branches;  // One for each outcome, in a list of scenarios.
+};
+
+// What a stoch file says, once each outcome has inherited what it omits.
+struct Randomness {
+  std::vector<Location> locations;
+  std::vector<Distribution> distributions;
+  // Numbers that are needed before their distribution's period, and so the same in all outcomes.
+  std::vector<Location> certain_locations;
+  lp::SparseMatrix certain_values;  // One column.
+};
+
+// Collects outcomes, one at a time.
+class DistributionBuilder {
+ public:
+  static constexpr int kNoParent = -1;
+
+  DistributionBuilder(text::Lines& lines, const Program& program, const std::vector<Site>& sites)
+      : lines_(lines), program_(program), sites_(sites) {}
+
+  int add_distribution(std::string_view name, int label);
+  [[nodiscard]] Distribution& operator[](int index) { return result_.distributions[index]; }
+
+  // Starts an outcome that is like an earlier one, or like the core.
+  void open(int distribution, double probability, int parent = kNoParent);
+  // The same for a scenario. Without `inherit_all`, it is like the core from its branch on.
+  void open_scenario(int distribution, double probability, Branch branch, bool inherit_all);
+  void set(int site, double value);
+  // Ends the open outcome, if there is one.
+  void close();
+  [[nodiscard]] bool is_open() const { return current_ >= 0; }
+
+  Randomness finish() &&;
+
+ private:
+  // How a site is used. It has a place either among the locations or among the certain ones.
+  struct Use {
+    int owner = -1;
+    bool is_certain = false;
+    int index = 0;
+    std::int64_t stated_in = -1;  // The last outcome with a record of it, counted over the file.
+  };
+
+  void claim(int site);
+  void restate_certain(int site, double value, bool is_repeated);
+  void inherit(int parent, int stages);
+  void append(lp::Entry entry);
+  [[nodiscard]] lp::Entry* find(int location);
+  [[nodiscard]] std::string describe(int site) const;
+
+  text::Lines& lines_;
+  const Program& program_;
+  const std::vector<Site>& sites_;
+  Randomness result_;
+  std::vector<Use> uses_;
+  std::vector<int> positions_;  // For each location, where it was last put among the entries.
+  std::int64_t outcome_count_ = 0;
+  std::int64_t size_ = 0;
+
+  // Of the open outcome.
+  int current_ = -1;
+  int line_ = 0;
+  lp::SparseMatrix* values_ = nullptr;
+  int first_own_stage_ = 0;
+  // How many certain values differ from the core's, and how many of those it has yet to state.
+  int changed_certainties_ = 0;
+  int certainties_due_ = 0;
+  bool first_scenario_is_root_ = false;
+};
+
+}  // namespace lshaped::stochastic

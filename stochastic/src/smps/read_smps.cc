@@ -1,0 +1,119 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "lshaped/stochastic/smps.h"
+#include "stochastic/src/editable_core.h"
+#include "stochastic/src/smps/negative_uppers.h"
+#include "stochastic/src/smps/stoch_file.h"
+#include "stochastic/src/smps/time_file.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+// How far from 1 a total of probabilities may be: without remark (three times 0.333333 passes), and
+// at all.
+constexpr double kRoundedTotal = 1.000001e-6;
+constexpr double kDoubtfulTotal = 0.05 + 1e-12;
+
+void check_total(text::Lines& lines, Distribution& distribution, bool has_end, bool rescale) {
+  std::vector<double>& probabilities = distribution.outcomes.probabilities;
+  const double total = std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+  if (std::abs(total - 1) > kRoundedTotal) {
+    const std::string sum = text::format_number(total, 8);
+    const text::Words words = {distribution.name, sum};
+    if (!has_end) {
+      lines.fail("the file is cut short: it has no ENDATA, and the probabilities of {} total {}",
+                 words);
+    }
+    if (std::abs(total - 1) > kDoubtfulTotal) {
+      lines.diagnostics().fail(distribution.line, "the probabilities of {} total {}, not 1", words);
+    }
+    lines.diagnostics().warn(distribution.line,
+                             rescale ? "the probabilities of {} total {}; rescaling them"
+                                     : "the probabilities of {} total {}; keeping them as written",
+                             words);
+  }
+  if (!rescale) return;
+  for (double& probability : probabilities) probability /= total;
+}
+
+// Whether the last outcome is shorter than several others, which are all of one length.
+bool ends_short(const Outcomes& outcomes) {
+  const auto length = [&](int k) { return outcomes.values.column(k).size(); };
+  const int last = outcomes.size() - 1;
+  for (int k = 1; k < last; ++k) {
+    if (length(k) != length(0)) return false;
+  }
+  return last >= 2 && length(last) < length(0);
+}
+
+void check(text::Lines& lines, StochFile& file, int stages, bool rescale) {
+  std::vector<Distribution>& distributions = file.randomness.distributions;
+  for (Distribution& distribution : distributions) {
+    check_total(lines, distribution, file.has_end, rescale);
+    if (!distribution.branches.empty() && stages > 2 && distributions.size() > 1) {
+      lines.diagnostics().fail(distribution.line,
+                               "with more than two periods, SCENARIOS together with INDEP or "
+                               "BLOCKS is not supported yet");
+    }
+  }
+  if (file.has_end) return;
+  if (distributions.empty() || ends_short(distributions.back().outcomes)) {
+    lines.fail("the file ends without ENDATA; is it cut short?");
+  }
+  lines.warn("the file ends without ENDATA; taking it as whole, since the probabilities total 1");
+}
+
+// Without a label, a factor becomes known when the first of its values is needed.
+int factor_stage(const Program& program, const Distribution& distribution) {
+  if (distribution.label != Distribution::kUnlabelled) return std::max(distribution.label, 1);
+  int stage = program.stages() - 1;
+  for (const lp::Entry& entry : distribution.outcomes.values.entries) {
+    if (stage == 1) break;
+    stage = std::min(stage, program.stage_of(program.locations[entry.index]));
+  }
+  return stage;
+}
+
+void add_randomness(Program& program, Randomness randomness) {
+  if (!randomness.certain_locations.empty()) {
+    EditableCore core(program.core, randomness.certain_locations);
+    core.set(randomness.certain_values.entries);
+    core.copy_to(program.core);
+  }
+  program.locations = std::move(randomness.locations);
+  for (Distribution& distribution : randomness.distributions) {
+    if (!distribution.branches.empty() && program.stages() > 2) {
+      program.tree = scenario_tree(program, distribution.outcomes, distribution.branches);
+    } else {
+      const int stage = factor_stage(program, distribution);
+      program.factors.push_back({stage, std::move(distribution.outcomes)});
+    }
+  }
+}
+
+}  // namespace
+
+Program read_smps(const SmpsFiles& files, const SmpsOptions& options) {
+  Program program;
+  const text::File core_file(files.core);
+  const lp::MpsFile core = lp::parse_mps(core_file, program.core, options.warn);
+  const text::File time_file(files.time);
+  const Periods periods = parse_time(time_file, core, program, options.warn);
+  if (files.stoch.empty()) return program;
+
+  const text::File stoch_file(files.stoch);
+  StochFile stoch;
+  text::parse_free_or_fixed(stoch_file, options.warn, [&](text::Lines& lines) {
+    stoch = parse_stoch(lines, core, periods, program, options.inherit_from_core);
+    check(lines, stoch, program.stages(), options.rescale_probabilities);
+    free_negative_uppers(lines, core, stoch.randomness);
+  });
+  add_randomness(program, std::move(stoch.randomness));
+  return program;
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,220 @@
+#include "stochastic/src/smps/stoch_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <unordered_map>
+#include <utility>
+
+namespace lshaped::stochastic {
+namespace {
+
+using text::matches;
+using text::matches_any;
+
+constexpr int kAbsent = text::NameTable::kAbsent;
+static_assert(kAbsent == Distribution::kUnlabelled);
+// Few files spend fewer bytes on a value. Memory that is reserved but not used costs nothing.
+constexpr std::size_t kBytesPerValue = 16;
+
+class StochParser {
+ public:
+  StochParser(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
+              const Program& program, bool inherit_from_core)
+      : lines_(lines),
+        core_(core),
+        periods_(periods),
+        inherit_from_core_(inherit_from_core),
+        targets_(lines, core, program),
+        builder_(lines, program, targets_.sites()) {}
+
+  StochFile parse() && {
+    if (!lines_.next()) lines_.fail("the file is empty");
+    const bool has_title = matches_any(lines_[0], {"STOCH", "NAME"});
+    if (has_title && next())
+      lines_.fail("expected a section's header, but found '{}'", {lines_[0]});
+    while (!ended_ && !matches(lines_[0], "ENDATA")) read_section();
+    if (!has_title) lines_.diagnostics().warn(1, "the STOCH line is missing");
+    if (ended_ && has_title && !lines_.ends_in_line_break()) {
+      lines_.fail("the file ends within a line, without ENDATA; is it cut short?");
+    }
+    return {std::move(builder_).finish(), !ended_};
+  }
+
+ private:
+  // Moves to the next line of data. False on a header, and at the end of the file.
+  bool next() {
+    ended_ = !lines_.next();
+    if (ended_ || lines_.is_header()) return false;
+    core_.drop_comment(lines_);
+    return true;
+  }
+
+  void read_section() {
+    const std::string_view section = lines_[0];
+    if (matches_any(section,
+                    {"CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB"})) {
+      lines_.fail("the {} section is not supported yet", {section});
+    }
+    if (!matches_any(section, {"INDEP", "BLOCKS", "SCENARIOS"})) {
+      lines_.fail("unknown section '{}' in a stoch file", {section});
+    }
+    read_keywords();
+    if (matches(section, "INDEP")) {
+      while (next()) read_independent();
+    } else if (matches(section, "BLOCKS")) {
+      while (next()) opens("BL") ? open_block() : read_values("BL");
+    } else {
+      while (next()) opens("SC") ? open_scenario() : read_values("SC");
+    }
+    builder_.close();
+  }
+
+  void read_keywords() {
+    modifier_ = Modifier::kReplace;
+    for (int field = 1; field < lines_.size(); ++field) {
+      const std::string_view word = lines_[field];
+      if (matches(word, "ADD")) {
+        modifier_ = Modifier::kAdd;
+      } else if (matches(word, "MULTIPLY")) {
+        modifier_ = Modifier::kMultiply;
+      } else if (!matches_any(word, {"DISCRETE", "REPLACE"})) {
+        lines_.fail(field == 1 ? "{} {} is not supported yet; only DISCRETE distributions are"
+                               : "{} has the unknown modifier '{}'",
+                    {lines_[0], word});
+      }
+    }
+  }
+
+  // Whether the line starts an outcome, and is not a record of a column that is named so.
+  [[nodiscard]] bool opens(std::string_view keyword) const {
+    if (!matches(lines_[0], keyword)) return false;
+    return lines_.size() < 3 || !core_.column_names.contains(lines_[0]) ||
+           !core_.row_names.contains(lines_[1]) || !lines_.is_number(2) ||
+           (lines_.size() > 3 && !core_.row_names.contains(lines_[3]));
+  }
+
+  [[nodiscard]] double probability(int field) const {
+    const double value = lines_.number(field);
+    if (value < 0) lines_.fail("the probability {} is negative", {lines_[field]});
+    if (std::isinf(value)) lines_.fail("the probability {} is infinite", {lines_[field]});
+    return value;
+  }
+
+  int label(int field) {
+    const int stage = periods_.find(lines_[field]);
+    if (stage == kAbsent) lines_.warn("ignoring the unknown period '{}'", {lines_[field]});
+    return stage;
+  }
+
+  // Makes the distribution if `index` is absent. All its outcomes must be in one period.
+  void enter(int& index, std::string_view name, int stage) {
+    if (index == kAbsent) index = builder_.add_distribution(name, stage);
+    if (stage != kAbsent && builder_[index].label != kAbsent && stage != builder_[index].label) {
+      lines_.fail("'{}' has another period on line {}",
+                  {name, std::to_string(builder_[index].line)});
+    }
+  }
+
+  void set(int target_index, int field) {
+    const Target& target = targets_[target_index];
+    const double number = lines_.number(field);
+    for (int k = 0; k < target.count; ++k) {
+      builder_.set(target.sites[k], targets_.value(target, k, modifier_, number));
+    }
+  }
+
+  void read_independent() {
+    const int column_field = targets_.bound_column_field();
+    const int field = std::max(column_field, 1) + 1;
+    const int rest = lines_.size() - field;
+    if (rest != 2 && rest != 3) {
+      lines_.fail("expected a location, a value, perhaps a period, and a probability");
+    }
+    const int target =
+        column_field > 0 ? targets_.find_bound(column_field) : targets_.find_entry(1);
+    int& index = variables_.try_emplace(target, kAbsent).first->second;
+    enter(index, lines_[field - 1], rest == 3 ? label(field + 1) : kAbsent);
+    builder_.open(index, probability(lines_.size() - 1));
+    set(target, field);
+  }
+
+  void open_block() {
+    if (lines_.size() != 3 && lines_.size() != 4) {
+      lines_.fail("expected BL, a block's name, its period and a probability");
+    }
+    int& index = blocks_.try_emplace(lines_[1], kAbsent).first->second;
+    const int parent = index == kAbsent ? DistributionBuilder::kNoParent : 0;
+    enter(index, lines_[1], lines_.size() == 4 ? label(2) : kAbsent);
+    builder_.open(index, probability(lines_.size() - 1), parent);
+  }
+
+  void open_scenario() {
+    if (lines_.size() != 5 && (lines_.size() != 4 || periods_.size() > 2)) {
+      lines_.fail("expected SC, a scenario's name, its parent, its probability and its period");
+    }
+    if (scenarios_ == kAbsent) {
+      scenarios_ = builder_.add_distribution("SCENARIOS", kAbsent);
+      builder_[scenarios_].outcomes.values.entries.reserve(lines_.bytes_left() / kBytesPerValue);
+    }
+    const Branch branch = {scenario_parent(), lines_.size() == 5 ? branching_stage() : 1};
+    if (!scenario_names_.insert(lines_[1]).second) {
+      lines_.fail("scenario '{}' is declared twice", {lines_[1]});
+    }
+    builder_.open_scenario(scenarios_, probability(3), branch, !inherit_from_core_);
+  }
+
+  [[nodiscard]] int scenario_parent() const {
+    const std::string_view name = lines_[2];
+    if (const int parent = scenario_names_.find(name); parent != kAbsent) return parent;
+    if (matches_any(name, {"ROOT", "'ROOT'", "\"ROOT\""})) return Branch::kCore;
+    if (name == lines_[1]) lines_.fail("scenario '{}' is its own parent", {name});
+    lines_.fail("the parent '{}' is neither ROOT nor an earlier scenario", {name});
+  }
+
+  int branching_stage() {
+    if (periods_.size() > 2 && periods_.find(lines_[4]) == kAbsent) {
+      lines_.fail("unknown period '{}'", {lines_[4]});
+    }
+    const int stage = label(4);
+    return stage == kAbsent ? 1 : stage;
+  }
+
+  void read_values(std::string_view opener) {
+    if (!builder_.is_open()) lines_.fail("a value comes before the first {} line", {opener});
+    if (const int field = targets_.bound_column_field(); field > 0) {
+      if (lines_.size() != field + 2) lines_.fail("expected a bound's type, set, column and value");
+      set(targets_.find_bound(field), field + 1);
+      return;
+    }
+    if (lines_.size() < 3 || lines_.size() % 2 == 0) {
+      lines_.fail("expected a column or set, then pairs of a row and a value");
+    }
+    for (int field = 1; field < lines_.size(); field += 2) {
+      set(targets_.find_entry(field), field + 1);
+    }
+  }
+
+  text::Lines& lines_;
+  const lp::MpsFile& core_;
+  const Periods& periods_;
+  bool inherit_from_core_;
+  Targets targets_;
+  DistributionBuilder builder_;
+  Modifier modifier_ = Modifier::kReplace;
+  bool ended_ = false;
+  // The distribution of each independent target, of each block, and of the scenarios.
+  std::unordered_map<int, int> variables_;
+  std::unordered_map<std::string_view, int> blocks_;
+  int scenarios_ = kAbsent;
+  text::NameTable scenario_names_;
+};
+
+}  // namespace
+
+StochFile parse_stoch(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
+                      const Program& program, bool inherit_from_core) {
+  return StochParser(lines, core, periods, program, inherit_from_core).parse();
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string_view>
+
+#include "lp/src/mps/mps_file.h"
+#include "lp/src/text/file.h"
+#include "lp/src/text/name_table.h"
+#include "lshaped/lp/error.h"
+#include "lshaped/stochastic/program.h"
+
+namespace lshaped::stochastic {
+
+inline constexpr std::string_view kLaterColumnError =
+    "row '{}' uses column '{}', which belongs to a later period";
+
+// The periods' names, as views into the time file.
+struct Periods {
+  text::NameTable names;
+
+  [[nodiscard]] int size() const { return names.size(); }
+  // The stage with this name, in another letter case if need be; or NameTable::kAbsent.
+  [[nodiscard]] int find(std::string_view name) const;
+};
+
+// Sets the stages of a program that has its core, and checks that no row uses a later column.
+Periods parse_time(const text::File& file, const lp::MpsFile& core, Program& program,
+                   const WarningHandler& warn);
+
+}  // namespace lshaped::stochastic
