@@ -1,1 +1,265 @@
-#include "lshaped/decomposition/options.h"
+#include <array>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <numeric>
+#include <optional>
+
+#include "decomposition/src/trial_rule.h"
+#include "lp/src/requirements.h"
+#include "lshaped/decomposition/oracle.h"
+#include "lshaped/lp/error.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
+constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
+constexpr int kCutAge = 8;         // For CutRemoval::kAged.
+constexpr int kMostIdleRounds = 20;  // In a row that neither move a bound nor try a new point.
+
+double dot(std::span<const lp::Entry> entries, std::span<const double> x) {
+  double sum = 0;
+  for (const auto [j, value] : entries) sum += value * x[j];
+  return sum;
+}
+
+bool satisfies(const lp::Model& model, std::span<const double> x, double tolerance) {
+  const auto within = [tolerance](double value, double lower, double upper) {
+    return std::max(lower - value, value - upper) <= tolerance * std::max(1.0, std::abs(value));
+  };
+  std::vector<double> activities(model.rows(), 0.0);
+  for (int j = 0; j < std::ssize(x); ++j) {
+    if (!within(x[j], model.column_lower[j], model.column_upper[j])) return false;
+    for (const auto [i, value] : model.matrix.column(j)) activities[i] += value * x[j];
+  }
+  for (int i = 0; i < model.rows(); ++i) {
+    if (!within(activities[i], model.row_lower[i], model.row_upper[i])) return false;
+  }
+  return true;
+}
+
+// The algorithm of Van Slyke and Wets (1969), §2.3. A step returns a status to end the run.
+class CuttingPlanes {
+ public:
+  CuttingPlanes(const lp::Model& first, Oracle& oracle, const Options& options,
+                Stabilization stabilization)
+      : oracle_(oracle),
+        options_(options),
+        deadline_(options.limits),
+        maximizing_(first.sense == lp::Sense::kMaximize),
+        model_(with_estimates(first, oracle.groups())),
+        master_(model_, first.columns(), oracle.groups(), options.kernel),
+        rule_(make_rule(stabilization)),
+        bounds_{.gap = std::max(options.gap, kLeastGap)} {}
+
+  Result run() {
+    std::optional<Status> status;
+    while (!status) {
+      status = iterate();
+      if (options_.on_progress) {
+        const auto [lower, upper] = own_bounds();
+        options_.on_progress({result_.iterations, lower, upper, master_.cuts()});
+      }
+    }
+    if (getenv("DBG"))
+      fprintf(stderr, "master %.3f s %ld pivots work %.3g\n", tm_, rule_->pivots(),
+              master_.simplex().work());
+    return conclude(*status);
+  }
+
+ private:
+  double tm_ = 0;
+  std::unique_ptr<TrialRule> make_rule(Stabilization stabilization) {
+    if (stabilization == Stabilization::kNone) return std::make_unique<TrialRule>(master_);
+    std::vector<int> linking = oracle_.linking_columns();
+    if (linking.empty()) {
+      linking.resize(master_.columns());
+      std::iota(linking.begin(), linking.end(), 0);
+    }
+    if (stabilization == Stabilization::kTrustRegion) return make_trust_region(master_, linking);
+    return make_level_rule(master_, model_, linking, options_.kernel);
+  }
+
+  std::optional<Status> iterate() {
+    const bool from_start = result_.iterations == 0 && !options_.start.empty();
+    auto t0 = clock();
+    const Trial trial = from_start ? Trial{.point = options_.start}
+                                   : rule_->propose(bounds_, deadline_);  // Step 1.
+    tm_ += (clock() - t0) * 1e-6;
+    if (trial.status == Status::kInfeasible && bounds_.upper < kInfinity)
+      return Status::kNumericalFailure;
+    if (trial.status != Status::kOptimal && trial.status != Status::kUnbounded) return trial.status;
+    if (bounds_.are_closed()) return Status::kOptimal;
+    if (result_.iterations >= options_.limits.iterations || deadline_.has_passed())
+      return Status::kLimit;
+    if (is_stuck(trial)) return Status::kNumericalFailure;
+    ++result_.iterations;
+
+    if (trial.status == Status::kUnbounded) return follow_ray(trial);
+    remove_cuts();
+    const bool admissible =
+        !from_start || satisfies(model_, trial.point, options_.kernel.feasibility_tolerance);
+    return visit(trial, admissible);
+  }
+
+  // Step 2. A point that breaks the first stage's own constraints still gives valid cuts.
+  std::optional<Status> visit(const Trial& trial, bool admissible = true) {
+    const double cost = model_.constant + first_stage_cost(trial.point);
+    Answer answer = oracle_.at_point(trial.point, trial.target - cost);
+    if (answer.status == Status::kUnbounded && !admissible) return std::nullopt;
+    if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible)
+      return answer.status;
+
+    const double objective =
+        answer.status == Status::kOptimal && admissible ? cost + answer.value : kInfinity;
+    rule_->observe(bounds_, trial, answer.exact ? objective : std::max(objective, bounds_.upper));
+    if (getenv("DBG") && atoi(getenv("DBG")) > 1)
+      fprintf(
+          stderr,
+          "it %ld st %d exact %d obj %.9g ub %.9g lb %.9g target %.9g cuts %d mpiv %ld opiv %ld\n",
+          result_.iterations, (int)answer.status, answer.exact, objective, bounds_.upper,
+          bounds_.lower, trial.target, master_.cuts(), rule_->pivots(), oracle_.pivots());
+    if (answer.exact && objective < bounds_.upper) {
+      bounds_.upper = objective;
+      bounds_.best = trial.point;
+    }
+    if (bounds_.are_closed()) return Status::kOptimal;
+    if (!trial.estimates.empty() && bounds_.upper < kInfinity) {
+      const double negligible = 1e-3 * bounds_.tolerance() / master_.groups();
+      std::erase_if(answer.cuts, [&](const Cut& cut) {
+        return cut.group != Cut::kFeasibility && cut.constant + dot(cut.slope, trial.point) <=
+                                                     trial.estimates[cut.group] + negligible;
+      });
+    }
+    add(answer.cuts);
+    return std::nullopt;
+  }
+
+  // Step 2′. The ray is cut off, unless the true objective falls along it from a feasible point.
+  std::optional<Status> follow_ray(const Trial& trial) {
+    std::vector<double> direction = trial.ray;
+    double length = 0;
+    for (const double step : direction) length = std::max(length, std::abs(step));
+    for (double& step : direction) step /= length > 0 ? length : 1;
+
+    const Answer answer = oracle_.along_ray(direction);
+    if (answer.status == Status::kLimit || answer.status == Status::kNumericalFailure)
+      return answer.status;
+    const double rate = first_stage_cost(direction);
+    const bool falls =
+        answer.status == Status::kUnbounded ||
+        (answer.status == Status::kOptimal &&
+         rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)));
+    if (!falls) {
+      add(answer.cuts);
+      return std::nullopt;
+    }
+    if (bounds_.upper == kInfinity) {
+      const std::optional<Status> status = visit(trial);
+      if (bounds_.upper == kInfinity) return status;
+    }
+    return Status::kUnbounded;
+  }
+
+  [[nodiscard]] double first_stage_cost(std::span<const double> x) const {
+    return std::inner_product(x.begin(), x.end(), model_.cost.begin(), 0.0);
+  }
+
+  void add(std::span<const Cut> cuts) {
+    for (const Cut& cut : cuts) {
+      lp::require_index("the cut's group", cut.group + 1, master_.groups() + 1);
+      for (const lp::Entry& entry : cut.slope)
+        lp::require_index("the cut's column", entry.index, master_.columns());
+      ++(cut.group == Cut::kFeasibility ? result_.feasibility_cuts : result_.optimality_cuts);
+    }
+    rule_->add(cuts);
+  }
+
+  // Between removals a bound moves by a fixed amount, so they are finitely many.
+  void remove_cuts() {
+    if (options_.cut_removal == CutRemoval::kNone) return;
+    const double progress =
+        1e-3 * bounds_.gap *
+        std::max(1.0, std::min(std::abs(bounds_.lower), std::abs(bounds_.upper)));
+    if (!(bounds_.lower - progress > removal_lower_ || bounds_.upper + progress < removal_upper_))
+      return;
+    removal_lower_ = bounds_.lower;
+    removal_upper_ = bounds_.upper;
+    static int age = getenv("AGE") ? atoi(getenv("AGE")) : kCutAge;
+    rule_->remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : age);
+  }
+
+  // Rounding can leave a cut too shallow to move the master.
+  bool is_stuck(const Trial& trial) {
+    std::vector<double> state = trial.point;
+    state.insert(state.end(), trial.ray.begin(), trial.ray.end());
+    state.insert(state.end(), {bounds_.lower, bounds_.upper});
+    const bool same = std::ranges::equal(state, last_state_, [](double a, double b) {
+      return a == b || std::abs(a - b) < 1e-12 * std::abs(a);
+    });
+    idle_rounds_ = same ? idle_rounds_ + 1 : 0;
+    last_state_ = std::move(state);
+    return idle_rounds_ > kMostIdleRounds;
+  }
+
+  [[nodiscard]] std::pair<double, double> own_bounds() const {
+    const double lower = std::min(bounds_.lower, bounds_.upper);
+    return maximizing_ ? std::pair(-bounds_.upper, -lower) : std::pair(lower, bounds_.upper);
+  }
+
+  Result conclude(Status status) {
+    if (status == Status::kLimit) rule_->conclude(bounds_);
+    if (status == Status::kLimit && bounds_.are_closed()) status = Status::kOptimal;
+    // Cuts that put the optimum well above a value that was attained cannot both be right.
+    if (status == Status::kOptimal &&
+        bounds_.lower - bounds_.upper >
+            std::max(bounds_.gap, 1e-6) * std::max(1.0, std::abs(bounds_.upper))) {
+      status = Status::kNumericalFailure;
+    }
+    result_.status = status;
+    result_.objective = maximizing_ ? -bounds_.upper : bounds_.upper;
+    result_.solution = bounds_.best;
+    if (status == Status::kInfeasible) bounds_.lower = kInfinity;
+    if (status == Status::kUnbounded) bounds_.upper = -kInfinity;
+    if (status == Status::kNumericalFailure) bounds_.lower = -kInfinity;
+    std::tie(result_.lower_bound, result_.upper_bound) = own_bounds();
+    result_.pivots = rule_->pivots() + oracle_.pivots();
+    return result_;
+  }
+
+  Oracle& oracle_;
+  const Options& options_;
+  Deadline deadline_;
+  bool maximizing_;
+  lp::Model model_;
+  Master master_;
+  std::unique_ptr<TrialRule> rule_;
+  Bounds bounds_;
+  Result result_;
+
+  double removal_lower_ = -kInfinity;  // The bounds when cuts were last removed.
+  double removal_upper_ = kInfinity;
+  std::vector<double> last_state_;
+  int idle_rounds_ = 0;
+};
+
+}  // namespace
+
+std::string_view to_string(CutRemoval removal) {
+  constexpr std::array kNames = {"aged", "murty", "none"};
+  return kNames.at(static_cast<std::size_t>(removal));
+}
+
+Result solve(const lp::Model& master, Oracle& oracle, const Options& options,
+             Stabilization stabilization) {
+  lp::require_solvable(master, options.kernel);
+  if (!(options.gap >= 0 && options.gap < kInfinity))
+    throw Error("the gap must be finite and not negative");
+  if (!options.start.empty()) lp::require_size("the start", options.start.size(), master.columns());
+  for (int j = 0; j < std::ssize(options.start); ++j)
+    lp::require_finite("the start's column", j, options.start[j]);
+  return CuttingPlanes(master, oracle, options, stabilization).run();
+}
+
+}  // namespace lshaped::decomposition

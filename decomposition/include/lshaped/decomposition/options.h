@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string_view>
 #include <vector>
 
 #include "lshaped/lp/options.h"
@@ -17,10 +18,28 @@ struct Progress {
   int cuts = 0;  // Held by the master.
 };
 
+// How the next trial point is chosen.
+enum class Stabilization : std::uint8_t {
+  kNone,         // The master's optimum (Van Slyke and Wets 1969).
+  kLevel,        // The nearest point that the cuts put below a level between the bounds.
+  kTrustRegion,  // The master's optimum within a box around the best point.
+};
+
+// Which slack cuts leave the master. They go only once the bounds have moved, so no run can cycle.
+enum class CutRemoval : std::uint8_t {
+  kAged,   // Those that have been slack for some iterations.
+  kMurty,  // All of them (Murty 1968).
+  kNone,
+};
+
+// The names that the command line uses.
+std::string_view to_string(CutRemoval removal);
+
 struct Options {
   // Stop when the bounds differ by at most gap · max(1, |objective|).
   double gap = 1e-6;
   Limits limits;
+  CutRemoval cut_removal = CutRemoval::kAged;
   // The first trial point, a value for each first-stage column. It need not be feasible.
   std::vector<double> start;
   // The price of violating each second-stage row in Phase I, all positive (Van Slyke and Wets
