@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -32,6 +33,15 @@ constexpr const char* kFooter = R"(Examples:
 Exit status: 0 for an answer, 1 at a limit or Ctrl-C, 2 for bad input or usage,
 3 for a numerical failure.
 )";
+
+// Nothing unless all of the text is one number.
+template <typename Number>
+std::optional<Number> parse_exactly(std::string_view text) {
+  Number number{};
+  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (fault != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
 
 // Flags under one heading of the help.
 class Group {
@@ -111,7 +121,9 @@ bool store_cuts(const std::string& text, int& cuts) {
 
 // A heading that ends in a list of commands, in brackets, keeps its flags to those commands.
 void add_flags(CLI::App& app, Arguments& to) {
+  using decomposition::CutRemoval;
   using stochastic::Method;
+  using stochastic::Recourse;
   stochastic::Options& options = to.options;
 
   Group reading(app, "Reading");
@@ -123,8 +135,17 @@ void add_flags(CLI::App& app, Arguments& to) {
                "Take what a scenario omits from the core, not from its parent");
 
   Group method(app, "Method (solve)");
-  method.choice("--method", options.method, {Method::kAuto, Method::kExtensive, Method::kLShaped},
-                "how to solve (default auto)");
+  method.choice(
+      "--method", options.method,
+      {Method::kAuto, Method::kExtensive, Method::kLShaped, Method::kLevel, Method::kTrustRegion},
+      "how to solve (default auto)");
+  method.choice("--recourse", options.recourse,
+                {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch, Recourse::kNearest,
+                 Recourse::kLattice, Recourse::kTrickle, Recourse::kSift},
+                "how to solve the scenarios (default auto)");
+  method.choice("--cut-removal", options.cut_removal,
+                {CutRemoval::kAged, CutRemoval::kMurty, CutRemoval::kNone},
+                "which slack cuts go (default aged)");
   method.value(
       "--cuts", "single|multi|N", "single, multi or a number of groups",
       [&options](const std::string& text) { return store_cuts(text, options.cuts); },

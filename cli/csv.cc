@@ -1,11 +1,11 @@
 #include "cli/csv.h"
 
-#include <charconv>
 #include <cmath>
 #include <optional>
 #include <ostream>
 
 #include "cli/text.h"
+#include "lp/src/text/number.h"
 
 namespace lshaped::cli {
 namespace {
@@ -46,12 +46,6 @@ std::optional<std::vector<std::string>> split(std::string_view line, char separa
   return cells;
 }
 
-std::optional<double> parse_number(std::string_view cell) {
-  cell = trimmed(cell);
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  return parse_exactly<double>(cell);
-}
-
 // The separator that makes two cells of the most lines.
 char find_separator(std::span<const std::string_view> lines) {
   char best = ',';
@@ -73,7 +67,8 @@ char find_separator(std::span<const std::string_view> lines) {
 // Titles and the header come before the first line that has a digit in its second cell.
 bool is_heading(const std::vector<std::string>& cells) {
   return cells.size() == 1 ||
-         (cells[1].find_first_of("0123456789") == std::string::npos && !parse_number(cells[1]));
+         (cells[1].find_first_of("0123456789") == std::string::npos &&
+          std::isnan(text::parse_number(cells[1])) && lower_case(cells[1]) != "nan");
 }
 
 Assignment to_assignment(const std::vector<std::string>& cells, const TextFile& file, int line) {
@@ -82,14 +77,14 @@ Assignment to_assignment(const std::vector<std::string>& cells, const TextFile& 
     file.fail(line, "expected a name and a number, but found " +
                         counted(std::ssize(cells), "cell") + (cells.size() > 2 ? advice : ""));
   }
-  const std::optional<double> value = parse_number(cells[1]);
-  if (!value || !std::isfinite(*value)) {
+  const double value = text::parse_number(trimmed(cells[1]));
+  if (!std::isfinite(value)) {
     const bool comma = cells[1].find(',') != std::string::npos;
     file.fail(line, in_quotes(cells[1]) +
                         (comma ? " has a decimal or grouping comma" : " is not a finite number") +
                         advice);
   }
-  return {unguarded(cells[0]), *value, line};
+  return {unguarded(cells[0]), value, line};
 }
 
 }  // namespace
@@ -99,7 +94,7 @@ void write_csv(const NamedValues& named, std::ostream& out) {
   std::string line;
   for (std::size_t i = 0; i < named.values.size(); ++i) {
     line = needs_guard(named.names[i]) ? "\"'" : "\"";
-    for (const char c : as_utf8(named.names[i])) line.append(c == '"' ? 2 : 1, c);
+    for (const char c : named.names[i]) line.append(c == '"' ? 2 : 1, c);
     line += "\",";
     append_exact(line, named.values[i]);
     line += '\n';

@@ -48,6 +48,16 @@ void require_solution_file(const std::string& path) {
   require_writable(path);
 }
 
+Report recourse_work(const stochastic::Result& result) {
+  const stochastic::Counts& counts = result.counts;
+  return {{"scenarios", counts.scenarios},
+          {"solves", counts.solves},
+          {"pivots", counts.pivots},
+          {"bases", counts.bases},
+          {"tests", counts.tests},
+          {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
+}
+
 // One run of the command, from reading to printing.
 class SolveRun {
  public:
@@ -99,6 +109,8 @@ class SolveRun {
                   {
                       {"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
                       {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
+                      {"cut_groups", std::int64_t{result.cuts}, Shown::kInJson},
+                      {"recourse_work", recourse_work(result), Shown::kInJson},
                   });
   }
 
@@ -119,6 +131,7 @@ class SolveRun {
   stochastic::Result solve(const stochastic::Program& program,
                            std::span<const std::string> columns) {
     stochastic::Options options = arguments_.options;
+    options.warn = warn_;
     if (!arguments_.start_file.empty()) {
       options.start = read_start(arguments_.start_file, columns, warn_);
     }
@@ -165,7 +178,8 @@ class SolveRun {
         {"lower_bound", result.lower_bound},
         {"upper_bound", result.upper_bound},
         {"method", std::string(to_string(result.method))},
-        {"recourse", result.recourse},
+        {"recourse",
+         std::string(result.method == Method::kExtensive ? "" : to_string(result.recourse))},
         {"iterations", result.iterations},
         {"pivots", result.pivots},
         {"seconds", std::round(stopwatch_.seconds() * 1e6) / 1e6},

@@ -40,28 +40,11 @@ bool is_command(char32_t code) {
 
 }  // namespace
 
-std::string as_utf8(std::string_view text) {
-  std::string result;
-  result.reserve(text.size());
-  while (!text.empty()) {
-    const auto [code, bytes] = first_character(text);
-    if (bytes == 1 && code >= 0x80) {
-      result += static_cast<char>(0xC0 | code >> 6);
-      result += static_cast<char>(0x80 | (code & 0x3F));
-    } else {
-      result += text.substr(0, bytes);
-    }
-    text.remove_prefix(bytes);
-  }
-  return result;
-}
-
 std::string printable(std::string_view text) {
-  const std::string valid = as_utf8(text);
   std::string result;
-  for (std::string_view rest = valid; !rest.empty();) {
+  for (std::string_view rest = text; !rest.empty();) {
     const auto [code, bytes] = first_character(rest);
-    if (is_command(code)) {
+    if (is_command(code) || (bytes == 1 && code >= 0x80)) {
       result += code > 0xFF ? "\\u" + hexadecimal(code, 4) : "\\x" + hexadecimal(code, 2);
     } else {
       result += rest.substr(0, bytes);

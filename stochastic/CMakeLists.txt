@@ -1,4 +1,7 @@
 find_package(TBB REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED) # Only its headers are used.
 
 lshaped_module(stochastic)
-target_link_libraries(lshaped_stochastic PUBLIC lshaped::decomposition PRIVATE TBB::tbb)
+target_include_directories(lshaped_stochastic SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
+target_link_libraries(lshaped_stochastic PUBLIC lshaped::decomposition PRIVATE TBB::tbb Eigen3::Eigen)

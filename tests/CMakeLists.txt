@@ -16,3 +16,9 @@ endfunction()
 lshaped_test(lp lshaped::lp)
 lshaped_test(decomposition lshaped::decomposition)
 lshaped_test(stochastic lshaped::stochastic)
+
+find_package(nlohmann_json REQUIRED)
+lshaped_test(cli nlohmann_json::nlohmann_json)
+target_compile_definitions(cli_test PRIVATE LSHAPED_PROGRAM="$<TARGET_FILE:lshaped>"
+                                            LSHAPED_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_dependencies(cli_test lshaped)

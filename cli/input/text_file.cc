@@ -1,22 +1,22 @@
 #include "cli/input/text_file.h"
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
-#include <sstream>
+#include <utility>
 
-#include "cli/text.h"
+#include "lp/src/text/file.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::cli {
 
+constexpr char kEndOfDosFile = '\x1a';
+
 TextFile::TextFile(std::string path) : path_(std::move(path)) {
-  std::ifstream in(path_);
-  if (!in) throw Error(path_ + ": cannot open: " + std::strerror(errno));
-  std::ostringstream bytes;
-  bytes << in.rdbuf();
-  text_ = as_utf8(bytes.str());
+  const text::File file(path_);
+  const std::string_view raw = file.text().substr(0, file.text().find(kEndOfDosFile));
+  text_.reserve(raw.size());
+  for (std::size_t i = 0; i < raw.size(); ++i) {
+    if (!raw.substr(i).starts_with("\r\n")) text_ += raw[i] == '\r' ? '\n' : raw[i];
+  }
 }
 
 std::vector<std::string_view> TextFile::lines() const {

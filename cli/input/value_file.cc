@@ -22,8 +22,8 @@ std::vector<Assignment> read_assignments(const TextFile& file) {
 std::vector<double> in_order_of(std::span<const std::string> names, const std::string& role,
                                 const TextFile& file, std::span<const Assignment> assignments,
                                 double omitted) {
-  std::unordered_map<std::string, int> indices;
-  for (int i = 0; i < std::ssize(names); ++i) indices.emplace(as_utf8(names[i]), i);
+  std::unordered_map<std::string_view, int> indices;
+  for (int i = 0; i < std::ssize(names); ++i) indices.emplace(names[i], i);
   std::vector<double> values(names.size(), omitted);
   std::vector<int> lines(names.size(), 0);
   for (const auto& [name, value, line] : assignments) {

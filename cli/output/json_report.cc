@@ -76,7 +76,7 @@ class JsonWriter {
     if (std::ranges::all_of(text, is_plain)) {
       text_ += text;
     } else {
-      escape(as_utf8(text));
+      escape(text);
     }
     text_ += '"';
   }
@@ -84,7 +84,8 @@ class JsonWriter {
   // JSON is read in terminals too, so DEL and the controls from U+0080 are also escaped.
   void escape(std::string_view text) {
     for (std::size_t i = 0; i < text.size(); ++i) {
-      const bool high_control = text[i] == '\xC2' && static_cast<unsigned char>(text[i + 1]) < 0xA0;
+      const bool high_control = text[i] == '\xC2' && i + 1 < text.size() &&
+                                static_cast<unsigned char>(text[i + 1]) < 0xA0;
       if (high_control) ++i;
       const auto byte = static_cast<unsigned char>(text[i]);
       if (high_control || byte < ' ' || byte == 0x7F) {

@@ -23,7 +23,7 @@ struct Field;
 // What a command has to say, in order: a JSON object, or lines for a person.
 using Report = std::vector<Field>;
 
-// An empty string and a number that is not finite are null.
+// An empty string and a number that is not finite are null. Text is UTF-8, as the readers give it.
 using Value =
     std::variant<std::string, double, std::int64_t, NamedValues, Report, std::vector<Report>>;
 

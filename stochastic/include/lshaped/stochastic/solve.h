@@ -1,30 +1,74 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
 
 #include "lshaped/decomposition/options.h"
+#include "lshaped/lp/error.h"
 #include "lshaped/stochastic/program.h"
 
 namespace lshaped::stochastic {
 
-enum class Method : std::uint8_t { kAuto, kExtensive, kLShaped };
+enum class Method : std::uint8_t {
+  kAuto,
+  kExtensive,  // The undecomposed LP.
+  // The L-shaped method, with each decomposition::Stabilization.
+  kLShaped,
+  kLevel,
+  kTrustRegion,
+};
 
-// The name that the command line uses.
+// How the second stages of all scenarios are solved (Wets 1984, §4).
+enum class Recourse : std::uint8_t {
+  kAuto,         // Bunching for as long as it saves work.
+  kIndependent,  // A warm-started LP for each.
+  kBunch,        // One optimal basis serves every scenario for which it is feasible.
+  kNearest,      // The same, going on from the scenario that violates it least.
+  kLattice,      // Each scenario walks through cells of pos W that know their neighbours.
+  kTrickle,      // Each scenario descends a tree of dual pivots from the mean's basis.
+  kSift,         // Whole boxes of a product of independent factors are accepted at once.
+};
+
+// The names that the command line uses.
 std::string_view to_string(Method method);
+std::string_view to_string(Recourse recourse);
 
 struct Options : decomposition::Options {
   Method method = Method::kAuto;
+  Recourse recourse = Recourse::kAuto;
   // The number of optimality cuts per iteration, each for a group of scenarios. 0 chooses.
   int cuts = 0;
   // 0 means all cores. The result does not depend on it.
   int threads = 0;
+  // Hears when a procedure does not apply, and which one runs in its place.
+  WarningHandler warn;
+};
+
+// The work of evaluating recourse.
+struct Counts {
+  std::int64_t scenarios = 0;  // Evaluated exactly, over all iterations.
+  std::int64_t solves = 0;     // Of a second-stage LP.
+  std::int64_t pivots = 0;
+  std::int64_t bases = 0;  // Prepared for testing scenarios against.
+  std::int64_t tests = 0;  // Of a scenario, or a box of them, against a basis.
+
+  Counts& operator+=(const Counts& other) {
+    scenarios += other.scenarios;
+    solves += other.solves;
+    pivots += other.pivots;
+    bases += other.bases;
+    tests += other.tests;
+    return *this;
+  }
 };
 
 struct Result : decomposition::Result {
-  Method method = Method::kAuto;  // What really ran.
-  std::string recourse;           // How recourse was evaluated; empty for the extensive form.
+  // What really ran. The extensive form evaluates no recourse, and leaves that at kAuto.
+  Method method = Method::kAuto;
+  Recourse recourse = Recourse::kAuto;
+  int cuts = 0;
+  Counts counts;
+  double recourse_seconds = 0;
 };
 
 // Throws an Error if the program is invalid, has integer columns, is too large to solve exactly,

@@ -1,0 +1,84 @@
+#include "stochastic/src/recourse/pass.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lshaped::stochastic {
+
+Tally::Tally(const TwoStage& problem) : problem_(problem), duals_(problem.stages.second.rows()) {
+  for (int c = 0; c < std::ssize(problem.coordinates); ++c) {
+    if (problem.coordinates[c].column >= 0) technology_coordinates_.push_back(c);
+  }
+  technology_slopes_.resize(technology_coordinates_.size());
+}
+
+void Tally::clear() {
+  status_ = Status::kOptimal;
+  value_ = 0;
+  std::ranges::fill(duals_, 0.0);
+  std::ranges::fill(technology_slopes_, 0.0);
+}
+
+void Tally::add(double probability, double value, std::span<const double> duals,
+                std::span<const double> coordinates) {
+  value_ += probability * value;
+  for (std::size_t i = 0; i < duals_.size(); ++i) duals_[i] += probability * duals[i];
+  for (std::size_t k = 0; k < technology_slopes_.size(); ++k) {
+    const int c = technology_coordinates_[k];
+    technology_slopes_[k] -= probability * duals[problem_.coordinates[c].row] * coordinates[c];
+  }
+}
+
+bool Tally::add(const Scenario& scenario, const decomposition::Support& support) {
+  if (support.status == Status::kOptimal) {
+    add(scenario.probability, support.value, support.duals, scenario.coordinates);
+    return true;
+  }
+  // The rest must still be feasible. A scenario that cannot happen only has to be feasible.
+  if (support.status == Status::kUnbounded) {
+    if (scenario.probability > 0) status_ = Status::kUnbounded;
+    return true;
+  }
+  clear();
+  status_ = support.status;
+  if (status_ == Status::kInfeasible) {
+    add(1, support.value, support.duals, scenario.coordinates);
+    culprit_ = scenario;
+  }
+  return false;
+}
+
+decomposition::Cut Tally::cut(int group, const decomposition::Linking& linking,
+                              const Anchor& anchor) const {
+  if (status_ == Status::kInfeasible) group = decomposition::Cut::kFeasibility;
+  decomposition::Cut result = linking.cut(group, value_, duals_, anchor.shift);
+  if (technology_slopes_.empty()) return result;
+  decomposition::Cut random_part;
+  for (std::size_t k = 0; k < technology_slopes_.size(); ++k) {
+    const int column = problem_.coordinates[technology_coordinates_[k]].column;
+    random_part.slope.push_back({column, technology_slopes_[k]});
+    random_part.constant -= technology_slopes_[k] * anchor.x[column];
+  }
+  accumulate(result, random_part);
+  return result;
+}
+
+void accumulate(decomposition::Cut& cut, const decomposition::Cut& other) {
+  constexpr double kCancelled = 1e-13;  // Of the terms: what is left is rounding.
+  std::vector<lp::Entry> terms = std::move(cut.slope);
+  terms.insert(terms.end(), other.slope.begin(), other.slope.end());
+  std::ranges::stable_sort(terms, {}, &lp::Entry::index);
+  cut.constant += other.constant;
+  cut.slope.clear();
+  for (auto term = terms.begin(); term != terms.end();) {
+    lp::Entry sum{term->index, 0};
+    double magnitude = 0;
+    for (; term != terms.end() && term->index == sum.index; ++term) {
+      sum.value += term->value;
+      magnitude += std::abs(term->value);
+    }
+    if (std::abs(sum.value) > kCancelled * magnitude) cut.slope.push_back(sum);
+  }
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+
+#include "stochastic/src/recourse/scenario_lp.h"
+
+namespace lshaped::stochastic {
+
+// A way to evaluate recourse. Each object serves one lane, and meets the same pieces in each pass.
+class Procedure {
+ public:
+  explicit Procedure(ScenarioLp& lp) : lp_(lp), problem_(lp.problem()) {}
+  virtual ~Procedure() = default;
+
+  // Adds a piece's scenarios to the tally, until that refuses more. By default, family by family.
+  virtual void evaluate(const Box& piece, Tally& tally) {
+    start_family(problem_, piece, family_);
+    while (evaluate_family(family_, tally) && advance_family(problem_, piece, family_)) {
+    }
+  }
+
+ protected:
+  // Returns false if the tally refused more. By default, scenario by scenario.
+  virtual bool evaluate_family(const Box& box, Tally& tally) {
+    start(problem_, box, scenario_);
+    do {
+      if (!evaluate_scenario(scenario_, tally)) return false;
+    } while (advance(problem_, box, scenario_));
+    return true;
+  }
+
+  virtual bool evaluate_scenario(const Scenario& scenario, Tally& tally) {
+    return tally.add(scenario, lp_.solve(scenario));
+  }
+
+  ScenarioLp& lp_;
+  const TwoStage& problem_;
+  Scenario scenario_;
+
+ private:
+  Box family_;
+};
+
+// Each keeps up to `memory` bytes of bases. The plain Procedure is Recourse::kIndependent.
+std::unique_ptr<Procedure> make_bunching(ScenarioLp& lp, Recourse recourse, double memory);
+std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool thrifty);
+std::unique_ptr<Procedure> make_lattice(ScenarioLp& lp, double memory);
+std::unique_ptr<Procedure> make_trickling(ScenarioLp& lp, double memory);
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,120 @@
+#include "stochastic/src/recourse/scenario_lp.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace lshaped::stochastic {
+namespace {
+
+constexpr unsigned kTrialPeriod = 13;  // How often the start that has been more work gets a turn.
+constexpr double kPlaceBytes = 64;
+
+}  // namespace
+
+ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& options,
+                       double memory)
+    : problem_(problem),
+      subproblem_(problem.stages.second, options),
+      variants_(problem.sources.size(), -1),
+      most_remembered_(static_cast<std::size_t>(
+          memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {}
+
+void ScenarioLp::begin(const Pass& pass) {
+  pass_ = &pass;
+  subproblem_.set_limits(pass.limits);
+}
+
+void ScenarioLp::load_family(std::span<const int> outcomes) {
+  for (std::size_t f = 0; f < variants_.size(); ++f) {
+    const Source& source = problem_.sources[f];
+    const int variant = source.variants[outcomes[f]];
+    if (variant == variants_[f]) continue;
+    variants_[f] = variant;
+    for (std::size_t k = 0; k < source.edits.size(); ++k)
+      apply(source.edits[k], source.edits_of(variant)[k]);
+    extra_work += 30 * static_cast<double>(source.edits.size());
+  }
+}
+
+void ScenarioLp::apply(const Location& edit, double value) {
+  const lp::Model& model = subproblem_.model();
+  const int i = edit.row;
+  const int j = edit.column;
+  switch (edit.kind) {
+    case Location::Kind::kRowLower:
+      return subproblem_.set_row_limits(i, value, model.row_upper[i]);
+    case Location::Kind::kRowUpper:
+      return subproblem_.set_row_limits(i, model.row_lower[i], value);
+    case Location::Kind::kColumnLower:
+      return subproblem_.set_column_bounds(j, value, model.column_upper[j]);
+    case Location::Kind::kColumnUpper:
+      return subproblem_.set_column_bounds(j, model.column_lower[j], value);
+    case Location::Kind::kCost:
+      return subproblem_.set_cost(j, value);
+    default:
+      return subproblem_.set_coefficient(i, j, value);
+  }
+}
+
+void ScenarioLp::load(const Scenario& scenario) {
+  load_family(scenario.outcomes);
+  pass_->shift_of(problem_, scenario.coordinates, shift_);
+  subproblem_.shift_rows(shift_);
+}
+
+const decomposition::Support& ScenarioLp::solve_from_current_basis(const Scenario& scenario) {
+  load_family(scenario.outcomes);
+  pass_->shift_of(problem_, scenario.coordinates, shift_);
+  ++counts.solves;
+  extra_work += 200 + 10 * static_cast<double>(shift_.size());
+  return subproblem_.solve(shift_);
+}
+
+const decomposition::Support& ScenarioLp::solve(const Scenario& scenario) {
+  const std::size_t size = simplex().basis().size();
+  const double before = work();
+  auto place = places_.find(scenario.index);
+  const bool goes_back = place != places_.end() &&
+                         (average_work_[1] <= average_work_[0]) != (++choices_ % kTrialPeriod == 0);
+  if (goes_back) {
+    load_family(scenario.outcomes);
+    simplex().set_basis(std::span(bases_).subspan(place->second, size));
+  }
+  const decomposition::Support& support = solve_from_current_basis(scenario);
+  solving_work_ += work() - before;
+  double& average = average_work_[goes_back ? 1 : 0];
+  average += (average == 0 ? 1 : 0.2) * (work() - before - average);
+
+  if (place == places_.end() && scenario.index >= 0 && places_.size() < most_remembered_) {
+    place = places_.emplace(scenario.index, bases_.size()).first;
+    bases_.resize(bases_.size() + size);
+  }
+  if (place != places_.end()) std::ranges::copy(simplex().basis(), bases_.data() + place->second);
+  return support;
+}
+
+const decomposition::Support& ScenarioLp::solve_ray(const Scenario& scenario, double& rate) {
+  load_family(scenario.outcomes);
+  pass_->shift_of(problem_, scenario.coordinates, shift_);
+  ++counts.solves;
+  ray_support_ = subproblem_.solve_ray(shift_);
+  const std::vector<double>& duals = ray_support_.duals;
+  rate = std::inner_product(shift_.begin(), shift_.end(), duals.begin(), 0.0);
+  for (std::size_t c = 0; c < problem_.coordinates.size(); ++c) {
+    const auto [row, column] = problem_.coordinates[c];
+    if (column < 0) ray_support_.value += duals[row] * scenario.coordinates[c];
+  }
+  return ray_support_;
+}
+
+double ScenarioLp::work_per_solve() const {
+  return average_work_[1] > 0 ? std::min(average_work_[0], average_work_[1]) : average_work_[0];
+}
+
+Counts ScenarioLp::all_counts() const {
+  Counts all = counts;
+  all.pivots += subproblem_.pivots();
+  return all;
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "lshaped/stochastic/solve.h"
+#include "stochastic/src/recourse/pass.h"
+
+namespace lshaped::stochastic {
+
+// The second-stage LP of whichever scenario is at hand. It starts either from the basis it has,
+// which suited a neighbour, or from the one that this scenario ended on last time: that needs a
+// factorization but fewer pivots. It keeps trying both, and mostly does what has been less work.
+class ScenarioLp {
+ public:
+  // It remembers bases up to `memory` bytes.
+  ScenarioLp(const TwoStage& problem, const decomposition::Options& options, double memory);
+
+  // Until the next call, `pass` must stay as it is.
+  void begin(const Pass& pass);
+  [[nodiscard]] const Pass& pass() const { return *pass_; }
+  [[nodiscard]] const TwoStage& problem() const { return problem_; }
+
+  const decomposition::Support& solve(const Scenario& scenario);
+  const decomposition::Support& solve_from_current_basis(const Scenario& scenario);
+  // Along the pass's direction. The value is the support's at x = 0, and `rate` its growth.
+  const decomposition::Support& solve_ray(const Scenario& scenario, double& rate);
+
+  // Makes the LP that of the scenario, without solving it.
+  void load(const Scenario& scenario);
+  // Of the scenario that was loaded or solved last.
+  [[nodiscard]] std::span<const double> shift() const { return shift_; }
+  [[nodiscard]] decomposition::Subproblem& subproblem() { return subproblem_; }
+  [[nodiscard]] lp::Simplex& simplex() { return subproblem_.simplex(); }
+
+  // The operations that a solve has lately taken.
+  [[nodiscard]] double work_per_solve() const;
+  [[nodiscard]] double work() const { return subproblem_.work() + extra_work; }
+  [[nodiscard]] double solving_work() const { return solving_work_; }  // The part spent in solve().
+  [[nodiscard]] Counts all_counts() const;
+
+  // For the procedures to add to.
+  Counts counts;
+  double extra_work = 0;
+
+ private:
+  void load_family(std::span<const int> outcomes);
+  void apply(const Location& edit, double value);
+
+  const TwoStage& problem_;
+  decomposition::Subproblem subproblem_;
+  const Pass* pass_ = nullptr;
+  std::vector<int> variants_;  // Of the family that is loaded.
+  std::vector<double> shift_;
+  decomposition::Support ray_support_;
+
+  std::size_t most_remembered_;
+  std::unordered_map<std::int64_t, std::size_t> places_;  // In `bases_`, by scenario.
+  std::vector<lp::State> bases_;
+  std::array<double, 2> average_work_{};  // Going on, and going back.
+  unsigned choices_ = 0;
+  double solving_work_ = 0;
+};
+
+}  // namespace lshaped::stochastic

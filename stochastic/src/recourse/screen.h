@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "stochastic/src/two_stage/box.h"
+
+namespace lshaped::stochastic {
+
+// The few scenarios whose feasibility is worth testing before a full pass.
+class Screen {
+ public:
+  explicit Screen(const TwoStage& problem);
+
+  // None under complete recourse. Otherwise the bound vector α alone, if it is a scenario: then its
+  // feasibility implies that of all (Van Slyke and Wets 1969, (44)–(46); Wets 1984, (3.7)–(3.11)).
+  // Otherwise an extreme scenario, and those that were infeasible lately.
+  [[nodiscard]] const std::vector<Scenario>& suspects() const { return suspects_; }
+  [[nodiscard]] bool is_conclusive() const { return conclusive_; }
+
+  void add(const Scenario& infeasible);
+
+ private:
+  std::vector<Scenario> suspects_;
+  std::size_t most_;
+  bool conclusive_ = false;
+};
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "stochastic/src/two_stage/two_stage.h"
+
+namespace lshaped::stochastic {
+
+struct Range {
+  int begin = 0;
+  int end = 0;
+
+  [[nodiscard]] int size() const { return end - begin; }
+};
+
+// A set of scenarios that is never listed: a range of each source's outcomes.
+using Box = std::vector<Range>;
+
+// One scenario, or the mean of a box of them.
+struct Scenario {
+  std::int64_t index = -1;  // −1 for a mean.
+  double probability = 0;
+  std::vector<int> outcomes;  // For a mean, those of a scenario in its family.
+  std::vector<double> coordinates;
+};
+
+Box whole_box(const TwoStage& problem);
+std::int64_t size_of(const Box& box);
+
+// Cuts the scenarios into `count` boxes of about equal size, with families kept together and like
+// scenarios side by side. There are at least `count` scenarios.
+std::vector<Box> partition(const TwoStage& problem, int count);
+
+// Fills in a scenario from its outcomes.
+void complete(const TwoStage& problem, Scenario& scenario);
+// Makes it the box's first scenario.
+void start(const TwoStage& problem, const Box& box, Scenario& scenario);
+// Makes it the next, or returns false.
+bool advance(const TwoStage& problem, const Box& box, Scenario& scenario);
+
+// The conditional mean of a box within one family, with the box's probability.
+void find_mean(const TwoStage& problem, const Box& box, Scenario& mean);
+// The least and the greatest value of each coordinate.
+void find_extent(const TwoStage& problem, const Box& box, std::vector<double>& least,
+                 std::vector<double>& greatest);
+
+// Makes `family` the part of the box in its first family, or in the next; false if there is none.
+void start_family(const TwoStage& problem, const Box& box, Box& family);
+bool advance_family(const TwoStage& problem, const Box& box, Box& family);
+
+}  // namespace lshaped::stochastic

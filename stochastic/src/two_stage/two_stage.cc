@@ -1,0 +1,186 @@
+#include "stochastic/src/two_stage/two_stage.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "decomposition/src/loss.h"
+#include "lshaped/lp/error.h"
+#include "stochastic/src/two_stage/ordering.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+using Kind = Location::Kind;
+
+constexpr double kMostTableEntries = 1e9;
+
+// Each row's or column's number within its own stage.
+std::vector<int> numbers_in_stage(const std::vector<int>& stages) {
+  std::vector<int> numbers;
+  std::array<int, 2> next{};
+  numbers.reserve(stages.size());
+  for (const int stage : stages) numbers.push_back(next.at(stage)++);
+  return numbers;
+}
+
+class Builder {
+ public:
+  explicit Builder(const Program& program)
+      : program_(program),
+        rows_(numbers_in_stage(program.row_stages)),
+        columns_(numbers_in_stage(program.column_stages)) {}
+
+  [[nodiscard]] decomposition::LShapedProgram split() const {
+    const lp::Model& core = program_.core;
+    decomposition::LShapedProgram stages{.first = {.sense = core.sense, .constant = core.constant},
+                                         .second = {.sense = core.sense}};
+    const auto stage = [&](int number) -> lp::Model& {
+      return number == 0 ? stages.first : stages.second;
+    };
+    for (int i = 0; i < core.rows(); ++i)
+      stage(program_.row_stages[i]).add_row(core.row_lower[i], core.row_upper[i]);
+    stages.technology.rows = stages.second.rows();
+
+    std::vector<std::vector<int>> random_rows(core.columns());
+    for (const Location& location : program_.locations) {
+      if (location.kind == Kind::kCoefficient) random_rows[location.column].push_back(location.row);
+    }
+    std::vector<int> last_column(core.rows(), -1);
+    for (int j = 0; j < core.columns(); ++j) {
+      lp::Model& own = stage(program_.column_stages[j]);
+      const auto put = [&](int i, double value) {
+        if (std::exchange(last_column[i], j) == j ||
+            program_.row_stages[i] < program_.column_stages[j])
+          return;
+        const bool linking = program_.row_stages[i] != program_.column_stages[j];
+        (linking ? stages.technology : own.matrix).entries.push_back({rows_[i], value});
+      };
+      for (const auto [i, value] : core.matrix.column(j)) put(i, value);
+      for (const int i : random_rows[j]) put(i, 0);
+      own.add_column(core.cost[j], core.column_lower[j], core.column_upper[j]);
+      if (program_.column_stages[j] == 0) stages.technology.close_column();
+    }
+    stages.second = decomposition::as_loss(std::move(stages.second));
+    return stages;
+  }
+
+  // Appends the source's coordinates, and adds its expected change to the objective's constant.
+  Source tabulate(const Outcomes& outcomes, std::vector<Coordinate>& coordinates,
+                  double& constant) {
+    Source source{.probabilities = outcomes.probabilities,
+                  .first_coordinate = static_cast<int>(coordinates.size())};
+    std::vector<double> core_edits;
+    slots_.resize(program_.locations.size());
+    for (const lp::Entry& entry : outcomes.values.entries) {
+      Slot& slot = slots_[entry.index];
+      if (slot.place >= 0) continue;
+      const Location& location = program_.locations[entry.index];
+      const Location own{location.kind, location.row < 0 ? -1 : rows_[location.row],
+                         location.column < 0 ? -1 : columns_[location.column]};
+      slot.core = program_.core_value(location);
+      slot.is_coordinate =
+          location.kind == Kind::kRhsShift ||
+          (location.kind == Kind::kCoefficient && program_.column_stages[location.column] == 0);
+      slot.sign =
+          location.kind == Kind::kCost && program_.core.sense == lp::Sense::kMaximize ? -1 : 1;
+      if (slot.is_coordinate) {
+        slot.place = source.width++;
+        coordinates.push_back({own.row, own.column});
+      } else if (location.kind != Kind::kConstant) {
+        slot.place = static_cast<int>(source.edits.size());
+        source.edits.push_back(own);
+        core_edits.push_back(slot.sign * slot.core);
+      }
+    }
+    if (outcomes.size() * static_cast<double>(source.width + core_edits.size()) >
+        kMostTableEntries) {
+      throw Error(
+          "a factor has too many outcomes and random numbers to decompose; try the extensive form");
+    }
+
+    source.coordinates.resize(static_cast<std::size_t>(outcomes.size()) * source.width);
+    for (std::size_t k = 0; k < outcomes.probabilities.size(); ++k) {
+      source.edit_values.insert(source.edit_values.end(), core_edits.begin(), core_edits.end());
+      for (const auto [location, value] : outcomes.values.column(static_cast<int>(k))) {
+        const Slot& slot = slots_[location];
+        if (slot.is_coordinate) {
+          source.coordinates[k * source.width + slot.place] = value - slot.core;
+        } else if (slot.place >= 0) {
+          source.edit_values[k * core_edits.size() + slot.place] = slot.sign * value;
+        } else {
+          constant += outcomes.probabilities[k] * (value - slot.core);
+        }
+      }
+    }
+    order_outcomes(source);
+    return source;
+  }
+
+ private:
+  struct Slot {
+    int place = -1;
+    bool is_coordinate = false;
+    double core = 0;
+    double sign = 1;
+  };
+
+  const Program& program_;
+  std::vector<int> rows_;
+  std::vector<int> columns_;
+  std::vector<Slot> slots_;  // By location.
+};
+
+double total(const std::vector<double>& probabilities) {
+  return std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+}
+
+// A tree of two stages is a list of scenarios, and no randomness at all is a list of one.
+Outcomes only_list(const Tree& tree) {
+  Outcomes list;
+  for (int node = 1; node < tree.nodes.size(); ++node)
+    list.add(tree.nodes.probabilities[node], tree.nodes.values.column(node));
+  if (list.size() == 0) list.add(1, {});
+  return list;
+}
+
+}  // namespace
+
+TwoStage arrange(const Program& program) {
+  Builder builder(program);
+  TwoStage problem{.stages = builder.split()};
+  std::vector<Source>& sources = problem.sources;
+  double constant = 0;  // Weighted by the probabilities of the sources so far.
+  double mass = 1;
+  const auto add_source = [&](const Outcomes& outcomes) {
+    double change = 0;
+    sources.push_back(builder.tabulate(outcomes, problem.coordinates, change));
+    constant = constant * total(outcomes.probabilities) + change * mass;
+    mass *= total(outcomes.probabilities);
+  };
+  for (const Factor& factor : program.factors) add_source(factor.outcomes);
+  if (sources.empty()) add_source(only_list(program.tree));
+  problem.stages.first.constant += constant;
+
+  for (auto source = sources.rbegin(); source != sources.rend(); ++source) {
+    source->stride = problem.scenarios;
+    problem.scenarios *= source->size();
+    problem.families *= std::ssize(source->variant_ends);
+  }
+  return problem;
+}
+
+bool TwoStage::has_random_technology() const {
+  return std::ranges::any_of(coordinates, [](const Coordinate& c) { return c.column >= 0; });
+}
+
+bool TwoStage::has_only_random_costs() const {
+  const auto is_cost = [](const Location& edit) { return edit.kind == Kind::kCost; };
+  return families > 1 && coordinates.empty() &&
+         std::ranges::all_of(sources, [&](const Source& source) {
+           return std::ranges::all_of(source.edits, is_cost);
+         });
+}
+
+}  // namespace lshaped::stochastic
