@@ -92,6 +92,9 @@ inline const char* fault_of_farkas(const lp::Model& model, const std::vector<dou
   for (int j = 0; j < model.columns(); ++j) {
     if (model.column_lower[j] > model.column_upper[j]) return nullptr;
   }
+  for (int i = 0; i < model.rows(); ++i) {
+    if (model.row_lower[i] > model.row_upper[i]) return nullptr;
+  }
   const double noise = 1e-9 * std::sqrt(dot(y, y));
   const double margin =
       least(1, y, model.row_lower, model.row_upper, 0) +

@@ -1,0 +1,160 @@
+// Decomposition against the extensive form, whose answer is checked by its certificate.
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cstdlib>
+#include <limits>
+#include <map>
+
+#include "lshaped/lp/solve.h"
+#include "lshaped/stochastic/solve.h"
+#include "tests/support/lp_certificate.h"
+#include "tests/support/random_program.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+using decomposition::CutRemoval;
+using testing::Dice;
+using testing::random_program;
+
+constexpr std::array kMethods = {Method::kLShaped, Method::kLevel, Method::kTrustRegion};
+constexpr std::array kRecourses = {Recourse::kAuto,    Recourse::kIndependent, Recourse::kBunch,
+                                   Recourse::kNearest, Recourse::kLattice,     Recourse::kTrickle,
+                                   Recourse::kSift};
+constexpr std::array kCuts = {0, 1, 3, std::numeric_limits<int>::max()};
+constexpr std::array kRemovals = {CutRemoval::kAged, CutRemoval::kMurty, CutRemoval::kNone};
+constexpr int kCombinations = kMethods.size() * kRecourses.size() * kCuts.size() * kRemovals.size();
+
+Options combination(std::size_t number) {
+  const auto next = [&number](const auto& choices) {
+    const auto choice = choices.at(number % choices.size());
+    number /= choices.size();
+    return choice;
+  };
+  Options options;
+  options.recourse = next(kRecourses);
+  options.method = next(kMethods);
+  options.cuts = next(kCuts);
+  options.cut_removal = next(kRemovals);
+  options.threads = 1;
+  return options;
+}
+
+// LSHAPED_SEEDS multiplies the number of problems, for a longer search.
+int seeds(int usual) {
+  const char* const factor = std::getenv("LSHAPED_SEEDS");
+  return usual * (factor != nullptr ? std::stoi(factor) : 1);
+}
+
+class Reference {
+ public:
+  explicit Reference(const Program& program)
+      : model_(extensive_form(program)), solution_(lp::solve(model_)) {
+    EXPECT_TRUE(testing::is_certified(model_, solution_));
+  }
+
+  [[nodiscard]] Status status() const { return solution_.status; }
+
+  [[nodiscard]] ::testing::AssertionResult agrees_with(const Result& result) const {
+    if (result.status != status()) {
+      return ::testing::AssertionFailure()
+             << to_string(result.status) << ", not " << to_string(status());
+    }
+    if (status() != Status::kOptimal) return ::testing::AssertionSuccess();
+    const double optimum = solution_.objective;
+    const double tolerance = 1e-6 * std::max(1.0, std::abs(optimum));
+    const double attained = value_of(result.solution);
+    if (std::abs(result.objective - optimum) <= tolerance &&
+        std::abs(attained - result.objective) <= tolerance &&
+        result.lower_bound <= optimum + 0.1 * tolerance &&
+        result.upper_bound >= optimum - 0.1 * tolerance) {
+      return ::testing::AssertionSuccess();
+    }
+    return ::testing::AssertionFailure()
+           << "optimum " << optimum << ", objective " << result.objective << ", attained "
+           << attained << ", bounds " << result.lower_bound << " and " << result.upper_bound;
+  }
+
+ private:
+  // The extensive form's optimum with the first stage held at a point, to within rounding.
+  [[nodiscard]] double value_of(std::span<const double> point) const {
+    lp::Model fixed = model_;
+    for (std::size_t j = 0; j < point.size(); ++j) {
+      fixed.column_lower[j] = std::max(fixed.column_lower[j], point[j] - 1e-10);
+      fixed.column_upper[j] = std::min(fixed.column_upper[j], point[j] + 1e-10);
+    }
+    return lp::solve(fixed).objective;
+  }
+
+  lp::Model model_;
+  lp::Solution solution_;
+};
+
+TEST(Agreement, TinyProgramsOfEveryOutcome) {
+  std::map<Status, int> outcomes;
+  int with_feasibility_cuts = 0;
+  for (int seed = 0; seed < seeds(5000); ++seed) {
+    Dice dice(seed);
+    const Program program = random_program(dice);
+    const Reference reference(program);
+    const Result result = solve(program, combination(seed));
+    EXPECT_TRUE(reference.agrees_with(result)) << "seed " << seed;
+    EXPECT_TRUE(reference.agrees_with(solve(program))) << "default options, seed " << seed;
+    ++outcomes[result.status];
+    with_feasibility_cuts +=
+        result.status == Status::kOptimal && result.feasibility_cuts > 0 ? 1 : 0;
+  }
+  for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
+    EXPECT_GT(outcomes[status], 300);
+  EXPECT_GT(with_feasibility_cuts, 30);
+}
+
+TEST(Agreement, EveryCombinationOnProgramsOfManyScenarios) {
+  for (int seed = 0; seed < seeds(kCombinations); ++seed) {
+    Dice dice(seed);
+    const Program program = random_program(
+        dice, seed % 2 == 0
+                  ? testing::ProgramShape{.size = 5, .factors = 4, .outcomes = 7, .elastic = 80}
+                  : testing::ProgramShape{.size = 6, .factors = 1, .outcomes = 400, .elastic = 80});
+    const Reference reference(program);
+    for (int k = 0; k < 4; ++k)
+      EXPECT_TRUE(reference.agrees_with(solve(program, combination(4 * seed + k))))
+          << "seed " << seed << '.' << k;
+    EXPECT_TRUE(reference.agrees_with(solve(program))) << "default options, seed " << seed;
+  }
+}
+
+TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
+  for (int seed = 0; seed < seeds(1000); ++seed) {
+    Dice dice(seed);
+    const Program program = random_program(dice, {.elastic = 20});
+    Options options = combination(seed);
+    options.start.resize(program.first_stage_columns().size());
+    for (double& x : options.start) x = dice.between(-9, 9);
+    options.phase_one_weights.resize(std::ranges::count(program.row_stages, 1));
+    for (double& weight : options.phase_one_weights) weight = dice.between(1, 20) / 4.0;
+    EXPECT_TRUE(Reference(program).agrees_with(solve(program, options))) << "seed " << seed;
+  }
+}
+
+TEST(Agreement, AnyNumberOfThreadsGivesTheSameBits) {
+  for (int seed = 0; seed < 28; ++seed) {
+    Dice dice(seed);
+    const Program program =
+        random_program(dice, {.size = 8, .factors = 3, .outcomes = 30, .elastic = 100});
+    Options options;
+    options.recourse = kRecourses.at(seed % kRecourses.size());
+    options.threads = 1;
+    const Result alone = solve(program, options);
+    options.threads = 3;
+    const Result together = solve(program, options);
+    EXPECT_EQ(alone.objective, together.objective) << "seed " << seed;
+    EXPECT_EQ(alone.solution, together.solution);
+    EXPECT_EQ(alone.pivots, together.pivots);
+  }
+}
+
+}  // namespace
+}  // namespace lshaped::stochastic
