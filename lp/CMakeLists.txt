@@ -3,6 +3,9 @@ lshaped_module(lp)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 target_link_libraries(lshaped_lp PUBLIC Eigen3::Eigen PRIVATE ${CMAKE_DL_LIBS})
 
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED) # Only its headers are used.
+target_include_directories(lshaped_lp SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
+
 add_subdirectory(umfpack)
 set_source_files_properties(src/factor/umfpack_loader.cc PROPERTIES
                             COMPILE_DEFINITIONS LSHAPED_BUILD_FOLDER="${PROJECT_BINARY_DIR}")

@@ -1,6 +1,5 @@
 find_package(TBB REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED) # Only its headers are used.
 
 lshaped_module(stochastic)
 target_include_directories(lshaped_stochastic SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})

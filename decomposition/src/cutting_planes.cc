@@ -153,6 +153,7 @@ class CuttingPlanes {
          rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)));
     if (!falls) {
       add(answer.cuts);
+      master_.keep_last(answer.cuts.size());  // Or the same ray could return for ever.
       return std::nullopt;
     }
     if (bounds_.upper == kInfinity) {

@@ -55,7 +55,7 @@ void Master::add(std::span<const Cut> cuts) {
 void Master::age_cuts() {
   const auto states = std::span(simplex_.basis()).last(ages_.size());
   for (std::size_t k = 0; k < ages_.size(); ++k) {
-    ages_[k] = states[k] == lp::State::kBasic ? ages_[k] + 1 : 0;
+    if (ages_[k] != kKept) ages_[k] = states[k] == lp::State::kBasic ? ages_[k] + 1 : 0;
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -18,6 +19,8 @@ class Master {
   Master(const lp::Model& model, int columns, int groups, const lp::Options& kernel);
 
   void add(std::span<const Cut> cuts);
+  // Exempts the last `count` cuts from removal.
+  void keep_last(std::size_t count) { std::ranges::fill(std::span(ages_).last(count), kKept); }
   // Removes the cuts that have been slack at the last `age` calls of age_cuts().
   void remove_slack_cuts(int age);
   void age_cuts();
@@ -33,6 +36,8 @@ class Master {
   [[nodiscard]] const lp::Simplex& simplex() const { return simplex_; }
 
  private:
+  static constexpr int kKept = -1;  // As an age.
+
   lp::Simplex simplex_;
   double feasibility_tolerance_;
   double optimality_tolerance_;

@@ -1,6 +1,6 @@
 #include "lp/src/rules/defaults.h"
 
-#include "lp/src/factor/forrest_tomlin.h"
+#include "lp/src/factor/explicit_inverse.h"
 #include "lp/src/factor/markowitz.h"
 #include "lp/src/factor/product_form.h"
 #include "lp/src/rules/classic_rules.h"
@@ -28,7 +28,7 @@ Inverse make_inverse(const Options& options) {
   if (options.update) inverse.update = options.update();
   if (!inverse.factorization) inverse.factorization = std::make_unique<Markowitz>();
   if (!inverse.update) {
-    inverse.update = std::make_unique<ForrestTomlin>();
+    inverse.update = std::make_unique<AutomaticUpdate>();
     if (!inverse.update->works_with(*inverse.factorization)) {
       inverse.update = std::make_unique<ProductForm>();
     }

@@ -1,11 +1,26 @@
 #include "lp/src/simplex/row_copy.h"
 
+#include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
 namespace lshaped::lp {
 
 void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
+  static const double kDenseAbove = getenv("DA") ? atof(getenv("DA")) : 0.12;
+  const int n = matrix.columns() - matrix.rows;
+  is_dense_ = matrix.starts[n] > kDenseAbove * n * matrix.rows;
+  if (!is_dense_) return build_sparse(matrix, states);
+  dense_.assign(matrix.rows, n);
+  for (int j = 0; j < n; ++j) {
+    for (const auto [i, value] : matrix.column(j)) dense_[i][j] = value;
+  }
+  is_nonbasic_.clear();
+  for (const State state : states) is_nonbasic_.push_back(state == State::kBasic ? 0 : 1);
+}
+
+void RowCopy::build_sparse(const SparseMatrix& matrix, std::span<const State> states) {
   starts_.assign(matrix.rows + 1, 0);
   for (const Entry& entry : matrix.entries) ++starts_[entry.index + 1];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -29,7 +44,16 @@ void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
   }
 }
 
+void RowCopy::update_entry(const SparseMatrix& matrix, int column, int place_in_matrix) {
+  const auto [row, value] = matrix.entries[place_in_matrix];
+  (is_dense_ ? dense_[row][column] : values_[places_[place_in_matrix]]) = value;
+}
+
 void RowCopy::move(const SparseMatrix& matrix, int column, bool to_basic) {
+  if (is_dense_) {
+    is_nonbasic_[column] = to_basic ? 0 : 1;
+    return;
+  }
   for (int k = matrix.starts[column], end = matrix.starts[column + 1]; k < end; ++k) {
     int& border = first_basic_[matrix.entries[k].index];
     const int from = places_[k];
@@ -42,7 +66,23 @@ void RowCopy::move(const SparseMatrix& matrix, int column, bool to_basic) {
   }
 }
 
+void RowCopy::multiply_dense(const SparseVector& y) const {
+  terms_.resize(y.count());
+  std::ranges::transform(y.nonzeros(), terms_.begin(), [&](int i) { return Entry{i, y[i]}; });
+  product_.assign(std::max(is_nonbasic_.size(), dense_.stride()), 0.0);
+  dense_.add_combination(terms_, product_);
+  const std::size_t n = is_nonbasic_.size() - y.size();
+  for (const auto [i, value] : terms_) product_[n + i] = -value;
+}
+
 int RowCopy::multiply_nonbasic(const SparseVector& y, SparseVector& result) const {
+  if (is_dense_) {
+    multiply_dense(y);
+    std::transform(is_nonbasic_.begin(), is_nonbasic_.end(), product_.begin(),
+                   result.dense().begin(), std::multiplies());
+    result.reindex();
+    return y.count() * static_cast<int>(dense_.stride() / 6) + result.size();
+  }
   result.clear();
   int work = 0;
   for (const int i : y.nonzeros()) work += first_basic_[i] - starts_[i];
@@ -55,7 +95,7 @@ int RowCopy::multiply_nonbasic(const SparseVector& y, SparseVector& result) cons
         add(columns[k], multiple * values[k]);
     }
   };
-  if (work < result.size()) {
+  if (4 * work < result.size()) {
     for_each_term([&](int j, double term) { result.add(j, term); });
   } else {
     for_each_term([dense = result.dense()](int j, double term) { dense[j] += term; });
@@ -65,6 +105,11 @@ int RowCopy::multiply_nonbasic(const SparseVector& y, SparseVector& result) cons
 }
 
 void RowCopy::subtract_product(const SparseVector& y, std::span<double> result) const {
+  if (is_dense_) {
+    multiply_dense(y);
+    for (std::size_t j = 0; j < result.size(); ++j) result[j] -= product_[j];
+    return;
+  }
   for (const int i : y.nonzeros()) {
     const double multiple = y[i];
     for (int k = starts_[i], end = starts_[i + 1]; k < end; ++k)

@@ -3,20 +3,21 @@
 #include <span>
 #include <vector>
 
+#include "lp/src/dense_rows.h"
 #include "lshaped/lp/basis.h"
 #include "lshaped/lp/sparse_matrix.h"
 #include "lshaped/lp/sparse_vector.h"
 
 namespace lshaped::lp {
 
-// A matrix by rows, with the nonbasic columns' entries first in each: a row of the tableau is then
-// a sum over just the rows and columns that it needs.
+// [A −I] by rows, with the nonbasic columns' entries first in each: a row of the tableau is then a
+// sum over just the rows and columns that it needs. An A with few zeros is held as a dense matrix.
 class RowCopy {
  public:
   void build(const SparseMatrix& matrix, std::span<const State> states);
   void make_basic(const SparseMatrix& matrix, int column) { move(matrix, column, true); }
   void make_nonbasic(const SparseMatrix& matrix, int column) { move(matrix, column, false); }
-  void set_value(int place_in_matrix, double value) { values_[places_[place_in_matrix]] = value; }
+  void update_entry(const SparseMatrix& matrix, int column, int place_in_matrix);
 
   // result ← yᵀ times the nonbasic columns. Returns the number of multiplications.
   int multiply_nonbasic(const SparseVector& y, SparseVector& result) const;
@@ -24,7 +25,15 @@ class RowCopy {
   void subtract_product(const SparseVector& y, std::span<double> result) const;
 
  private:
+  void build_sparse(const SparseMatrix& matrix, std::span<const State> states);
   void move(const SparseMatrix& matrix, int column, bool to_basic);
+  void multiply_dense(const SparseVector& y) const;
+
+  bool is_dense_ = false;
+  DenseRows dense_;
+  std::vector<double> is_nonbasic_;  // 1 or 0, by variable.
+  mutable std::vector<Entry> terms_;
+  mutable std::vector<double> product_;
 
   std::vector<int> starts_;
   std::vector<int> first_basic_;

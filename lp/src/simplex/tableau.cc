@@ -51,7 +51,7 @@ void Tableau::set_basis(std::span<const State> states, bool pattern_changed) {
 }
 
 void Tableau::coefficient_changed(int column, int place_in_matrix) {
-  by_rows_.set_value(place_in_matrix, matrix_.entries[place_in_matrix].value);
+  by_rows_.update_entry(matrix_, column, place_in_matrix);
   if (is_basic(column)) factorized_ = false;
 }
 

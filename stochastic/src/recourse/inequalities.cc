@@ -2,8 +2,8 @@
 
 #include <bit>
 
-// Highway compiles what follows once for each instruction set.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL)
+#include "lp/src/simd.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochastic/src/recourse/inequalities.cc"
 #include <hwy/foreach_target.h>
@@ -44,31 +44,11 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace lshaped::stochastic {
-namespace {
-
-// Highway's own dispatch needs its shared library, which takes 5 ms to load.
-auto choose_test() {
-#if HWY_TARGETS & HWY_AVX3
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
-    return &N_AVX3::satisfying;
-  }
-#endif
-#if HWY_TARGETS & HWY_AVX2
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
-      __builtin_cpu_supports("fma")) {
-    return &N_AVX2::satisfying;
-  }
-#endif
-  return &HWY_STATIC_DISPATCH(satisfying);
-}
-
-}  // namespace
 
 Block::Set Inequalities::satisfying(int k, const Block& block, Block::Set points) const {
-  static const auto test = choose_test();
   const std::span<const lp::Entry> terms = slopes.column(k);
-  return test(constants[k], terms.data(), terms.data() + terms.size(), block.values(), points);
+  return LSHAPED_SIMD(satisfying)(constants[k], terms.data(), terms.data() + terms.size(),
+                                  block.values(), points);
 }
 
 double Block::find_mean(Set points, std::vector<double>& mean) const {

@@ -70,16 +70,7 @@ class SparseVector {
   [[nodiscard]] std::span<const double> dense() const { return values_; }
 
   // Lists the nonzeros afresh, and drops the tiny ones.
-  void reindex() {
-    int count = 0;
-    for (int i = 0, end = size(); i < end; ++i) {
-      const bool kept = !(std::abs(values_[i]) <= kTiny);
-      values_[i] *= static_cast<double>(kept);
-      indices_[count] = i;
-      count += static_cast<int>(kept);
-    }
-    count_ = count;
-  }
+  void reindex();
 
  private:
   static constexpr double kCancelled = 1e-100;  // Stands for zero in an element that is listed.

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "lshaped/lp/sparse_matrix.h"
+
+namespace lshaped::lp {
+
+// A dense matrix by rows, padded for vector instructions. Sums are taken in the same order on every
+// processor. A full vector that it reads or writes has stride() elements.
+class DenseRows {
+ public:
+  // Makes it a zero matrix.
+  void assign(int rows, int columns) {
+    stride_ = (static_cast<std::size_t>(columns) + 3) / 4 * 4;
+    values_.assign(rows * stride_, 0.0);
+  }
+
+  [[nodiscard]] std::size_t stride() const { return stride_; }
+  [[nodiscard]] std::span<double> operator[](int row) {
+    return {values_.data() + row * stride_, stride_};
+  }
+  [[nodiscard]] double largest() const;
+
+  // result ← result + Σ value · row[index]. The result may be a row that is not among the terms.
+  void add_combination(std::span<const Entry> terms, std::span<double> result) const;
+  // row[index] ← row[index] + value · v, for each term.
+  void add_outer_product(std::span<const Entry> terms, std::span<const double> v);
+  // result[i] ← row[i]·v
+  void multiply(std::span<const double> v, std::span<double> result) const;
+
+ private:
+  std::size_t stride_ = 0;
+  std::vector<double> values_;
+};
+
+}  // namespace lshaped::lp

@@ -1,0 +1,110 @@
+#include "lp/src/factor/explicit_inverse.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+#include "lp/src/factor/markowitz.h"
+
+namespace lshaped::lp {
+namespace {
+
+constexpr double kLargestEntry = 1e4;  // Of the inverse of a scaled basis.
+constexpr double kMostError = 1e5;
+constexpr double kErrorPerPivot = 200;
+const int kMostRows = getenv("MR")
+                          ? atoi(getenv("MR"))
+                          : 200;  // The inverse then fits a processor's second-level cache.
+const double kRowsPerPivot = getenv("RP")
+                                 ? atoi(getenv("RP"))
+                                 : 40;  // Inverting pays off after a pivot for each so many rows.
+constexpr int kRest = 8;
+
+}  // namespace
+
+// Solves UᵀLᵀX = I for all columns at once, so that each entry of the factors is a row operation.
+bool ExplicitInverse::invert(const LuFactors& lu) {
+  rows_ = lu.rows();
+  columns_.assign(rows_, rows_);
+  full_.assign(columns_.stride(), 0.0);
+  const auto subtract = [&](int slot, std::span<const Entry> entries, double factor) {
+    if (entries.empty()) return;
+    terms_.clear();
+    for (const auto [k, value] : entries) terms_.push_back({lu.row_of_slot[k], -factor * value});
+    columns_.add_combination(terms_, columns_[lu.row_of_slot[slot]]);
+  };
+  for (int k = 0; k < rows_; ++k) {
+    subtract(k, lu.upper.column(k), lu.inverse_diagonal[k]);
+    columns_[lu.row_of_slot[k]][lu.position_of_slot[k]] = lu.inverse_diagonal[k];
+  }
+  for (int k = rows_ - 1; k >= lu.first_lower; --k) subtract(k, lu.lower.column(k), 1);
+  error_ = columns_.largest();
+  return error_ <= kLargestEntry;
+}
+
+void ExplicitInverse::solve(SparseVector& v) {
+  terms_.resize(v.count());
+  std::ranges::transform(v.nonzeros(), terms_.begin(), [&](int i) { return Entry{i, v[i]}; });
+  std::ranges::fill(full_, 0.0);
+  columns_.add_combination(terms_, full_);
+  std::copy_n(full_.begin(), rows_, v.dense().begin());
+  v.reindex();
+}
+
+void ExplicitInverse::solve_transposed(SparseVector& v) {
+  if (v.count() == 1) {
+    const int position = v.nonzeros().front();
+    const double multiple = v[position];
+    for (int i = 0; i < rows_; ++i) v.dense()[i] = multiple * columns_[i][position];
+  } else {
+    std::ranges::copy(v.dense(), full_.begin());
+    columns_.multiply(full_, v.dense());
+  }
+  v.reindex();
+}
+
+bool ExplicitInverse::replace(int position, const SparseVector& column) {
+  const double factor = -1 / column[position];
+  double largest_term = 0;
+  terms_.resize(rows_ + 1);
+  std::size_t count = 0;
+  for (int i = 0; i < rows_; ++i) {
+    const double entry = std::exchange(columns_[i][position], 0);
+    terms_[count] = {i, factor * entry};
+    count += std::abs(entry) > SparseVector::kTiny ? 1 : 0;
+  }
+  terms_.resize(count);
+  for (const Entry& term : terms_) largest_term = std::max(largest_term, std::abs(term.value));
+  double largest_entry = 1;
+  for (const int i : column.nonzeros())
+    largest_entry = std::max(largest_entry, std::abs(column[i]));
+
+  std::ranges::copy(column.dense(), full_.begin());
+  full_[position] = -1;
+  columns_.add_outer_product(terms_, full_);
+  error_ += kErrorPerPivot + largest_term * largest_entry;
+  return error_ <= kMostError;
+}
+
+FactorSize ExplicitInverse::size() const {
+  return {static_cast<double>(rows_) * rows_, columns_.largest()};
+}
+
+void AutomaticUpdate::reset(Factorization& factorization, int rows) {
+  usual_pivots_ += 0.25 * (std::exchange(pivots_, 0) - usual_pivots_);
+  rest_ = std::max(rest_ - 1, 0);
+  is_dense_ = rows <= kMostRows && rows <= kRowsPerPivot * (usual_pivots_ + 0.5) && rest_ == 0;
+  if (is_dense_ && !dense_.invert(dynamic_cast<Markowitz&>(factorization).factors())) {
+    is_dense_ = false;
+    rest_ = kRest;
+  }
+  if (!is_dense_) sparse_.reset(factorization, rows);
+}
+
+bool AutomaticUpdate::replace(int position, const SparseVector& column) {
+  ++pivots_;
+  return is_dense_ ? dense_.replace(position, column) : sparse_.replace(position, column);
+}
+
+}  // namespace lshaped::lp
