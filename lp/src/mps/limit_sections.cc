@@ -127,12 +127,19 @@ void LimitSections::set_lower(int column, double value) {
 void LimitSections::set_upper(int column, double value) {
   if (value == -kInfinity) lines_.fail("an upper bound cannot be minus infinity");
   model_.column_upper[column] = value;
-  if (value >= 0 || file_.lower_given[column]) return;
-  lines_.warn(kNegativeUpperWarning, {file_.column_names[column]});
-  model_.column_lower[column] = -kInfinity;
+  if (value < 0) negative_uppers_.emplace_back(column, lines_.line());
+}
+
+void LimitSections::free_negative_uppers() {
+  for (const auto& [column, line] : negative_uppers_) {
+    if (file_.lower_given[column] || model_.column_upper[column] >= 0) continue;
+    lines_.diagnostics().warn(line, kNegativeUpperWarning, {file_.column_names[column]});
+    model_.column_lower[column] = -kInfinity;
+  }
 }
 
 void LimitSections::finish() {
+  free_negative_uppers();
   model_.row_lower.reserve(file_.rows.size());
   model_.row_upper.reserve(file_.rows.size());
   for (const MpsRow& row : file_.rows) {

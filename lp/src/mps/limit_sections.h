@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "lp/src/mps/mps_file.h"
@@ -28,6 +29,7 @@ class LimitSections {
   [[nodiscard]] int bound_column_field(bool needs_value) const;
   void set_lower(int column, double value);
   void set_upper(int column, double value);
+  void free_negative_uppers();
 
   text::Lines& lines_;
   MpsFile& file_;
@@ -36,6 +38,7 @@ class LimitSections {
   std::vector<bool> rhs_given_;  // By position in the file.
   std::vector<bool> bounded_;
   std::vector<bool> integer_;
+  std::vector<std::pair<int, int>> negative_uppers_;  // Columns, and the lines of their bounds.
 };
 
 }  // namespace lshaped::lp
