@@ -36,6 +36,7 @@ class MpsParser {
 
     ColumnsSection columns(lines_, file_, model_);
     if (!at("COLUMNS")) refuse_header("COLUMNS");
+    refuse_data_on_header();
     while (next()) columns.read_line();
     columns.finish();
 
@@ -60,6 +61,15 @@ class MpsParser {
     lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
                                    : "unknown section '{}'; a line of data must be indented",
                 {lines_[0]});
+  }
+
+  // Words after a header are ignored, so they must not be a record.
+  void refuse_data_on_header() {
+    file_.drop_comment(lines_);
+    const int last = lines_.size() - 1;
+    if (last >= 2 && (lines_.is_number(last) || file_.column_names.contains(lines_[last]))) {
+      lines_.fail("a line of data must be indented");
+    }
   }
 
   // The one word of a section, which stands on its header's line or the next.
@@ -134,10 +144,7 @@ class MpsParser {
   void read_limits() {
     LimitSections limits(lines_, file_, model_);
     while (!at("ENDATA")) {
-      if (lines_.size() > 2 && matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"}) &&
-          lines_.is_number(lines_.size() - 1)) {
-        lines_.fail("a line of data must be indented");
-      }
+      if (matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"})) refuse_data_on_header();
       if (at("RHS")) {
         const std::string_view title = lines_.size() > 1 ? lines_[1] : "";
         while (next()) limits.read_rhs();
