@@ -14,6 +14,7 @@ namespace lshaped::lp {
 
 inline constexpr std::string_view kNegativeUpperWarning =
     "column '{}' has a negative upper bound and no lower bound; taking minus infinity for that";
+inline constexpr std::string_view kPastEndWarning = "ignoring the {} section after ENDATA";
 
 // A constraint as MPS states it.
 struct MpsRow {

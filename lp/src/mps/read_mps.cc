@@ -41,10 +41,7 @@ class MpsParser {
     columns.finish();
 
     read_limits();
-    // Some writers put the quadratic terms after the first ENDATA.
-    while (lines_.next()) {
-      if (lines_.is_header()) refuse_unsupported(lines_);
-    }
+    look_past_end();
   }
 
  private:
@@ -161,6 +158,17 @@ class MpsParser {
       }
     }
     limits.finish();
+  }
+
+  // Some writers put the quadratic terms after the first ENDATA.
+  void look_past_end() {
+    while (lines_.next()) {
+      if (!lines_.is_header()) continue;
+      refuse_unsupported(lines_);
+      if (matches_any(lines_[0], {"OBJSENSE", "COLUMNS", "RHS", "RANGES", "BOUNDS"})) {
+        lines_.warn(kPastEndWarning, {lines_[0]});
+      }
+    }
   }
 
   text::Lines& lines_;

@@ -31,14 +31,17 @@ class StochParser {
   StochFile parse() && {
     if (!lines_.next()) lines_.fail("the file is empty");
     const bool has_title = matches_any(lines_[0], {"STOCH", "NAME"});
-    if (has_title && next())
+    if (has_title && next()) {
       lines_.fail("expected a section's header, but found '{}'", {lines_[0]});
+    }
     while (!ended_ && !matches(lines_[0], "ENDATA")) read_section();
     if (!has_title) lines_.diagnostics().warn(1, "the STOCH line is missing");
     if (ended_ && has_title && !lines_.ends_in_line_break()) {
       lines_.fail("the file ends within a line, without ENDATA; is it cut short?");
     }
-    return {std::move(builder_).finish(), !ended_};
+    StochFile file = {std::move(builder_).finish(), !ended_};
+    look_past_end();
+    return file;
   }
 
  private:
@@ -50,15 +53,29 @@ class StochParser {
     return true;
   }
 
+  void refuse_unsupported() const {
+    if (matches_any(lines_[0],
+                    {"CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB"})) {
+      lines_.fail("the {} section is not supported yet", {lines_[0]});
+    }
+  }
+
+  [[nodiscard]] bool at_section() const {
+    return matches_any(lines_[0], {"INDEP", "BLOCKS", "SCENARIOS"});
+  }
+
+  void look_past_end() {
+    while (lines_.next()) {
+      if (!lines_.is_header()) continue;
+      refuse_unsupported();
+      if (at_section()) lines_.warn(lp::kPastEndWarning, {lines_[0]});
+    }
+  }
+
   void read_section() {
     const std::string_view section = lines_[0];
-    if (matches_any(section,
-                    {"CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB"})) {
-      lines_.fail("the {} section is not supported yet", {section});
-    }
-    if (!matches_any(section, {"INDEP", "BLOCKS", "SCENARIOS"})) {
-      lines_.fail("unknown section '{}' in a stoch file", {section});
-    }
+    refuse_unsupported();
+    if (!at_section()) lines_.fail("unknown section '{}' in a stoch file", {section});
     read_keywords();
     if (matches(section, "INDEP")) {
       while (next()) read_independent();
