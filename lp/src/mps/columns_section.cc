@@ -55,6 +55,9 @@ void ColumnsSection::switch_column() {
     lines_.warn("column '{}' continues after other columns; joining the parts", {name_});
     return;
   }
+  if (name_.starts_with('*')) {
+    lines_.warn("taking '{}' for a column; a comment's * must not be indented", {name_});
+  }
   if (column > 0) model_.matrix.close_column();
   model_.cost.push_back(0);
   cost_given_.push_back(false);

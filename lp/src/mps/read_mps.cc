@@ -185,6 +185,11 @@ MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& wa
     result = {};
     model = {};
     MpsParser(lines, result, model).parse();
+    // PuLP states the sense in this way alone.
+    if (model.sense == Sense::kMinimize && file.text().starts_with("*SENSE:Maximize")) {
+      lines.diagnostics().warn(1,
+                               "a comment does not set the sense; to maximise, add OBJSENSE MAX");
+    }
   });
   return result;
 }

@@ -74,6 +74,9 @@ class TimeParser {
     int position = core_.row_position(lines_, 1);
     if (periods_.size() == 0) {
       if (core_.row_of_name[position] < 0) position = 0;
+      if (column > 0) {
+        lines_.warn("the first period starts at '{}'; adding the columns before it", {lines_[0]});
+      }
     } else if (column < first_columns_.back() || position < first_rows_.back() ||
                (column == first_columns_.back() && position == first_rows_.back())) {
       lines_.fail("the periods are out of order: in the core, '{}' does not start after '{}'",
