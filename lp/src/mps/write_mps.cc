@@ -17,10 +17,11 @@ constexpr std::size_t kFlushSize = 1 << 16;
 
 bool is_blank(char c) { return static_cast<unsigned char>(c) <= ' '; }
 
+// Only ASCII fits, since some readers count columns in bytes and others in characters.
 bool fits_fixed_field(const std::string& name) {
   return !name.empty() && name.size() <= kFixedNameWidth && name.front() != ' ' &&
          name.back() != ' ' &&
-         std::ranges::none_of(name, [](char c) { return c != ' ' && is_blank(c); });
+         std::ranges::all_of(name, [](char c) { return c >= ' ' && c <= '~'; });
 }
 
 // Makes each name one word, and unlike those before it.
