@@ -127,9 +127,12 @@ class StochParser {
   // Makes the distribution if `index` is absent. All its outcomes must be in one period.
   void enter(int& index, std::string_view name, int stage) {
     if (index == kAbsent) index = builder_.add_distribution(name, stage);
-    if (stage != kAbsent && builder_[index].label != kAbsent && stage != builder_[index].label) {
-      lines_.fail("'{}' has another period on line {}",
-                  {name, std::to_string(builder_[index].line)});
+    const Distribution& first = builder_[index];
+    if (stage == kAbsent || stage == first.label) return;
+    const std::string line = std::to_string(first.line);
+    if (first.label != kAbsent) lines_.fail("'{}' has another period on line {}", {name, line});
+    if (periods_.size() > 2) {
+      lines_.fail("'{}' has a period here, but no known one on line {}", {name, line});
     }
   }
 

@@ -36,7 +36,12 @@ int Targets::look_up_entry(int row_field) {
 int Targets::subject(int row) const {
   const std::string_view name = lines_[0];
   const int column = core_.column_names.find(name);
-  if (column != text::NameTable::kAbsent) return column;
+  if (column != text::NameTable::kAbsent) {
+    if (name == core_.rhs_set || name == core_.range_set) {
+      lines_.fail("'{}' names both a column and a set of the core; rename one of them", {name});
+    }
+    return column;
+  }
   if (matches(name, core_.range_set)) {
     if (!matches(name, core_.rhs_set)) return kRangeSet;
     if (row >= 0 && core_.rows[row].range) {
