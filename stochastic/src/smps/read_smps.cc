@@ -78,11 +78,29 @@ int factor_stage(const Program& program, const Distribution& distribution) {
   return stage;
 }
 
+// A random range gives limits around the core file's right-hand side. Where a certain value takes
+// the place of that, they move with it.
+void shift_random_limits(Randomness& randomness, int rows) {
+  using enum Location::Kind;
+  std::vector<double> shifts(rows);
+  for (const auto [index, value] : randomness.certain_values.entries) {
+    const Location& location = randomness.certain_locations[index];
+    if (location.kind == kRhsShift) shifts[location.row] = value;
+  }
+  for (Distribution& distribution : randomness.distributions) {
+    for (auto& [index, value] : distribution.outcomes.values.entries) {
+      const auto [kind, row, column] = randomness.locations[index];
+      if (kind == kRowLower || kind == kRowUpper) value += shifts[row];
+    }
+  }
+}
+
 void add_randomness(Program& program, Randomness randomness) {
   if (!randomness.certain_locations.empty()) {
     EditableCore core(program.core, randomness.certain_locations);
     core.set(randomness.certain_values.entries);
     core.copy_to(program.core);
+    shift_random_limits(randomness, program.core.rows());
   }
   program.locations = std::move(randomness.locations);
   for (Distribution& distribution : randomness.distributions) {
