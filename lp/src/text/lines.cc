@@ -29,7 +29,9 @@ Classes classify(const char* window) {
     __m128i bytes;
     std::memcpy(&bytes, window + at, sizeof bytes);
     const auto equal = [&](__m128i other) { return _mm_cmpeq_epi8(bytes, other); };
-    const auto bits = [&](__m128i flags) { return std::uint64_t(_mm_movemask_epi8(flags)) << at; };
+    const auto bits = [&](__m128i flags) {
+      return static_cast<std::uint64_t>(_mm_movemask_epi8(flags)) << at;
+    };
     classes.blanks |= bits(equal(_mm_min_epu8(bytes, _mm_set1_epi8(' '))));
     classes.breaks |= bits(_mm_or_si128(equal(_mm_set1_epi8('\n')), equal(_mm_set1_epi8('\r'))));
   }
