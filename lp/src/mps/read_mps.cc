@@ -36,14 +36,12 @@ class MpsParser {
 
     ColumnsSection columns(lines_, file_, model_);
     if (!at("COLUMNS")) refuse_header("COLUMNS");
+    refuse_data_on_header();
     while (next()) columns.read_line();
     columns.finish();
 
     read_limits();
-    // Some writers put the quadratic terms after the first ENDATA.
-    while (lines_.next()) {
-      if (lines_.is_header()) refuse_unsupported(lines_);
-    }
+    look_past_end();
   }
 
  private:
@@ -60,6 +58,15 @@ class MpsParser {
     lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
                                    : "unknown section '{}'; a line of data must be indented",
                 {lines_[0]});
+  }
+
+  // Words after a header are ignored, so they must not be a record.
+  void refuse_data_on_header() {
+    file_.drop_comment(lines_);
+    const int last = lines_.size() - 1;
+    if (last >= 2 && (lines_.is_number(last) || file_.column_names.contains(lines_[last]))) {
+      lines_.fail("a line of data must be indented");
+    }
   }
 
   // The one word of a section, which stands on its header's line or the next.
@@ -134,10 +141,7 @@ class MpsParser {
   void read_limits() {
     LimitSections limits(lines_, file_, model_);
     while (!at("ENDATA")) {
-      if (lines_.size() > 2 && matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"}) &&
-          lines_.is_number(lines_.size() - 1)) {
-        lines_.fail("a line of data must be indented");
-      }
+      if (matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"})) refuse_data_on_header();
       if (at("RHS")) {
         const std::string_view title = lines_.size() > 1 ? lines_[1] : "";
         while (next()) limits.read_rhs();
@@ -156,6 +160,17 @@ class MpsParser {
     limits.finish();
   }
 
+  // Some writers put the quadratic terms after the first ENDATA.
+  void look_past_end() {
+    while (lines_.next()) {
+      if (!lines_.is_header()) continue;
+      refuse_unsupported(lines_);
+      if (matches_any(lines_[0], {"OBJSENSE", "COLUMNS", "RHS", "RANGES", "BOUNDS"})) {
+        lines_.warn(kPastEndWarning, {lines_[0]});
+      }
+    }
+  }
+
   text::Lines& lines_;
   MpsFile& file_;
   Model& model_;
@@ -170,6 +185,11 @@ MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& wa
     result = {};
     model = {};
     MpsParser(lines, result, model).parse();
+    // PuLP states the sense in this way alone.
+    if (model.sense == Sense::kMinimize && file.text().starts_with("*SENSE:Maximize")) {
+      lines.diagnostics().warn(1,
+                               "a comment does not set the sense; to maximise, add OBJSENSE MAX");
+    }
   });
   return result;
 }
