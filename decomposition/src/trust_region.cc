@@ -5,7 +5,8 @@
 namespace lshaped::decomposition {
 namespace {
 
-constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
+const double kFirstRadius =
+    getenv("RAD") ? atof(getenv("RAD")) : 0.1;  // Of the first point's largest component.
 constexpr double kWidening = 4;
 constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped.
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 
 #include "lp/src/simd.h"
 
@@ -80,18 +81,25 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lshaped::lp {
 
-double DenseRows::largest() const { return LSHAPED_SIMD(largest)(values_); }
+void DenseRows::assign(int rows, int columns) {
+  stride_ = (static_cast<std::size_t>(columns) + 3) / 4 * 4;
+  if (stride_ % 64 == 0) stride_ += 4;  // Or a column would fall into a few sets of the cache.
+  storage_.assign(rows * stride_ + 4, 0.0);
+  offset_ = -(reinterpret_cast<std::uintptr_t>(storage_.data()) / sizeof(double)) % 4;
+}
+
+double DenseRows::largest() const { return LSHAPED_SIMD(largest)(storage_); }
 
 void DenseRows::add_combination(std::span<const Entry> terms, std::span<double> result) const {
-  LSHAPED_SIMD(add_combination)(values_.data(), stride_, terms, result.data());
+  LSHAPED_SIMD(add_combination)(data(), stride_, terms, result.data());
 }
 
 void DenseRows::add_outer_product(std::span<const Entry> terms, std::span<const double> v) {
-  LSHAPED_SIMD(add_outer_product)(values_.data(), stride_, terms, v.data());
+  LSHAPED_SIMD(add_outer_product)(data(), stride_, terms, v.data());
 }
 
 void DenseRows::multiply(std::span<const double> v, std::span<double> result) const {
-  LSHAPED_SIMD(multiply)(values_.data(), v, result);
+  LSHAPED_SIMD(multiply)(data(), v, result);
 }
 
 }  // namespace lshaped::lp

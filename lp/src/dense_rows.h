@@ -13,15 +13,10 @@ namespace lshaped::lp {
 class DenseRows {
  public:
   // Makes it a zero matrix.
-  void assign(int rows, int columns) {
-    stride_ = (static_cast<std::size_t>(columns) + 3) / 4 * 4;
-    values_.assign(rows * stride_, 0.0);
-  }
+  void assign(int rows, int columns);
 
   [[nodiscard]] std::size_t stride() const { return stride_; }
-  [[nodiscard]] std::span<double> operator[](int row) {
-    return {values_.data() + row * stride_, stride_};
-  }
+  [[nodiscard]] std::span<double> operator[](int row) { return {data() + row * stride_, stride_}; }
   [[nodiscard]] double largest() const;
 
   // result ← result + Σ value · row[index]. The result may be a row that is not among the terms.
@@ -32,8 +27,12 @@ class DenseRows {
   void multiply(std::span<const double> v, std::span<double> result) const;
 
  private:
+  [[nodiscard]] double* data() { return storage_.data() + offset_; }
+  [[nodiscard]] const double* data() const { return storage_.data() + offset_; }
+
   std::size_t stride_ = 0;
-  std::vector<double> values_;
+  std::vector<double> storage_;
+  std::size_t offset_ = 0;  // Of the first row, so that no vector straddles two cache lines.
 };
 
 }  // namespace lshaped::lp
