@@ -10,11 +10,17 @@
 #include "cli/commands.h"
 #include "cli/output/sink.h"
 #include "cli/text.h"
+#include "lshaped/lp/variants.h"
 
 namespace lshaped::cli {
 namespace {
 
 constexpr const char* kSeeHelp = "; see lshaped --help";
+
+// The headings of flags that need one kind of input.
+constexpr const char* kSmpsHeading = "Reading SMPS";
+constexpr const char* kDecompositionHeading = "Decomposition, for SMPS (solve)";
+constexpr const char* kMpsHeading = "Bases and analysis, for MPS (solve)";
 
 constexpr const char* kInputHelp = R"(
 Input, plain or gzipped:
@@ -27,6 +33,7 @@ Input, plain or gzipped:
 constexpr const char* kFooter = R"(Examples:
   lshaped solve examples/farmer.smps
   lshaped solve model.mps.gz --json
+  lshaped solve model.mps --simplex primal --pricing devex --trace pivots.csv
   lshaped solve plan.cor plan.tim dry.sto --gap 1e-4 --solution plan.csv
   lshaped convert examples/farmer.smps --output farmer.mps
 
@@ -41,6 +48,13 @@ std::optional<Number> parse_exactly(std::string_view text) {
   const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (fault != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return number;
+}
+
+auto store_text(std::string& target) {
+  return [&target](const std::string& text) {
+    target = text;
+    return !text.empty();
+  };
 }
 
 // Flags under one heading of the help.
@@ -66,11 +80,12 @@ class Group {
   }
 
   CLI::Option* file(const std::string& name, std::string& target, const std::string& help) {
-    const auto store = [&target](const std::string& text) {
-      target = text;
-      return !text.empty();
-    };
-    return value(name, "FILE", "a file name", store, help);
+    return value(name, "FILE", "a file name", store_text(target), help);
+  }
+
+  // A name that the library checks.
+  CLI::Option* word(const std::string& name, std::string& target, const std::string& help) {
+    return value(name, "NAME", "a name", store_text(target), help);
   }
 
   template <typename Number>
@@ -119,42 +134,65 @@ bool store_cuts(const std::string& text, int& cuts) {
   return cuts > 0;
 }
 
-// A heading that ends in a list of commands, in brackets, keeps its flags to those commands.
-void add_flags(CLI::App& app, Arguments& to) {
+void add_reading_flags(CLI::App& app, Arguments& to) {
+  Group reading(app, "Reading");
+  reading.flag("--maximize", to.maximize, "Maximise, whatever the file says");
+  reading.flag("--relax", to.relax, "Treat integer columns as continuous");
+
+  Group smps(app, kSmpsHeading);
+  smps.flag("--rescale-probabilities", to.smps.rescale_probabilities,
+            "Make each distribution total 1");
+  smps.flag("--inherit-from-core", to.smps.inherit_from_core,
+            "Take what a scenario omits from the core, not from its parent");
+}
+
+void add_method_flags(CLI::App& app, Arguments& to) {
   using decomposition::CutRemoval;
   using stochastic::Method;
   using stochastic::Recourse;
   stochastic::Options& options = to.options;
-
-  Group reading(app, "Reading");
-  reading.flag("--maximize", to.maximize, "Maximise, whatever the file says");
-  reading.flag("--relax", to.relax, "Treat integer columns as continuous");
-  reading.flag("--rescale-probabilities", to.smps.rescale_probabilities,
-               "Make each distribution total 1");
-  reading.flag("--inherit-from-core", to.smps.inherit_from_core,
-               "Take what a scenario omits from the core, not from its parent");
 
   Group method(app, "Method (solve)");
   method.choice(
       "--method", options.method,
       {Method::kAuto, Method::kExtensive, Method::kLShaped, Method::kLevel, Method::kTrustRegion},
       "how to solve (default auto)");
-  method.choice("--recourse", options.recourse,
-                {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch, Recourse::kNearest,
-                 Recourse::kLattice, Recourse::kTrickle, Recourse::kSift},
-                "how to solve the scenarios (default auto)");
-  method.choice("--cut-removal", options.cut_removal,
-                {CutRemoval::kAged, CutRemoval::kMurty, CutRemoval::kNone},
-                "which slack cuts go (default aged)");
-  method.value(
+  method.file("--start", to.start_file, "The first trial point, as --solution writes it");
+  method.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
+
+  Group cutting(app, kDecompositionHeading);
+  cutting.choice("--recourse", options.recourse,
+                 {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch, Recourse::kNearest,
+                  Recourse::kLattice, Recourse::kTrickle, Recourse::kSift},
+                 "how to solve the scenarios (default auto)");
+  cutting.value(
       "--cuts", "single|multi|N", "single, multi or a number of groups",
       [&options](const std::string& text) { return store_cuts(text, options.cuts); },
       "Optimality cuts per iteration: one, one per scenario, or N");
-  method.file("--start", to.start_file, "The first trial point, as --solution writes it");
-  method.file("--phase-one-weights", to.weights_file,
-              "Lines of row,weight: the price of violating a row (default 1)");
-  method.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
+  cutting.choice("--cut-removal", options.cut_removal,
+                 {CutRemoval::kAged, CutRemoval::kMurty, CutRemoval::kNone},
+                 "which slack cuts go (default aged)");
+  cutting.file("--phase-one-weights", to.weights_file,
+               "Lines of row,weight: the price of violating a row (default 1)");
+}
 
+struct KernelFlags {
+  lp::Variants variants;
+  bool no_presolve = false;
+};
+
+void add_kernel_flags(CLI::App& app, KernelFlags& to) {
+  Group kernel(app, "Simplex kernel; the first name is the default (solve)");
+  kernel.word("--simplex", to.variants.simplex, "dual|primal");
+  kernel.word("--pricing", to.variants.pricing, "steepest-edge|devex|dantzig|bland");
+  kernel.word("--ratio-test", to.variants.ratio_test, "bound-flipping|harris|textbook");
+  kernel.word("--factorization", to.variants.factorization, "markowitz|umfpack|dense");
+  kernel.word("--update", to.variants.update,
+              "forrest-tomlin|product-form|schur; the first needs markowitz");
+  kernel.flag("--no-presolve", to.no_presolve, "Solve the LP as it is given");
+}
+
+void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
   Group stopping(app, "Stopping (solve)");
   stopping.number("--gap", options.gap, 0, kInfinity,
                   "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
@@ -166,7 +204,20 @@ void add_flags(CLI::App& app, Arguments& to) {
                   "Seconds, reading included");
   stopping.number("--iteration-limit", options.limits.iterations, 0, kInfinity,
                   "Iterations of the outermost method");
+}
 
+void add_analysis_flags(CLI::App& app, Arguments& to) {
+  Group analysis(app, kMpsHeading);
+  analysis.file("--read-basis", to.read_basis_file, "Start at this MPS basis, without presolve");
+  analysis.file("--write-basis", to.write_basis_file, "Write the last basis");
+  analysis.file("--trace", to.trace_file, "Write a CSV row for each pivot, without presolve");
+  analysis.flag("--conflict", to.conflict,
+                "If infeasible, name a minimal set of rows and bounds that conflict");
+  analysis.flag("--ranging", to.ranging,
+                "The costs and right-hand sides for which the basis stays optimal");
+}
+
+void add_output_flags(CLI::App& app, Arguments& to) {
   Group(app, "Result (solve, info)").flag("--json", to.json, "Print one JSON object");
   Group(app, "Result file (solve)")
       .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
@@ -184,6 +235,15 @@ const Command& find_command(const std::string& name) {
               "; the commands are " + names + kSeeHelp);
 }
 
+std::vector<std::string> flags_given(const CLI::App& app, std::string_view heading) {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : app.get_options()) {
+    if (!option->empty() && option->get_group() == heading) names.push_back(option->get_name());
+  }
+  return names;
+}
+
+// A heading that ends in a list of commands, in brackets, keeps its flags to those commands.
 void refuse_misplaced_flags(const CLI::App& app, std::string_view command) {
   for (const CLI::Option* option : app.parse_order()) {
     const std::string& heading = option->get_group();
@@ -212,6 +272,7 @@ class HelpFormatter : public CLI::Formatter {
 
 std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   Arguments arguments;
+  KernelFlags kernel;
   std::string command;
   bool version = false;
 
@@ -221,7 +282,12 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   app.add_option("command", command);
   app.add_option("input", arguments.inputs);
   app.option_defaults()->take_last();
-  add_flags(app, arguments);
+  add_reading_flags(app, arguments);
+  add_method_flags(app, arguments);
+  add_kernel_flags(app, kernel);
+  add_stopping_flags(app, arguments.options);
+  add_analysis_flags(app, arguments);
+  add_output_flags(app, arguments);
   Group general(app, "General");
   general.flag("--quiet", arguments.quiet, "Show no progress and no warnings");
   general.flag("--version", version, "Print the version");
@@ -241,6 +307,11 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   }
   arguments.command = &find_command(command);
   refuse_misplaced_flags(app, command);
+  arguments.mps_flags = flags_given(app, kMpsHeading);
+  arguments.smps_flags = flags_given(app, kSmpsHeading);
+  arguments.decomposition_flags = flags_given(app, kDecompositionHeading);
+  arguments.options.kernel = lp::with_variants(kernel.variants, arguments.options.kernel);
+  arguments.options.kernel.presolve = !kernel.no_presolve;
   return arguments;
 }
 

@@ -24,10 +24,21 @@ struct Arguments {
   std::string start_file;
   std::string weights_file;
 
+  std::string trace_file;
+  std::string read_basis_file;
+  std::string write_basis_file;
+  bool conflict = false;
+  bool ranging = false;
+
   bool json = false;
   bool quiet = false;
   std::string solution_file;
   std::string output_file;
+
+  // The flags that were given and that need one kind of input.
+  std::vector<std::string> mps_flags;
+  std::vector<std::string> smps_flags;
+  std::vector<std::string> decomposition_flags;  // They need SMPS too.
 };
 
 // Returns nothing where it has printed the help or the version. Throws an Error for bad usage.

@@ -1,4 +1,4 @@
-#include "lshaped/lp/solve.h"
+#include "lshaped/stochastic/solve.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,13 +10,14 @@
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
 #include "cli/interrupt.h"
+#include "cli/lp_run.h"
 #include "cli/output/messages.h"
 #include "cli/output/progress.h"
 #include "cli/output/report.h"
 #include "cli/output/sink.h"
 #include "cli/stopwatch.h"
 #include "cli/text.h"
-#include "lshaped/stochastic/solve.h"
+#include "lshaped/lp/basis_file.h"
 
 namespace lshaped::cli {
 namespace {
@@ -65,6 +66,9 @@ class SolveRun {
 
   ExitStatus run() {
     if (!arguments_.solution_file.empty()) require_solution_file(arguments_.solution_file);
+    for (const std::string& path : {arguments_.trace_file, arguments_.write_basis_file}) {
+      if (!path.empty()) require_writable(path);
+    }
     const Problem problem = read_problem(arguments_);
     refuse_integers(core_of(problem), arguments_.inputs.front());
     return std::visit([this](const auto& one) { return this->solve_and_report(one); }, problem);
@@ -78,7 +82,16 @@ class SolveRun {
                   std::string(to_string(arguments_.options.method)) +
                   " needs stages, and an MPS file has none; add a time file: CORE TIME [STOCH]");
     }
-    lp::Solution solution = solve(model);
+    const LpRun lp_run(model, arguments_, stopwatch_, [this] { return remaining_limits(); });
+    lp::Solution solution = lp_run.solve();
+    Report analysis = lp_run.analyse(solution);
+    if (!arguments_.write_basis_file.empty()) {
+      deliver([&] {
+        write_file(arguments_.write_basis_file,
+                   [&](std::ostream& out) { lp::write_basis(model, solution.basis, out); });
+      });
+    }
+
     stochastic::Result result;
     result.status = solution.status;
     result.objective = solution.objective;
@@ -90,15 +103,15 @@ class SolveRun {
 
     const auto& rows = model.row_names;
     const auto& columns = model.column_names;
-    return finish(
-        result, columns,
-        {
-            {"duals", NamedValues{rows, solution.duals}, Shown::kInJson},
-            {"reduced_costs", NamedValues{columns, solution.reduced_costs}, Shown::kInJson},
-            {"activities", NamedValues{rows, solution.activities}, Shown::kInJson},
-            {"farkas", NamedValues{rows, solution.farkas}, Shown::kInJson},
-            {"ray", NamedValues{columns, solution.ray}, Shown::kInJson},
-        });
+    Report details = {
+        {"duals", NamedValues{rows, solution.duals}, Shown::kInJson},
+        {"reduced_costs", NamedValues{columns, solution.reduced_costs}, Shown::kInJson},
+        {"activities", NamedValues{rows, solution.activities}, Shown::kInJson},
+        {"farkas", NamedValues{rows, solution.farkas}, Shown::kInJson},
+        {"ray", NamedValues{columns, solution.ray}, Shown::kInJson},
+    };
+    std::ranges::move(analysis, std::back_inserter(details));
+    return finish(result, columns, std::move(details));
   }
 
   ExitStatus solve_and_report(const stochastic::Program& program) {
@@ -112,20 +125,6 @@ class SolveRun {
                       {"cut_groups", std::int64_t{result.cuts}, Shown::kInJson},
                       {"recourse_work", recourse_work(result), Shown::kInJson},
                   });
-  }
-
-  lp::Solution solve(const lp::Model& model) {
-    lp::Options options = arguments_.options.kernel;
-    ProgressLine line(stopwatch_);
-    // The callback slows every pivot down, so only a person who is watching gets it.
-    if (!arguments_.quiet && line.on_terminal()) {
-      options.on_iteration = [&line](const lp::Iteration& iteration) {
-        line.show(iteration);
-        return true;
-      };
-    }
-    options.limits = remaining_limits();
-    return lp::solve(model, options);
   }
 
   stochastic::Result solve(const stochastic::Program& program,
@@ -167,8 +166,8 @@ class SolveRun {
     }
     if (result.method == Method::kExtensive) {
       if (!arguments_.start_file.empty()) warn_("an undecomposed solve does not use --start");
-      if (!arguments_.weights_file.empty()) {
-        warn_("an undecomposed solve does not use --phase-one-weights");
+      for (const std::string& flag : arguments_.decomposition_flags) {
+        warn_("an undecomposed solve does not use " + flag);
       }
     }
     const NamedValues solution{columns, result.solution};
@@ -190,26 +189,32 @@ class SolveRun {
     return result.status == Status::kLimit ? ExitStatus::kLimit : ExitStatus::kAnswer;
   }
 
-  // If one destination fails, the other still gets the result.
-  void publish(const Report& report, const NamedValues& solution) const {
-    std::exception_ptr failure;
-    try {
-      print_report(report, arguments_.json);
-    } catch (const Error&) {
-      failure = std::current_exception();
-    }
+  void publish(const Report& report, const NamedValues& solution) {
+    deliver([&] { print_report(report, arguments_.json); });
     if (const std::string& path = arguments_.solution_file; !path.empty()) {
-      write_file(path, [&](std::ostream& out) {
-        extension_of(path) == ".csv" ? write_csv(solution, out) : write_json(report, out);
+      deliver([&] {
+        write_file(path, [&](std::ostream& out) {
+          extension_of(path) == ".csv" ? write_csv(solution, out) : write_json(report, out);
+        });
       });
     }
-    if (failure) std::rethrow_exception(failure);
+    if (undelivered_) std::rethrow_exception(undelivered_);
+  }
+
+  // If one destination fails, the others still get the result.
+  void deliver(const std::function<void()>& write) {
+    try {
+      write();
+    } catch (const Error&) {
+      undelivered_ = std::current_exception();
+    }
   }
 
   const Arguments& arguments_;
   const WarningHandler warn_ = warning_printer(arguments_.quiet);
   const std::atomic<bool>& interrupted_ = catch_interrupt();
   const Stopwatch stopwatch_;
+  std::exception_ptr undelivered_;
 };
 
 }  // namespace

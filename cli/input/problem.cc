@@ -7,9 +7,18 @@
 namespace lshaped::cli {
 namespace {
 
+constexpr const char* kNeedsSmps = " applies to SMPS, not to an MPS file; give CORE TIME [STOCH]";
+constexpr const char* kNeedsMps =
+    " applies to an MPS file, not to SMPS; lshaped convert writes the extensive form as one";
+
 void apply_flags(const Arguments& arguments, lp::Model& model) {
   if (arguments.maximize) model.sense = lp::Sense::kMaximize;
   if (arguments.relax) model.integer_columns.clear();
+}
+
+// `reason` follows the name of the first flag.
+void refuse(const std::vector<std::string>& flags, const std::string& file, const char* reason) {
+  if (!flags.empty()) throw Error(file + ": " + flags.front() + reason);
 }
 
 }  // namespace
@@ -19,10 +28,13 @@ Problem read_problem(const Arguments& arguments) {
   stochastic::SmpsOptions options = arguments.smps;
   options.warn = warning_printer(arguments.quiet);
   if (files.time.empty()) {
+    refuse(arguments.smps_flags, files.core, kNeedsSmps);
+    refuse(arguments.decomposition_flags, files.core, kNeedsSmps);
     lp::Model model = lp::read_mps(files.core, options.warn);
     apply_flags(arguments, model);
     return model;
   }
+  refuse(arguments.mps_flags, arguments.inputs.front(), kNeedsMps);
   stochastic::Program program = stochastic::read_smps(files, options);
   apply_flags(arguments, program.core);
   return program;

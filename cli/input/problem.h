@@ -10,7 +10,8 @@ namespace lshaped::cli {
 
 using Problem = std::variant<lp::Model, stochastic::Program>;
 
-// Reads the inputs, and applies --maximize and --relax.
+// Reads the inputs, and applies --maximize and --relax. Throws an Error if a flag needs another
+// kind of input.
 Problem read_problem(const Arguments& arguments);
 
 // The LP itself, or the core of a stochastic program.

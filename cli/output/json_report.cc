@@ -26,12 +26,24 @@ class JsonWriter {
   void write(const std::string& text) { text.empty() ? null() : string(text); }
   void write(double number) { std::isfinite(number) ? append_exact(text_, number) : null(); }
   void write(std::int64_t number) { text_ += std::to_string(number); }
+  void write(bool truth) { text_ += truth ? "true" : "false"; }
 
   void write(const NamedValues& named) {
     if (!named.known()) return null();
     items("{}", named.names.size(), [&](std::size_t i) {
       key(named.names[i]);
       write(named.values[i]);
+    });
+  }
+
+  void write(const NamedIntervals& named) {
+    items("{}", named.names.size(), [&](std::size_t i) {
+      key(named.names[i]);
+      text_ += '[';
+      write(named.intervals[i].lower);
+      text_ += ", ";
+      write(named.intervals[i].upper);
+      text_ += ']';
     });
   }
 

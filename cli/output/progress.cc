@@ -4,9 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <condition_variable>
 #include <cstdio>
 #include <cstdlib>
+#include <mutex>
 
 #include "cli/output/messages.h"
 #include "cli/text.h"
@@ -54,11 +57,7 @@ void ProgressLine::show(const decomposition::Progress& progress, lp::Sense sense
         " to " + rounded(upper, 8) + "  gap " + rounded(gap, 2));
 }
 
-void ProgressLine::show(const lp::Iteration& iteration) {
-  if (!due()) return;
-  print("pivot " + std::to_string(iteration.number) + "  objective " +
-        rounded(iteration.objective, 8) + "  infeasibility " + rounded(iteration.infeasibility, 2));
-}
+void ProgressLine::show_time() { print("solving"); }
 
 void ProgressLine::print(const std::string& state) {
   const double now = stopwatch_.seconds();
@@ -71,6 +70,20 @@ void ProgressLine::print(const std::string& state) {
     print_message(line);
     next_second_ = now + std::min(now, kLongestLogSeconds);
   }
+}
+
+std::jthread show_running_time(const Stopwatch& stopwatch) {
+  if (!can_redraw()) return {};
+  return std::jthread([&stopwatch](const std::stop_token& stop) {
+    ProgressLine line(stopwatch);
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any alarm;
+    const std::chrono::duration<double> pause(kRedrawSeconds);
+    while (!alarm.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) {
+      line.show_time();
+    }
+  });
 }
 
 }  // namespace lshaped::cli

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <string>
+#include <thread>
 
 #include "cli/stopwatch.h"
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/model.h"
-#include "lshaped/lp/options.h"
 
 namespace lshaped::cli {
 
@@ -18,10 +18,8 @@ class ProgressLine {
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine();
 
-  [[nodiscard]] bool on_terminal() const { return on_terminal_; }
-
   void show(const decomposition::Progress& progress, lp::Sense sense);
-  void show(const lp::Iteration& iteration);
+  void show_time();
 
  private:
   [[nodiscard]] bool due() const { return stopwatch_.seconds() >= next_second_; }
@@ -32,5 +30,9 @@ class ProgressLine {
   double next_second_;
   bool drawn_ = false;
 };
+
+// While it lives, a thread of its own shows the time on a terminal. An LP's progress cannot come
+// from lp::Options::on_iteration, which turns presolve off and so would change the solve.
+[[nodiscard]] std::jthread show_running_time(const Stopwatch& stopwatch);
 
 }  // namespace lshaped::cli

@@ -8,6 +8,8 @@
 #include <variant>
 #include <vector>
 
+#include "lshaped/lp/analysis.h"
+
 namespace lshaped::cli {
 
 // Null unless there is a value for each name.
@@ -18,14 +20,19 @@ struct NamedValues {
   [[nodiscard]] bool known() const { return values.size() == names.size(); }
 };
 
+struct NamedIntervals {
+  std::span<const std::string> names;
+  std::vector<lp::Interval> intervals;  // One for each name.
+};
+
 struct Field;
 
 // What a command has to say, in order: a JSON object, or lines for a person.
 using Report = std::vector<Field>;
 
 // An empty string and a number that is not finite are null. Text is UTF-8, as the readers give it.
-using Value =
-    std::variant<std::string, double, std::int64_t, NamedValues, Report, std::vector<Report>>;
+using Value = std::variant<std::string, double, std::int64_t, bool, NamedValues, NamedIntervals,
+                           Report, std::vector<Report>>;
 
 enum class Shown : std::uint8_t { kAlways, kInJson };
 

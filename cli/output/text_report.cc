@@ -30,7 +30,9 @@ struct OneLine {
     return std::isfinite(number) ? rounded(number) : "";
   }
   std::string operator()(std::int64_t number) const { return std::to_string(number); }
+  std::string operator()(bool truth) const { return truth ? "yes" : "no"; }
   std::string operator()(const NamedValues& /*named*/) const { return ""; }
+  std::string operator()(const NamedIntervals& /*named*/) const { return ""; }
   std::string operator()(const std::vector<Report>& list) const {
     return std::to_string(list.size());
   }
@@ -69,6 +71,16 @@ void write_nonzeros(std::string_view key, const NamedValues& named, std::ostream
   }
 }
 
+void write_intervals(std::string_view key, const NamedIntervals& named, std::ostream& out) {
+  std::vector<Line> lines;
+  for (std::size_t i = 0; i < named.names.size(); ++i) {
+    const auto [lower, upper] = named.intervals[i];
+    lines.push_back({"  " + printable(named.names[i]), rounded(lower) + " to " + rounded(upper)});
+  }
+  out << '\n' << label_of(key) << '\n';
+  write_aligned(lines, out);
+}
+
 }  // namespace
 
 void write_text(const Report& report, std::ostream& out) {
@@ -83,9 +95,11 @@ void write_text(const Report& report, std::ostream& out) {
   }
   write_aligned(lines, out);
   for (const Field& field : report) {
+    if (field.shown != Shown::kAlways) continue;
     const auto* named = std::get_if<NamedValues>(&field.value);
-    if (named != nullptr && named->known() && field.shown == Shown::kAlways) {
-      write_nonzeros(field.key, *named, out);
+    if (named != nullptr && named->known()) write_nonzeros(field.key, *named, out);
+    if (const auto* ranges = std::get_if<NamedIntervals>(&field.value)) {
+      write_intervals(field.key, *ranges, out);
     }
   }
 }

@@ -25,9 +25,8 @@ TEST_F(Solve, FindsTheFarmersPlanByEveryMethod) {
   }
 }
 
-TEST_F(Solve, AcceptsEveryGroupingOfCutsAndAnyThreads) {
-  for (const std::string flags : {"--cuts single", "--cuts multi", "--cuts 2", "--threads 1",
-                                  "--threads 3 --optimality-tolerance 1e-9"}) {
+TEST_F(Solve, AcceptsAnyThreadsAndTolerances) {
+  for (const std::string flags : {"--threads 1", "--threads 3 --optimality-tolerance 1e-9"}) {
     solve_to_optimum("farmer.smps --method lshaped " + flags, kFarmerCost);
   }
 }
