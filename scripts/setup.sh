@@ -7,8 +7,10 @@ jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
 program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-dev libcli11-dev
   nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev)
-test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev libbenchmark-dev)
-lint_packages=("${test_packages[@]}" clang-format-14 clang-tidy-14 git python3-venv)
+test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev)
+benchmark_packages=(libbenchmark-dev coinor-libclp-dev pkg-config)
+lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" clang-format-14 clang-tidy-14 git
+  python3-venv)
 
 # Not 1, which the program gives for a limit.
 setup_failed() {
