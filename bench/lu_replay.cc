@@ -69,8 +69,8 @@ void run(const std::vector<std::string>& files) {
       if (update == "forrest-tomlin" && factorization != "markowitz") continue;
       if (factorization == "dense" && recording.model.rows() > kMostDenseRows) continue;
       const lp::Variants variants{.factorization = factorization, .update = update};
-      benchmark::RegisterBenchmark((factorization + '/' + update).c_str(), measure,
-                                   std::cref(recording), variants)
+      const std::string name = std::string(factorization).append("/").append(update);
+      benchmark::RegisterBenchmark(name.c_str(), measure, std::cref(recording), variants)
           ->UseManualTime()
           ->Unit(benchmark::kMillisecond);
     }
