@@ -1,5 +1,6 @@
 """The solvers as commands, and how to read their answers."""
 
+import dataclasses
 import importlib.util
 import math
 import re
@@ -56,10 +57,16 @@ class Solver:
     status: str = r"^status +(.+)$"
     objective: str = r"^objective +(\S+)"
     pivots: str = r"^pivots +(\d+)"
+    maximize: Sequence[str] = ()  # The flags for a solver that ignores a file's OBJSENSE.
+
+    def maximizing(self) -> "Solver":
+        return dataclasses.replace(self, after=[*self.maximize, *self.after])
+
+    def command(self, files: Sequence[Path]) -> list[str]:
+        return [*self.before, *(str(file.absolute()) for file in files), *self.after]
 
     def solve(self, files: Sequence[Path], timeout: float) -> Result:
-        paths = [str(file.absolute()) for file in files]
-        process = time_process([*self.before, *paths, *self.after], timeout)
+        process = time_process(self.command(files), timeout)
         if process.timed_out:
             return Result("timeout", math.nan, 0, timeout)
 
@@ -77,10 +84,14 @@ class Solver:
         )
 
 
-def lshaped(name: str, program: Path, flags: Sequence[str]) -> Solver:
+def built(program: Path, how: str = "scripts/run --version") -> str:
     if not program.is_file():
-        sys.exit(f"{program} is missing: build it with scripts/run --version")
-    return Solver(name, [str(program.absolute()), "solve"], ["--quiet", *flags])
+        sys.exit(f"{program} is missing: build it with {how}")
+    return str(program.absolute())
+
+
+def lshaped(name: str, program: Path, flags: Sequence[str]) -> Solver:
+    return Solver(name, [built(program), "solve"], ["--quiet", *flags])
 
 
 def clp() -> Solver:
@@ -93,6 +104,7 @@ def clp() -> Solver:
         status=r"^(\w+) objective \S+ - \d+ iterations",
         objective=r"^\w+ objective (\S+) - \d+ iterations",
         pivots=r" - (\d+) iterations",
+        maximize=["-maximize"],
     )
 
 
