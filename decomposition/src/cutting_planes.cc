@@ -1,7 +1,4 @@
 #include <array>
-#include <chrono>
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
 #include <optional>
 
@@ -15,7 +12,7 @@ namespace {
 
 constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
 constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
-constexpr int kCutAge = 8;         // For CutRemoval::kAged.
+constexpr int kCutAge = 6;         // For CutRemoval::kAged.
 constexpr int kMostIdleRounds = 20;  // In a row that neither move a bound nor try a new point.
 
 double dot(std::span<const lp::Entry> entries, std::span<const double> x) {
@@ -59,17 +56,14 @@ class CuttingPlanes {
       status = iterate();
       if (options_.on_progress) {
         const auto [lower, upper] = own_bounds();
-        options_.on_progress({result_.iterations, lower, upper, master_.cuts()});
+        options_.on_progress(
+            {result_.iterations, lower, upper, master_.cuts(), master_.simplex().work()});
       }
     }
-    if (getenv("DBG"))
-      fprintf(stderr, "master %.3f s %ld pivots work %.3g\n", tm_, rule_->pivots(),
-              master_.simplex().work());
     return conclude(*status);
   }
 
  private:
-  double tm_ = 0;
   std::unique_ptr<TrialRule> make_rule(Stabilization stabilization) {
     if (stabilization == Stabilization::kNone) return std::make_unique<TrialRule>(master_);
     std::vector<int> linking = oracle_.linking_columns();
@@ -77,16 +71,17 @@ class CuttingPlanes {
       linking.resize(master_.columns());
       std::iota(linking.begin(), linking.end(), 0);
     }
-    if (stabilization == Stabilization::kTrustRegion) return make_trust_region(master_, linking);
+    if (stabilization == Stabilization::kTrustRegion)
+      return make_trust_region(master_, linking, options_.radius);
     return make_level_rule(master_, model_, linking, options_.kernel);
   }
 
   std::optional<Status> iterate() {
     const bool from_start = result_.iterations == 0 && !options_.start.empty();
-    auto t0 = clock();
+
     const Trial trial = from_start ? Trial{.point = options_.start}
                                    : rule_->propose(bounds_, deadline_);  // Step 1.
-    tm_ += (clock() - t0) * 1e-6;
+
     if (trial.status == Status::kInfeasible && bounds_.upper < kInfinity)
       return Status::kNumericalFailure;
     if (trial.status != Status::kOptimal && trial.status != Status::kUnbounded) return trial.status;
@@ -114,12 +109,6 @@ class CuttingPlanes {
     const double objective =
         answer.status == Status::kOptimal && admissible ? cost + answer.value : kInfinity;
     rule_->observe(bounds_, trial, answer.exact ? objective : std::max(objective, bounds_.upper));
-    if (getenv("DBG") && atoi(getenv("DBG")) > 1)
-      fprintf(
-          stderr,
-          "it %ld st %d exact %d obj %.9g ub %.9g lb %.9g target %.9g cuts %d mpiv %ld opiv %ld\n",
-          result_.iterations, (int)answer.status, answer.exact, objective, bounds_.upper,
-          bounds_.lower, trial.target, master_.cuts(), rule_->pivots(), oracle_.pivots());
     if (answer.exact && objective < bounds_.upper) {
       bounds_.upper = objective;
       bounds_.best = trial.point;
@@ -187,8 +176,8 @@ class CuttingPlanes {
       return;
     removal_lower_ = bounds_.lower;
     removal_upper_ = bounds_.upper;
-    static int age = getenv("AGE") ? atoi(getenv("AGE")) : kCutAge;
-    rule_->remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : age);
+
+    rule_->remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : kCutAge);
   }
 
   // Rounding can leave a cut too shallow to move the master.
@@ -257,6 +246,8 @@ Result solve(const lp::Model& master, Oracle& oracle, const Options& options,
   lp::require_solvable(master, options.kernel);
   if (!(options.gap >= 0 && options.gap < kInfinity))
     throw Error("the gap must be finite and not negative");
+  if (!(options.radius >= 0 && options.radius < kInfinity))
+    throw Error("the radius must be finite and not negative");
   if (!options.start.empty()) lp::require_size("the start", options.start.size(), master.columns());
   for (int j = 0; j < std::ssize(options.start); ++j)
     lp::require_finite("the start's column", j, options.start[j]);

@@ -58,7 +58,8 @@ class TrialRule {
 };
 
 // `linking` lists the columns in which distance is measured; `model` is the master's.
-std::unique_ptr<TrialRule> make_trust_region(Master& master, std::vector<int> linking);
+std::unique_ptr<TrialRule> make_trust_region(Master& master, std::vector<int> linking,
+                                             double radius);
 std::unique_ptr<TrialRule> make_level_rule(Master& master, const lp::Model& model,
                                            std::vector<int> linking, const lp::Options& kernel);
 

@@ -5,8 +5,8 @@
 namespace lshaped::decomposition {
 namespace {
 
-const double kFirstRadius =
-    getenv("RAD") ? atof(getenv("RAD")) : 0.1;  // Of the first point's largest component.
+constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
+constexpr double kLeastFirstRadius = 1e-4;
 constexpr double kWidening = 4;
 constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped.
 
@@ -14,8 +14,8 @@ constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped
 // bound comes only from a solve in which it does not bind.
 class TrustRegion final : public TrialRule {
  public:
-  TrustRegion(Master& master, std::vector<int> linking)
-      : TrialRule(master), linking_(std::move(linking)) {
+  TrustRegion(Master& master, std::vector<int> linking, double radius)
+      : TrialRule(master), linking_(std::move(linking)), radius_(radius) {
     for (const int j : linking_)
       own_.emplace_back(master.simplex().lower(j), master.simplex().upper(j));
   }
@@ -49,7 +49,9 @@ class TrustRegion final : public TrialRule {
   void observe(const Bounds& bounds, const Trial& trial, double objective) override {
     if (center_.empty()) {
       center_ = trial.point;
-      for (const int j : linking_) radius_ = std::max(radius_, kFirstRadius * std::abs(center_[j]));
+      double size = 1;
+      for (const int j : linking_) size = std::max(size, std::abs(center_[j]));
+      radius_ = radius_ > 0 ? std::max(radius_, kLeastFirstRadius * size) : kFirstRadius * size;
       return;
     }
     if (objective == kInfinity) return;
@@ -109,7 +111,7 @@ class TrustRegion final : public TrialRule {
   std::vector<int> linking_;
   std::vector<std::pair<double, double>> own_;  // The linking columns' own bounds.
   std::vector<double> center_;
-  double radius_ = kFirstRadius;
+  double radius_;
   double predicted_ = -kInfinity;
   int setbacks_ = 0;
   int expansions_ = 0;
@@ -118,8 +120,9 @@ class TrustRegion final : public TrialRule {
 
 }  // namespace
 
-std::unique_ptr<TrialRule> make_trust_region(Master& master, std::vector<int> linking) {
-  return std::make_unique<TrustRegion>(master, std::move(linking));
+std::unique_ptr<TrialRule> make_trust_region(Master& master, std::vector<int> linking,
+                                             double radius) {
+  return std::make_unique<TrustRegion>(master, std::move(linking), radius);
 }
 
 }  // namespace lshaped::decomposition

@@ -1,129 +1,193 @@
 #include "stochastic/src/decompose.h"
 
-#include <bit>
+#include <algorithm>
 #include <cmath>
-#include <string>
+#include <optional>
 
 #include "lshaped/lp/solve.h"
+#include "stochastic/src/fitting.h"
+#include "stochastic/src/forecast.h"
 #include "stochastic/src/recourse/expected_recourse.h"
 #include "stochastic/src/two_stage/coarsening.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-constexpr int kMostRowsToTrickle = 1000;  // The root's inverse is dense.
+using decomposition::Stabilization;
 
-// The procedure that was asked for, or the nearest one whose conditions hold.
-Recourse fitting_recourse(const TwoStage& problem, const Options& options) {
-  const Recourse wanted = options.recourse;
-  if (wanted == Recourse::kAuto || wanted == Recourse::kIndependent) return wanted;
-  const auto fall_back = [&](Recourse other, const char* need) {
-    if (options.warn) {
-      options.warn("recourse " + std::string(to_string(wanted)) + " needs " + need + "; using " +
-                   std::string(to_string(other)));
+constexpr int kFirstSample = 32;
+constexpr int kLargestSample = 10'000;
+constexpr int kSampleGrowth = 8;
+constexpr double kSampleGap = 1e-4;
+constexpr double kMasterShare = 0.6;  // Of the work of recourse. The groups are chosen for it.
+constexpr int kLeastGroups = 32;
+constexpr int kMostGroups = 512;
+
+Stabilization stabilization_of(Method method) {
+  if (method == Method::kLevel) return Stabilization::kLevel;
+  return method == Method::kLShaped ? Stabilization::kNone : Stabilization::kTrustRegion;
+}
+
+// What a run on a sample tells the next.
+struct Experience {
+  double scenarios = 0;
+  double groups = 0;
+  double master_work = 0;
+  double recourse_work = 0;
+  bool was_quick = false;   // Its start was all but optimal.
+  double solved_share = 1;  // Of the scenarios, that needed an LP of their own.
+
+  // More groups mean fewer iterations, but the master's work in each grows with their square.
+  [[nodiscard]] int groups_for(double more_scenarios) const {
+    if (master_work == 0 || was_quick) return kLeastGroups;
+    const double recourse =
+        recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
+    const double best = groups * std::sqrt(kMasterShare * recourse / master_work);
+    return static_cast<int>(std::clamp<double>(best, kLeastGroups, kMostGroups));
+  }
+};
+
+// Climbs from the mean-value problem through samples of growing size to the program itself. Each
+// rung starts from the last one's solution, which is all that it takes on trust.
+class Ladder {
+ public:
+  Ladder(const TwoStage& problem, const Options& options, bool may_give_up)
+      : problem_(problem),
+        options_(options),
+        deadline_(options.limits),
+        arena_(options.threads > 0 ? options.threads : tbb::task_arena::automatic),
+        start_(options.start) {
+    if (may_give_up) forecast_.emplace(problem, options.kernel, deadline_);
+  }
+
+  Result climb() {
+    if (start_.empty() && problem_.scenarios > 1) {
+      solve_mean_value_problem();
+      for (int size = kFirstSample; is_worth_sampling(size); size = next_sample(size)) {
+        Options rough = options_;
+        rough.gap = std::max(rough.gap, kSampleGap);
+        rough.on_progress = nullptr;
+        if (run(stratified_sample(problem_, size), rough).status != Status::kOptimal) break;
+      }
     }
-    return other;
-  };
-  if (problem.has_only_random_costs()) {
-    return wanted == Recourse::kBunch ? wanted
-                                      : fall_back(Recourse::kBunch, "random right-hand sides");
+    Result result = gave_up_ ? Result{} : run(problem_, options_);
+    result.pivots = pivots_ + (forecast_ ? forecast_->pivots() : 0);
+    return result;
   }
-  if (problem.families > 1 && problem.families == problem.scenarios) {
-    return fall_back(Recourse::kIndependent, "scenarios that share W, costs and bounds");
+
+  [[nodiscard]] bool gave_up() const { return gave_up_; }
+
+ private:
+  void solve_mean_value_problem() {
+    lp::Options kernel = options_.kernel;
+    kernel.limits = deadline_.remaining();
+    kernel.on_iteration = nullptr;
+    const lp::Solution solution =
+        lp::solve(coarse_lp(problem_, 1, Screen(problem_).suspects()), kernel);
+    pivots_ += solution.pivots;
+    if (solution.status != Status::kOptimal) return;
+    start_.assign(solution.values.begin(),
+                  solution.values.begin() + problem_.stages.first.columns());
   }
-  if (wanted == Recourse::kSift && problem.sources.size() < 2)
-    return fall_back(Recourse::kBunch, "independent factors");
-  if ((wanted == Recourse::kLattice || wanted == Recourse::kTrickle) && problem.families > 1) {
-    return fall_back(Recourse::kBunch, "W, costs and bounds that are not random");
+
+  // Where most scenarios are bunched, a sample is little cheaper than the whole.
+  [[nodiscard]] bool is_worth_sampling(int size) const {
+    return size <= problem_.scenarios / 4 && size <= kLargestSample && last_.solved_share > 0.5 &&
+           !last_.was_quick;
   }
-  if (wanted == Recourse::kTrickle && problem.stages.second.rows() > kMostRowsToTrickle) {
-    return fall_back(Recourse::kBunch, "a W of at most 1000 rows");
+
+  // Equal ratios lead from here to the whole.
+  [[nodiscard]] int next_sample(int size) const {
+    const double ratio = static_cast<double>(problem_.scenarios) / size;
+    const double steps = std::max(1.0, std::round(std::log(ratio) / std::log(kSampleGrowth)));
+    return static_cast<int>(size * std::pow(ratio, 1 / steps));
   }
-  return wanted;
-}
 
-// What Recourse::kAuto amounted to.
-Recourse name_of_auto(const TwoStage& problem, const Counts& counts) {
-  if (counts.bases == 0 ||
-      static_cast<double>(counts.solves) > 0.9 * static_cast<double>(counts.scenarios))
-    return Recourse::kIndependent;
-  return problem.sources.size() > 1 && !problem.has_only_random_costs() ? Recourse::kSift
-                                                                        : Recourse::kBunch;
-}
+  Result run(const TwoStage& problem, Options options) {
+    const auto scenarios = static_cast<double>(problem.scenarios);
+    options.cuts = static_cast<int>(
+        std::min<double>(options.cuts > 0 ? options.cuts : last_.groups_for(scenarios), scenarios));
 
-int choose_groups(const TwoStage& problem) {
-  if (getenv("G")) return atoi(getenv("G"));
-  return 64;
-}
+    options.limits.seconds = deadline_.remaining().seconds;
+    options.start = start_;
+    if (options.radius == 0) options.radius = radius_;
 
-decomposition::Stabilization stabilization_of(Method method) {
-  if (method == Method::kLevel) return decomposition::Stabilization::kLevel;
-  return method == Method::kLShaped ? decomposition::Stabilization::kNone
-                                    : decomposition::Stabilization::kTrustRegion;
-}
+    lp::Model master = problem.stages.first;
+    decomposition::Linking linking(problem.stages.technology);
+    if (!problem.has_random_technology() && linking.favours_tenders()) linking.add_tenders(master);
+    if (!options.start.empty()) linking.complete(options.start);
 
-// The solution of the mean-value problem, or nothing if it has none.
-std::vector<double> mean_value_start(const TwoStage& problem, const Options& options,
-                                     const Deadline& deadline, Result& spent) {
-  lp::Options kernel = options.kernel;
-  kernel.limits = deadline.remaining();
-  kernel.on_iteration = nullptr;
-  lp::Solution solution =
-      lp::solve(mean_value_lp(problem, getenv("NOGUARD") ? std::vector<Scenario>{}
-                                                         : Screen(problem).suspects()),
-                kernel);
-  spent.pivots += solution.pivots;
-  solution.values.resize(solution.status == Status::kOptimal ? problem.stages.first.columns() : 0);
-  return solution.values;
-}
+    ExpectedRecourse oracle(problem, linking, options, arena_);
+    Experience now{.scenarios = scenarios, .groups = static_cast<double>(options.cuts)};
+    options.on_progress = [&,
+                           report = options.on_progress](const decomposition::Progress& progress) {
+      if (report) report(progress);
+      now.master_work = progress.master_work;
+      now.recourse_work = oracle.work();
+      gave_up_ = forecast_ && forecast_->favours_extensive(master_work_ + now.master_work,
+                                                           recourse_work_ + now.recourse_work);
+      if (gave_up_) oracle.stop();
+    };
+    Result result{decomposition::solve(master, oracle, options, stabilization_of(options.method))};
+    result.method = options.method;
+    result.cuts = options.cuts;
+    result.counts = oracle.counts();
+    result.recourse_seconds = oracle.seconds();
+    result.recourse = recourse_that_ran(options.recourse, problem, result.counts);
+    gave_up_ = gave_up_ && result.status == Status::kLimit;
+    if (!result.solution.empty()) move_start(linking, options.start, result.solution);
+
+    now.solved_share = std::min(1.0, static_cast<double>(result.counts.solves) /
+                                         static_cast<double>(result.counts.scenarios + 1));
+    now.was_quick = result.iterations <= 2;
+    last_ = now;
+    pivots_ += result.pivots;
+    master_work_ += now.master_work;
+    recourse_work_ += now.recourse_work;
+    return result;
+  }
+
+  // The next solution is likely to be nearer to this one than this was to its own start.
+  void move_start(const decomposition::Linking& linking, std::span<const double> from,
+                  std::vector<double>& to) {
+    radius_ /= 4;
+    for (const int j : linking.columns()) {
+      if (!from.empty()) radius_ = std::max(radius_, std::abs(to[j] - from[j]) / 5);
+    }
+    to.resize(problem_.stages.first.columns());
+    start_ = to;
+  }
+
+  const TwoStage& problem_;
+  const Options& options_;
+  Deadline deadline_;
+  tbb::task_arena arena_;
+  std::optional<Forecast> forecast_;
+  bool gave_up_ = false;
+
+  std::vector<double> start_;
+  double radius_ = 0;
+  Experience last_;
+  std::int64_t pivots_ = 0;
+  double master_work_ = 0;
+  double recourse_work_ = 0;
+};
 
 }  // namespace
 
-Result decompose(const TwoStage& problem, Options options) {
+Result decompose(const TwoStage& problem, Options options,
+                 const std::function<Result(const Options&)>& extensive) {
   const Deadline deadline(options.limits);
-  Result result;
-  result.method = options.method == Method::kAuto ? Method::kTrustRegion : options.method;
+  if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   options.recourse = fitting_recourse(problem, options);
-  if (options.start.empty() && problem.scenarios > 1) {
-    const int div = getenv("DIV") ? atoi(getenv("DIV")) : 1 << 30;
-    if (problem.scenarios / div >= 16) {
-      Options rough = options;
-      rough.gap = getenv("RG") ? atof(getenv("RG")) : 1e-4;
-      rough.on_progress = nullptr;
-      options.start =
-          decompose(stratified_sample(problem, problem.scenarios / div), rough).solution;
-    } else {
-      options.start = mean_value_start(problem, options, deadline, result);
-    }
-  }
-  result.cuts = options.cuts = static_cast<int>(std::min<std::int64_t>(
-      options.cuts > 0 ? options.cuts : choose_groups(problem), problem.scenarios));
+  Ladder ladder(problem, options, extensive != nullptr);
+  Result result = ladder.climb();
+  if (!ladder.gave_up()) return result;
 
-  lp::Model master = problem.stages.first;
-  decomposition::Linking linking(problem.stages.technology);
-  if (!problem.has_random_technology() && linking.favours_tenders() && !getenv("NOTEN"))
-    linking.add_tenders(master);
-  if (!options.start.empty()) linking.complete(options.start);
-
+  const std::int64_t wasted_pivots = result.pivots;
   options.limits.seconds = deadline.remaining().seconds;
-  tbb::task_arena arena(options.threads > 0 ? options.threads : tbb::task_arena::automatic);
-  ExpectedRecourse oracle(problem, linking, options, arena);
-  const std::int64_t earlier_pivots = result.pivots;
-  static_cast<decomposition::Result&>(result) =
-      decomposition::solve(master, oracle, options, stabilization_of(result.method));
-  if (!result.solution.empty()) result.solution.resize(problem.stages.first.columns());
-  result.pivots += earlier_pivots;
-  result.counts = oracle.counts();
-  result.recourse_seconds = oracle.seconds();
-  result.recourse =
-      options.recourse == Recourse::kAuto ? name_of_auto(problem, result.counts) : options.recourse;
-  if (getenv("DBG"))
-    fprintf(stderr,
-            "S %ld it %ld (exact %ld) feas %ld solves %ld piv %ld bases %ld tests %ld rec %.3f s "
-            "work %.3g\n",
-            problem.scenarios, result.iterations, result.counts.scenarios / problem.scenarios,
-            result.feasibility_cuts, result.counts.solves, result.counts.pivots,
-            result.counts.bases, result.counts.tests, oracle.seconds(), oracle.work());
+  result = extensive(options);
+  result.pivots += wasted_pivots;
   return result;
 }
 

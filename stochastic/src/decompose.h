@@ -1,11 +1,15 @@
 #pragma once
 
+#include <functional>
+
 #include "lshaped/stochastic/solve.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 
-// Solves by the L-shaped method, and chooses whatever the options leave open.
-Result decompose(const TwoStage& problem, Options options);
+// Solves by an L-shaped method, choosing whatever the options leave open. If that proves slow it
+// hands what is left of the limits to `extensive`, where there is one.
+Result decompose(const TwoStage& problem, Options options,
+                 const std::function<Result(const Options&)>& extensive = {});
 
 }  // namespace lshaped::stochastic

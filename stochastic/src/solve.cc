@@ -73,7 +73,12 @@ Result solve(const Program& program, const Options& options) {
   decomposition::require_weights(options, problem.stages.second.rows());
   if (!options.start.empty())
     lp::require_size("the start", options.start.size(), problem.stages.first.columns());
-  return decompose(problem, options);
+  // A user who has chosen how to decompose, or how many iterations to allow, means decomposition.
+  const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
+                       options.cuts == 0 && options.limits.iterations == Limits().iterations;
+  if (!is_open) return decompose(problem, options);
+  return decompose(problem, options,
+                   [&](const Options& rest) { return solve_extensive(program, rest); });
 }
 
 }  // namespace lshaped::stochastic

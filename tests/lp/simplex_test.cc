@@ -42,6 +42,30 @@ class EitherAlgorithm : public ::testing::TestWithParam<Algorithm> {
 INSTANTIATE_TEST_SUITE_P(Simplex, EitherAlgorithm,
                          ::testing::Values(Algorithm::kDual, Algorithm::kPrimal));
 
+// Cuts θ ≥ c + s·x as a master has them, where in many the slope is only rounding error.
+TEST_P(EitherAlgorithm, EntriesThatAreRoundingErrorDoNotSetTheScales) {
+  constexpr int kGroups = 30;
+  for (int seed = 0; seed < 50; ++seed) {
+    Dice dice(seed);
+    Model model;
+    std::vector<double> sizes;
+    for (int i = 0; i < 2 * kGroups; ++i) {
+      model.add_row(dice.between(0, 3), kInfinity);
+      sizes.push_back(i / 2 % 3 == 0 ? 1 : std::pow(10.0, -dice.between(16, 19)));
+    }
+    for (int j = 0; j < 5; ++j) {
+      std::vector<Entry> entries = dice.entries(0, model.rows(), 70);
+      for (Entry& entry : entries) entry.value *= sizes[entry.index];
+      model.add_column(dice.between(1, 3), 0, 10, entries);
+    }
+    for (int g = 0; g < kGroups; ++g)
+      model.add_column(1, -kInfinity, kInfinity, std::vector<Entry>{{2 * g, 1}, {2 * g + 1, 1}});
+    const Solution solution = solve_cold(model);
+    EXPECT_EQ(solution.status, Status::kOptimal) << "seed " << seed;
+    EXPECT_TRUE(is_certified(model, solution)) << "seed " << seed;
+  }
+}
+
 TEST_P(EitherAlgorithm, DualsAreRatesOfChangeInTheModelsOwnSense) {
   const Solution solution = solve_cold(two_products());
   EXPECT_NEAR(solution.objective, 36, 1e-12);

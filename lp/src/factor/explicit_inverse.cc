@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 #include "lp/src/factor/markowitz.h"
@@ -13,12 +12,8 @@ namespace {
 constexpr double kLargestEntry = 1e4;  // Of the inverse of a scaled basis.
 constexpr double kMostError = 1e5;
 constexpr double kErrorPerPivot = 200;
-const int kMostRows = getenv("MR")
-                          ? atoi(getenv("MR"))
-                          : 200;  // The inverse then fits a processor's second-level cache.
-const double kRowsPerPivot = getenv("RP")
-                                 ? atoi(getenv("RP"))
-                                 : 40;  // Inverting pays off after a pivot for each so many rows.
+constexpr int kMostRows = 200;        // The inverse then fits a processor's second-level cache.
+constexpr double kRowsPerPivot = 25;  // Inverting pays off after a pivot for each so many rows.
 constexpr int kRest = 8;
 
 }  // namespace

@@ -38,13 +38,20 @@ void LuFactors::solve_lower(SparseVector& v) {
 }
 
 void LuFactors::solve_upper(SparseVector& v) {
-  work.drain(slots(), [&](int k) {
-    const double x = work[k] * inverse_diagonal[k];
-    work[k] = 0;
-    if (is_tiny(x)) return;
-    v.insert(position_of_slot[k], x);
-    work.subtract(x, upper.column(k));
-  });
+  work.drain(
+      slots(),
+      [&](int k) {
+        const double x = work[k] * inverse_diagonal[k];
+        work[k] = 0;
+        if (is_tiny(x)) return;
+        v.insert(position_of_slot[k], x);
+        work.subtract(x, upper.column(k));
+      },
+      first_upper,
+      [&](int k, double x) {
+        if (inverse_diagonal[k] != 0)
+          v.insert_unless_tiny(position_of_slot[k], x * inverse_diagonal[k]);
+      });
 }
 
 void LuFactors::solve_upper_transposed(SparseVector& v) {
@@ -62,13 +69,16 @@ void LuFactors::solve_upper_transposed(SparseVector& v) {
 }
 
 void LuFactors::solve_lower_transposed(SparseVector& v) {
-  work.drain(rows(), [&](int k) {
-    const double x = work[k];
-    work[k] = 0;
-    if (is_tiny(x)) return;
-    v.insert(row_of_slot[k], x);
-    work.subtract(x, lower_rows.column(k));
-  });
+  work.drain(
+      rows(),
+      [&](int k) {
+        const double x = work[k];
+        work[k] = 0;
+        if (is_tiny(x)) return;
+        v.insert(row_of_slot[k], x);
+        work.subtract(x, lower_rows.column(k));
+      },
+      first_lower, [&](int k, double x) { v.insert_unless_tiny(row_of_slot[k], x); });
 }
 
 void LuFactors::build_rows() {

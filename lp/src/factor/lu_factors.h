@@ -22,6 +22,7 @@ struct LuFactors {
   SparseMatrix upper;
   std::vector<double> inverse_diagonal;
   int first_lower = 0;  // L's columns before this one are empty.
+  int first_upper = 0;  // And U's.
 
   // The same by row, made when a transposed solve first needs them.
   SparseMatrix lower_rows;

@@ -58,6 +58,7 @@ void Markowitz::take_unit_columns() {
     }
   }
   lu_.upper.starts.resize(pivots_ + 1, 0);
+  lu_.first_upper = pivots_;
 }
 
 // Counts the active entries, and lists each active row's positions.

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "lshaped/lp/sparse_matrix.h"
@@ -71,9 +72,10 @@ class SweepVector {
   }
 
   // The last pass of a solve: visits the nonzeros below `end` in descending order, and unmarks
-  // them. A visit may fill earlier elements, and must zero its own.
-  template <class Visit>
-  void drain(int end, Visit visit) {
+  // them. A visit may fill earlier elements, and must zero its own. Those below `plain` fill none:
+  // a scan hands them all to `take`, zeros too, which is quicker than telling them apart.
+  template <class Visit, class Take>
+  void drain(int end, Visit visit, int plain, Take take) {
     int k = end - 1;
     for (int word = k >> 6; marking_ && word >= 0; --word) {
       while (marks_[word] != 0) {
@@ -82,16 +84,17 @@ class SweepVector {
         k = word * 64 + bit;
         if (k < end) visit(k);
         --k;
-        if (work_ > size_) stop_marking();
+        if (work_ > size_ / 2) stop_marking();
       }
     }
     if (marking_) {
       std::fill(marks_.begin() + (end >> 6), marks_.begin() + (size_ >> 6) + 1, 0);
       return;
     }
-    for (k = std::min(k, end - 1); k >= 0; --k) {
+    for (k = std::min(k, end - 1); k >= plain; --k) {
       if (values_[k] != 0) visit(k);
     }
+    for (; k >= 0; --k) take(k, std::exchange(values_[k], 0));
   }
 
  private:

@@ -68,10 +68,14 @@ void Simplex::Engine::set_coefficient(int row, int column, double value) {
     iterate.tableau.coefficient_changed(column, place);
     iterate.values_stale = iterate.duals_stale = true;
   } else {
-    std::vector<int> former(problem.variables());
-    std::iota(former.begin(), former.end(), 0);
-    renumber(former);
+    reload();
   }
+}
+
+void Simplex::Engine::reload() {
+  std::vector<int> former(problem.variables());
+  std::iota(former.begin(), former.end(), 0);
+  renumber(former);
 }
 
 void Simplex::Engine::set_basis(std::span<const State> basis) {
@@ -136,6 +140,12 @@ Status Simplex::Engine::solve(const Limits& limits) {
     farkas_.assign(problem.rows(), 0.0);
     return status_ = Status::kInfeasible;
   }
+  status_ = run_rounds();
+  // Scales can hide from the simplex method an error that the certificate sees.
+  if (status_ != Status::kNumericalFailure || !problem.give_up_scaling()) return status_;
+  ++iterate.basis_version;
+  reload();
+  set_tolerances(options.feasibility_tolerance, options.optimality_tolerance);
   return status_ = run_rounds();
 }
 

@@ -51,6 +51,7 @@ class Simplex::Engine {
     Basis basis;
   };
 
+  void reload();
   Status run_rounds();
   Step run(Algorithm algorithm);
   [[nodiscard]] Algorithm choose_algorithm();

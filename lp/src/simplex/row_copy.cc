@@ -8,7 +8,7 @@
 namespace lshaped::lp {
 
 void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
-  static const double kDenseAbove = getenv("DA") ? atof(getenv("DA")) : 0.12;
+  constexpr double kDenseAbove = 0.12;
   const int n = matrix.columns() - matrix.rows;
   is_dense_ = matrix.starts[n] > kDenseAbove * n * matrix.rows;
   if (!is_dense_) return build_sparse(matrix, states);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lp/src/simplex/scaling.h"
 
@@ -40,29 +41,38 @@ ScaledProblem::ScaledProblem(const Model& model, bool scaling)
   if (scaling_) rescale();
 }
 
-void ScaledProblem::rescale() {
+void ScaledProblem::change_units(const std::vector<double>& units) {
   const int n = columns();
-  const auto change_units = [&](const std::vector<double>& units) {
-    for (int j = 0; j < variables(); ++j) {
-      for (int k = matrix.starts[j]; k < matrix.starts[j + 1]; ++k) {
-        matrix.entries[k].value *= units[j] / units[n + matrix.entries[k].index];
-      }
-      cost[j] *= units[j];
-      lower[j] /= units[j];
-      upper[j] /= units[j];
-      scale[j] *= units[j];
+  for (int j = 0; j < variables(); ++j) {
+    for (int k = matrix.starts[j]; k < matrix.starts[j + 1]; ++k) {
+      matrix.entries[k].value *= units[j] / units[n + matrix.entries[k].index];
     }
-  };
-  const auto change_cost_unit = [&](double unit) {
-    for (double& c : cost) c /= unit;
-    cost_scale *= unit;
-  };
-  if (scaled_nonzeros_ > 0) {
-    std::vector<double> units = scale;
-    for (double& unit : units) unit = 1 / unit;
-    change_units(units);
-    change_cost_unit(1 / std::abs(cost_scale));
+    cost[j] *= units[j];
+    lower[j] /= units[j];
+    upper[j] /= units[j];
+    scale[j] *= units[j];
   }
+}
+
+void ScaledProblem::change_cost_unit(double unit) {
+  for (double& c : cost) c /= unit;
+  cost_scale *= unit;
+}
+
+void ScaledProblem::unscale() {
+  std::vector<double> units = scale;
+  for (double& unit : units) unit = 1 / unit;
+  change_units(units);
+  change_cost_unit(1 / std::abs(cost_scale));
+}
+
+bool ScaledProblem::give_up_scaling() {
+  if (scaling_) unscale();
+  return std::exchange(scaling_, false);
+}
+
+void ScaledProblem::rescale() {
+  if (scaled_nonzeros_ > 0) unscale();
   change_units(equilibrating_units(matrix));
 
   // The tolerances are absolute, so typical bounds and costs must not be small.

@@ -32,6 +32,8 @@ struct ScaledProblem {
 
   // Scales afresh if the matrix has outgrown its scales, and says whether it did.
   bool rescale_if_outgrown();
+  // Returns to the model's own units for good, and says whether that is a change.
+  bool give_up_scaling();
 
   SparseMatrix matrix;
   std::vector<double> cost;
@@ -43,6 +45,9 @@ struct ScaledProblem {
 
  private:
   void rescale();
+  void unscale();
+  void change_units(const std::vector<double>& units);
+  void change_cost_unit(double unit);
 
   bool scaling_;
   std::size_t scaled_nonzeros_ = 0;

@@ -30,6 +30,28 @@ class Extremes {
   double greatest_ = 0;
 };
 
+// The magnitudes of A, without the entries that are mere rounding beside both their row and their
+// column. Passes of scaling would otherwise chase those without end.
+SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
+  constexpr double kRounding = 1e-13;
+  const int n = matrix.columns() - matrix.rows;
+  std::vector<Extremes> rows(matrix.rows);
+  for (const auto [i, value] : std::span(matrix.entries).first(matrix.starts[n]))
+    rows[i].add(std::abs(value));
+  SparseMatrix result{.rows = matrix.rows};
+  result.entries.reserve(matrix.starts[n]);
+  for (int j = 0; j < n; ++j) {
+    Extremes column;
+    for (const Entry& entry : matrix.column(j)) column.add(std::abs(entry.value));
+    for (const auto [i, value] : matrix.column(j)) {
+      if (std::abs(value) > kRounding * std::min(rows[i].greatest(), column.greatest()))
+        result.entries.push_back({i, std::abs(value)});
+    }
+    result.close_column();
+  }
+  return result;
+}
+
 }  // namespace
 
 double nearest_power_of_two(double x) {
@@ -44,16 +66,17 @@ std::vector<double> equilibrating_units(const SparseMatrix& matrix) {
   std::vector<double> units(n + m, 1.0);
   std::vector<double> row_factors(m, 1.0);
   std::vector<Extremes> rows;
+  const SparseMatrix magnitudes = significant_magnitudes(matrix);
   const auto column_extremes = [&](int j) {
     Extremes column;
-    for (const auto [i, value] : matrix.column(j)) column.add(std::abs(value) * row_factors[i]);
+    for (const auto [i, value] : magnitudes.column(j)) column.add(value * row_factors[i]);
     return column;
   };
   for (int pass = 0; pass < kMostPasses; ++pass) {
     rows.assign(m, {});
     for (int j = 0; j < n; ++j) {
       if (pass > 0) units[j] = 1 / column_extremes(j).middle();
-      for (const auto [i, value] : matrix.column(j)) rows[i].add(std::abs(value) * units[j]);
+      for (const auto [i, value] : magnitudes.column(j)) rows[i].add(value * units[j]);
     }
     bool settled = true;
     for (int i = 0; i < m; ++i) {

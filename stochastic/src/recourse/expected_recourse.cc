@@ -116,7 +116,7 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
       static_cast<double>(std::max<std::int64_t>(std::ssize(pieces_), problem_.families));
   const bool is_cheap =
       4 * means <= static_cast<double>(problem_.scenarios) && 3 * estimate_work_ < exact_work_;
-  if (target == kInfinity || !is_cheap || getenv("NOEST")) return std::nullopt;
+  if (target == kInfinity || !is_cheap) return std::nullopt;
   estimate_savings_ += 0.03 * exact_work_;
   if (estimate_savings_ < 0) return std::nullopt;
 

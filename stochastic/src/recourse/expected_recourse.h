@@ -31,6 +31,9 @@ class ExpectedRecourse final : public decomposition::Oracle {
   decomposition::Answer along_ray(std::span<const double> direction) override;
   [[nodiscard]] std::int64_t pivots() const override { return counts().pivots; }
 
+  // Makes every later answer Status::kLimit.
+  void stop() { deadline_ = Deadline({.seconds = 0}); }
+
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] double work() const;
   [[nodiscard]] double seconds() const { return seconds_; }

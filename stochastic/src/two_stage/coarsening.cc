@@ -85,10 +85,10 @@ void append(const TwoStage& problem, const Box& box, bool has_costs, lp::Model& 
 
 }  // namespace
 
-lp::Model mean_value_lp(const TwoStage& problem, std::span<const Scenario> guards) {
+lp::Model coarse_lp(const TwoStage& problem, int count, std::span<const Scenario> guards) {
   lp::Model model = decomposition::as_loss(problem.stages.first);
   lp::SparseMatrix rows = model.matrix.transposed();
-  append(problem, whole_box(problem), true, model, rows);
+  for (const Box& box : partition(problem, count)) append(problem, box, true, model, rows);
   for (const Scenario& guard : guards) {
     Box box;
     for (const int outcome : guard.outcomes) box.push_back({outcome, outcome + 1});

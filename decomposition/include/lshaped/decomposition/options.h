@@ -15,7 +15,8 @@ struct Progress {
   std::int64_t iteration = 0;
   double lower_bound = -kInfinity;
   double upper_bound = kInfinity;
-  int cuts = 0;  // Held by the master.
+  int cuts = 0;            // Held by the master.
+  double master_work = 0;  // So far, as lp::Simplex::work() counts it.
 };
 
 // How the next trial point is chosen.
@@ -42,6 +43,8 @@ struct Options {
   CutRemoval cut_removal = CutRemoval::kAged;
   // The first trial point, a value for each first-stage column. It need not be feasible.
   std::vector<double> start;
+  // The trust region's first radius. 0 chooses.
+  double radius = 0;
   // The price of violating each second-stage row in Phase I, all positive (Van Slyke and Wets
   // 1969, §2.4). Empty means ones, which gives the deepest cut (§2.5).
   std::vector<double> phase_one_weights;

@@ -57,6 +57,14 @@ class SparseVector {
     indices_[count_++] = i;
   }
 
+  // The same for any value, without a branch.
+  void insert_unless_tiny(int i, double value) {
+    const bool kept = !(std::abs(value) <= kTiny);
+    values_[i] = value * static_cast<double>(kept);
+    indices_[count_] = i;
+    count_ += static_cast<int>(kept);
+  }
+
   void add(int i, double value) {
     const double old = values_[i];
     indices_[count_] = i;

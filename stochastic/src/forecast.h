@@ -1,0 +1,33 @@
+#pragma once
+
+#include "lp/src/deadline.h"
+#include "stochastic/src/two_stage/two_stage.h"
+
+namespace lshaped::stochastic {
+
+// Notices when the extensive form would be quicker than going on with decomposition. It solves
+// ever larger coarsenings of the program, for a small share of the work that decomposition has
+// taken, and extrapolates. Work is counted and not timed, so every run decides alike.
+class Forecast {
+ public:
+  Forecast(const TwoStage& problem, const lp::Options& kernel, const Deadline& deadline);
+
+  // Given the work of the decomposition so far.
+  [[nodiscard]] bool favours_extensive(double master_work, double recourse_work);
+  [[nodiscard]] std::int64_t pivots() const { return pivots_; }
+
+ private:
+  [[nodiscard]] double work_for(double scenarios) const;
+  void probe(int scenarios);
+
+  const TwoStage& problem_;
+  lp::Options kernel_;
+  const Deadline& deadline_;
+  bool is_hopeless_;
+  int probed_ = 0;  // The scenarios in the last probe.
+  double probe_work_ = 0;
+  double exponent_;
+  std::int64_t pivots_ = 0;
+};
+
+}  // namespace lshaped::stochastic
