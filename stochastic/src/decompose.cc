@@ -1,5 +1,7 @@
 #include "stochastic/src/decompose.h"
 
+#include <tbb/info.h>
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -55,7 +57,8 @@ class Ladder {
       : problem_(problem),
         options_(options),
         deadline_(options.limits),
-        arena_(options.threads > 0 ? options.threads : tbb::task_arena::automatic),
+        arena_(options.threads > 0 ? std::min(options.threads, tbb::info::default_concurrency())
+                                   : tbb::task_arena::automatic),
         start_(options.start) {
     if (may_give_up) forecast_.emplace(problem, options.kernel, deadline_);
   }

@@ -50,6 +50,15 @@ void shift_cost(Problem& problem, int row, double multiple) {
   problem.journal.record([=](Point& point) { point.dual[row] += multiple; });
 }
 
+// A column starts on the bound that its cost favours. Costs reversed by the price of a slack would
+// start the dual simplex method far from the optimum.
+bool reverses_a_cost(Problem& problem, int row, int slack, double multiple) {
+  return std::ranges::any_of(problem.line(row), [&](const Link& column) {
+    const double cost = problem.cost(column.variable);
+    return column.variable != slack && cost * (cost - multiple * column.value) < 0;
+  });
+}
+
 }  // namespace
 
 void reduce_column_by_locks(Problem& problem, int column) {
@@ -79,7 +88,9 @@ void merge_slack_columns(Problem& problem) {
     const Link row = problem.line(column).front();
     if (problem.cost(column) != 0) {
       if (!problem.bounds(row.variable).is_point() || problem.bounds(column).is_point()) continue;
-      shift_cost(problem, row.variable, problem.cost(column) / row.value);
+      const double multiple = problem.cost(column) / row.value;
+      if (reverses_a_cost(problem, row.variable, column, multiple)) continue;
+      shift_cost(problem, row.variable, multiple);
     }
     merge_column(problem, row.variable, column, -row.value);
     problem.tally.count(Rule::kSlackColumn);

@@ -8,9 +8,10 @@
 namespace lshaped::lp {
 
 void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
-  constexpr double kDenseAbove = 0.12;
   const int n = matrix.columns() - matrix.rows;
-  is_dense_ = matrix.starts[n] > kDenseAbove * n * matrix.rows;
+  const double size = static_cast<double>(n) * matrix.rows;
+  // Zeros are cheap to multiply by, but not to fetch from beyond the cache.
+  is_dense_ = matrix.starts[n] > (size < 1e6 ? 0.12 : 0.5) * size;
   if (!is_dense_) return build_sparse(matrix, states);
   dense_.assign(matrix.rows, n);
   for (int j = 0; j < n; ++j) {
