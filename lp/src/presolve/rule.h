@@ -5,7 +5,7 @@
 
 namespace lshaped::lp::presolve {
 
-// The reductions, which docs/presolve.md describes.
+// The reductions.
 enum class Rule : std::uint8_t {
   kSingletonRow,
   kRedundantRow,
