@@ -36,10 +36,11 @@ class ShermanMorrison final : public lp::Update {
   }
 
   void solve_transposed(lp::SparseVector& v) override {
-    for (auto term = terms_.rbegin(); term != terms_.rend(); ++term) {
+    for (std::size_t k = terms_.size(); k-- > 0;) {
+      const auto& term = terms_[k];
       double product = 0;
-      for (int i = 0; i < v.size(); ++i) product += term->u[i] * v[i];
-      v.dense()[term->p] -= product;
+      for (int i = 0; i < v.size(); ++i) product += term.u[i] * v[i];
+      v.dense()[term.p] -= product;
     }
     v.reindex();
     base_->solve_transposed(v);

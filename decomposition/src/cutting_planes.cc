@@ -190,6 +190,7 @@ class CuttingPlanes {
     });
     idle_rounds_ = same ? idle_rounds_ + 1 : 0;
     last_state_ = std::move(state);
+    if (idle_rounds_ > 1) master_.tighten();
     return idle_rounds_ > kMostIdleRounds;
   }
 

@@ -1,14 +1,18 @@
 #include "decomposition/src/master.h"
 
+#include <cmath>
 #include <utility>
 
 #include "decomposition/src/loss.h"
+#include "lp/src/simplex/scaling.h"
 
 namespace lshaped::decomposition {
 namespace {
 
 // The master must meet its cuts more exactly than the subproblems that made them test its points.
 constexpr double kTighter = 1e-2;
+constexpr double kLeastTolerance = 1e-14;
+constexpr double kSteep = 16;
 
 lp::Options for_master(lp::Options kernel) {
   kernel.on_iteration = nullptr;
@@ -29,6 +33,7 @@ Master::Master(const lp::Model& model, int columns, int groups, const lp::Option
     : simplex_(model, for_master(kernel)),
       feasibility_tolerance_(kernel.feasibility_tolerance),
       optimality_tolerance_(kernel.optimality_tolerance),
+      strictness_(kTighter),
       columns_(columns),
       first_cut_row_(model.rows()),
       has_cut_(groups, false),
@@ -38,11 +43,15 @@ void Master::add(std::span<const Cut> cuts) {
   std::vector<lp::Row> rows;
   rows.reserve(cuts.size());
   for (const Cut& cut : cuts) {
-    lp::Row& row = rows.emplace_back(lp::Row{.upper = -cut.constant});
+    // A steep cut is scaled down, or a dual within the tolerance of zero could falsify the bound.
+    double steepest = 0;
+    for (const lp::Entry& entry : cut.slope) steepest = std::max(steepest, std::abs(entry.value));
+    const double factor = steepest > kSteep ? kSteep / lp::nearest_power_of_two(steepest) : 1;
+    lp::Row& row = rows.emplace_back(lp::Row{.upper = -cut.constant * factor});
     row.entries.reserve(cut.slope.size() + 1);
-    row.entries = cut.slope;
+    for (const auto [j, value] : cut.slope) row.entries.push_back({j, value * factor});
     if (cut.group == Cut::kFeasibility) continue;
-    row.entries.push_back({columns_ + cut.group, -1});
+    row.entries.push_back({columns_ + cut.group, -factor});
     if (has_cut_[cut.group]) continue;
     has_cut_[cut.group] = true;
     --groups_without_cut_;
@@ -68,9 +77,13 @@ void Master::remove_slack_cuts(int age) {
   std::erase_if(ages_, [age](int slack_for) { return slack_for >= age; });
 }
 
+void Master::tighten() {
+  if (0.1 * strictness_ * feasibility_tolerance_ >= kLeastTolerance) strictness_ *= 0.1;
+}
+
 Status Master::solve(const Limits& limits) {
   simplex_.set_limits(limits);
-  simplex_.set_tolerances(kTighter * feasibility_tolerance_, kTighter * optimality_tolerance_);
+  simplex_.set_tolerances(strictness_ * feasibility_tolerance_, kTighter * optimality_tolerance_);
   const Status status = simplex_.solve();
   if (status == Status::kOptimal || status == Status::kLimit) return status;
   // Any other verdict must also hold at the tolerances that the user asked for.

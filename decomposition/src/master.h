@@ -26,6 +26,8 @@ class Master {
   void age_cuts();
 
   Status solve(const Limits& limits);
+  // Has it meet its cuts more exactly, for when a cut was too shallow to move it.
+  void tighten();
 
   // Whether every θ has a cut, so that the objective is a lower estimate of the true one.
   [[nodiscard]] bool is_complete() const { return groups_without_cut_ == 0; }
@@ -41,6 +43,7 @@ class Master {
   lp::Simplex simplex_;
   double feasibility_tolerance_;
   double optimality_tolerance_;
+  double strictness_;  // The share of the feasibility tolerance that it allows itself.
   int columns_;
   int first_cut_row_;
   std::vector<bool> has_cut_;

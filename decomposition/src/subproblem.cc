@@ -11,6 +11,7 @@ namespace {
 // The master meets a feasibility cut only within its tolerance. So a violation of up to this
 // multiple of the tolerance is taken for rounding: no cut could remove it.
 constexpr double kRoundingViolation = 4;
+constexpr double kRoundingPerUnit = 1e-3;  // More of it, for each unit of the row's size.
 
 lp::Options for_subproblem(lp::Options kernel) {
   kernel.on_iteration = nullptr;
@@ -173,8 +174,10 @@ void Subproblem::absorb_violations(std::span<const double> shift) {
   for (int i = 0; i < model_.rows(); ++i) {
     const double violation = phase_one_->value(n + 2 * i) - phase_one_->value(n + 2 * i + 1);
     const double size =
-        std::max({1.0, std::abs(shift[i]), std::abs(phase_one_->value(phase_one_->columns() + i))});
-    if (std::abs(violation) > kRoundingViolation * kernel_.feasibility_tolerance * size) return;
+        std::max(std::abs(shift[i]), std::abs(phase_one_->value(phase_one_->columns() + i)));
+    if (std::abs(violation) >
+        (kRoundingViolation + kRoundingPerUnit * size) * kernel_.feasibility_tolerance)
+      return;
     nearby[i] -= violation;
   }
   const Support proof = support_;

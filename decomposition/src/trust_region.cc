@@ -25,9 +25,9 @@ class TrustRegion final : public TrialRule {
     // Now and then look outside, for a lower bound or for the ray that a growing box is chasing.
     ++proposals_;
     if (expansions_ >= 8 || (proposals_ >= 32 && std::has_single_bit(proposals_))) {
-      expansions_ = 0;
       Trial outside = solve_within(kInfinity, bounds, deadline.remaining());
       if (outside.status != Status::kOptimal) return outside;
+      expansions_ = 0;
     }
     for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
       const bool boxed = widenings < kMostWidenings;

@@ -21,6 +21,7 @@ constexpr int kFirstSample = 32;
 constexpr int kLargestSample = 10'000;
 constexpr int kSampleGrowth = 8;
 constexpr double kSampleGap = 1e-4;
+constexpr double kTimeKept = 0.6;     // Of a time limit, from the samples, which prove nothing.
 constexpr double kMasterShare = 0.6;  // Of the work of recourse. The groups are chosen for it.
 constexpr int kLeastGroups = 32;
 constexpr int kMostGroups = 512;
@@ -28,6 +29,10 @@ constexpr int kMostGroups = 512;
 Stabilization stabilization_of(Method method) {
   if (method == Method::kLevel) return Stabilization::kLevel;
   return method == Method::kLShaped ? Stabilization::kNone : Stabilization::kTrustRegion;
+}
+
+bool is_maximized(const TwoStage& problem) {
+  return problem.stages.first.sense == lp::Sense::kMaximize;
 }
 
 // What a run on a sample tells the next.
@@ -70,10 +75,22 @@ class Ladder {
         Options rough = options_;
         rough.gap = std::max(rough.gap, kSampleGap);
         rough.on_progress = nullptr;
+        rough.limits.seconds =
+            deadline_.remaining().seconds - kTimeKept * std::min(options_.limits.seconds, 1e9);
         if (run(stratified_sample(problem_, size), rough).status != Status::kOptimal) break;
       }
     }
-    Result result = gave_up_ ? Result{} : run(problem_, options_);
+    Result result;
+    if (is_maximized(problem_)) result.objective = -kInfinity;
+    if (!gave_up_) result = run(problem_, options_);
+    if (result.status == Status::kLimit) {
+      if (is_maximized(problem_))
+        result.upper_bound =
+            std::min(result.upper_bound, std::max(-least_loss_, result.lower_bound));
+      else
+        result.lower_bound =
+            std::max(result.lower_bound, std::min(least_loss_, result.upper_bound));
+    }
     result.pivots = pivots_ + (forecast_ ? forecast_->pivots() : 0);
     return result;
   }
@@ -89,6 +106,8 @@ class Ladder {
         lp::solve(coarse_lp(problem_, 1, Screen(problem_).suspects()), kernel);
     pivots_ += solution.pivots;
     if (solution.status != Status::kOptimal) return;
+    // Jensen's inequality needs Q to be convex in the random data.
+    if (problem_.families == 1) least_loss_ = solution.objective;
     start_.assign(solution.values.begin(),
                   solution.values.begin() + problem_.stages.first.columns());
   }
@@ -111,7 +130,7 @@ class Ladder {
     options.cuts = static_cast<int>(
         std::min<double>(options.cuts > 0 ? options.cuts : last_.groups_for(scenarios), scenarios));
 
-    options.limits.seconds = deadline_.remaining().seconds;
+    options.limits.seconds = std::min(options.limits.seconds, deadline_.remaining().seconds);
     options.start = start_;
     if (options.radius == 0) options.radius = radius_;
 
@@ -168,6 +187,7 @@ class Ladder {
   std::optional<Forecast> forecast_;
   bool gave_up_ = false;
 
+  double least_loss_ = -kInfinity;  // What the mean-value problem proves.
   std::vector<double> start_;
   double radius_ = 0;
   Experience last_;
@@ -184,14 +204,18 @@ Result decompose(const TwoStage& problem, Options options,
   if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   options.recourse = fitting_recourse(problem, options);
   Ladder ladder(problem, options, extensive != nullptr);
-  Result result = ladder.climb();
-  if (!ladder.gave_up()) return result;
+  Result first = ladder.climb();
+  const bool has_failed = first.status == Status::kNumericalFailure && extensive != nullptr &&
+                          fits_extensive_form(problem);
+  if (!ladder.gave_up() && !has_failed) return first;
 
-  const std::int64_t wasted_pivots = result.pivots;
   options.limits.seconds = deadline.remaining().seconds;
-  result = extensive(options);
-  result.pivots += wasted_pivots;
-  return result;
+  Result second = extensive(options);
+  // A run that is cut short reports the attempt that has a solution.
+  const bool keeps_first =
+      second.status == Status::kLimit && !has_failed && second.solution.empty();
+  first.pivots = second.pivots = first.pivots + second.pivots;
+  return keeps_first && !first.solution.empty() ? first : second;
 }
 
 }  // namespace lshaped::stochastic

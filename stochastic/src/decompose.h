@@ -7,8 +7,8 @@
 
 namespace lshaped::stochastic {
 
-// Solves by an L-shaped method, choosing whatever the options leave open. If that proves slow it
-// hands what is left of the limits to `extensive`, where there is one.
+// Solves by an L-shaped method, choosing whatever the options leave open. If that proves slow or
+// fails, it hands what is left of the limits to `extensive`, where there is one.
 Result decompose(const TwoStage& problem, Options options,
                  const std::function<Result(const Options&)>& extensive = {});
 

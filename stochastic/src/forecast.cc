@@ -17,20 +17,20 @@ constexpr double kProbeShare = 0.15;
 constexpr double kLeastExponent = 1.3;
 constexpr double kGreatestExponent = 2;
 
-double nonzeros(const TwoStage& problem) {
-  const decomposition::LShapedProgram& stages = problem.stages;
-  return static_cast<double>(problem.scenarios) *
-         static_cast<double>(stages.second.matrix.entries.size() +
-                             stages.technology.entries.size());
-}
-
 }  // namespace
+
+bool fits_extensive_form(const TwoStage& problem) {
+  const decomposition::LShapedProgram& stages = problem.stages;
+  const std::size_t block = stages.second.matrix.entries.size() + stages.technology.entries.size() +
+                            stages.second.rows() + stages.second.columns();
+  return static_cast<double>(problem.scenarios) * static_cast<double>(block) <= kMostNonzeros;
+}
 
 Forecast::Forecast(const TwoStage& problem, const lp::Options& kernel, const Deadline& deadline)
     : problem_(problem),
       kernel_(kernel),
       deadline_(deadline),
-      is_hopeless_(nonzeros(problem) > kMostNonzeros),
+      is_hopeless_(!fits_extensive_form(problem)),
       exponent_(kLeastExponent) {
   kernel_.on_iteration = nullptr;
 }

@@ -5,6 +5,9 @@
 
 namespace lshaped::stochastic {
 
+// Whether it is small enough to be formed unasked.
+bool fits_extensive_form(const TwoStage& problem);
+
 // Notices when the extensive form would be quicker than going on with decomposition. It solves
 // ever larger coarsenings of the program, for a small share of the work that decomposition has
 // taken, and extrapolates. Work is counted and not timed, so every run decides alike.

@@ -139,6 +139,56 @@ TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
   }
 }
 
+// A penalty that is never paid cannot change the optimum, however large it is.
+TEST(Agreement, HugePenaltiesLeaveTheOptimumAlone) {
+  int solved = 0;
+  int failed = 0;
+  for (int seed = 0; seed < seeds(3000); ++seed) {
+    Dice dice(seed);
+    Program program = random_program(dice, {.size = 6, .factors = 1, .outcomes = 40, .elastic = 0});
+    for (lp::Entry& entry : program.core.matrix.entries)
+      entry.value *= 1 + dice.between(0, 99) / 7e3;
+    const lp::Solution plain = lp::solve(extensive_form(program));
+    // In a scenario that cannot happen, a penalty would be free.
+    const bool all_can_happen = std::ranges::min(program.factors[0].outcomes.probabilities) > 0;
+    if (plain.status != Status::kOptimal || !all_can_happen) continue;
+    const double penalty = program.core.sense == lp::Sense::kMaximize ? -1e8 : 1e8;
+    for (int i = 0; i < program.core.rows(); ++i) {
+      if (program.row_stages[i] == 0) continue;
+      for (const double way : {1.0, -1.0})
+        program.core.add_column(penalty, 0, kInfinity, std::vector<lp::Entry>{{i, way}});
+    }
+    program.column_stages.resize(program.core.columns(), 1);
+    const Result result = solve(program, combination(seed));
+    if (result.status == Status::kNumericalFailure) {
+      ++failed;
+      continue;
+    }
+    EXPECT_NEAR(result.objective, plain.objective, 2e-6 * std::max(1.0, std::abs(plain.objective)))
+        << "seed " << seed;
+    ++solved;
+  }
+  EXPECT_GT(solved, 100);
+  EXPECT_LT(failed, solved / 20);
+}
+
+// Capacity is at most ten million, and one scenario needs three units more.
+TEST(Agreement, AShortfallThatIsSmallBesideItsRowIsStillInfeasible) {
+  Program program{.stage_names = {"build", "use"}};
+  program.core.add_row(-kInfinity, 0);
+  program.core.add_row(5e6, kInfinity);
+  program.core.add_column(-1, 0, 1e7, std::vector<lp::Entry>{{0, -1}});
+  program.core.add_column(1, 0, kInfinity, std::vector<lp::Entry>{{0, 1}, {1, 1}});
+  program.row_stages = {1, 1};
+  program.column_stages = {0, 1};
+  program.locations = {{Location::Kind::kRowLower, 1, -1}};
+  Outcomes demands;
+  for (const double demand : {5e6, 1e7 + 3}) demands.add(0.5, std::vector<lp::Entry>{{0, demand}});
+  program.factors.push_back({1, demands});
+  for (int k = 0; k < 21; ++k)
+    EXPECT_EQ(solve(program, combination(k)).status, Status::kInfeasible);
+}
+
 TEST(Agreement, AnyNumberOfThreadsGivesTheSameBits) {
   for (int seed = 0; seed < 28; ++seed) {
     Dice dice(seed);

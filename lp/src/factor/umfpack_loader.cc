@@ -24,10 +24,10 @@ NewUmfpack load_umfpack(std::span<const std::string> files) {
 }
 
 std::unique_ptr<Factorization> make_umfpack() {
-  static const NewUmfpack kNew = load_umfpack(
+  static const NewUmfpack make = load_umfpack(
       std::array<std::string, 3>{"$ORIGIN/liblshaped_umfpack.so", "liblshaped_umfpack.so",
                                  LSHAPED_BUILD_FOLDER "/liblshaped_umfpack.so"});
-  return std::unique_ptr<Factorization>(kNew(kSingularityTolerance));
+  return std::unique_ptr<Factorization>(make(kSingularityTolerance));
 }
 
 }  // namespace lshaped::lp

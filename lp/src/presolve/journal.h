@@ -47,7 +47,7 @@ class Journal {
   }
 
   void undo(Point& point) const {
-    for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) step->call(step->undo, point);
+    for (std::size_t k = steps_.size(); k-- > 0;) steps_[k].call(steps_[k].undo, point);
   }
 
  private:

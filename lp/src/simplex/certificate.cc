@@ -30,6 +30,7 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
     if (value >= problem.lower[j] && value <= problem.upper[j]) return;
     const double violation = std::max(problem.lower[j] - value, value - problem.upper[j]);
     raise(errors.bounds, violation / allowed(j, value, magnitude));
+    errors.is_bound_crossed = errors.is_bound_crossed || j < n;
   };
 
   activities_.assign(problem.rows(), {});
@@ -74,6 +75,17 @@ void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors
   }
   if (iterate.dual_residual <= kNegligible) return;
   for (const int j : iterate.tableau.basic()) raise(errors.equations, relative(j, true));
+}
+
+bool list_costly_violations(Iterate& iterate, double tolerance) {
+  const ScaledProblem& problem = iterate.problem;
+  const double allowed =
+      0.1 * tolerance * std::max(1 / std::abs(problem.cost_scale), std::abs(iterate.objective()));
+  for (const int j : iterate.tableau.basic()) {
+    const double violation = iterate.bound_violation(j);
+    if (violation * std::abs(problem.cost[j]) > allowed) iterate.infeasible.set(j, violation, 0);
+  }
+  return !iterate.infeasible.empty();
 }
 
 // Every feasible point has yᵀ[A −I] z = 0, so there is none if the bounds keep that sum negative.

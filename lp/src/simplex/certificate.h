@@ -14,6 +14,8 @@ struct Errors {
   double reduced_costs = 0;  // Of the wrong sign.
   double equations = 0;      // Drift of the values and duals from the equations that define them.
 
+  bool is_bound_crossed = false;  // By a column, however slightly.
+
   [[nodiscard]] bool are_within(double multiple) const {
     return bounds <= multiple && reduced_costs <= multiple && equations <= multiple;
   }
@@ -33,6 +35,10 @@ class Certifier {
   };
   std::vector<Sum> activities_;
 };
+
+// A column within the tolerance of its bounds can still falsify the objective, if its cost is a
+// huge penalty. Lists such columns as infeasible, and says whether there were any.
+bool list_costly_violations(Iterate& iterate, double tolerance);
 
 // Whether sign · multipliers is a Farkas proof; `farkas` receives it.
 bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, double sign,

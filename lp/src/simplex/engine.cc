@@ -212,6 +212,9 @@ std::optional<Status> Simplex::Engine::certify(Step claim, bool last_chance) {
 
   Errors errors = certifier_.primal_errors(iterate, options.feasibility_tolerance);
   if (check_duals) Certifier::add_dual_errors(iterate, options.optimality_tolerance, errors);
+  if (!last_chance && claim == Step::kOptimal && errors.is_bound_crossed &&
+      list_costly_violations(iterate, options.optimality_tolerance))
+    return std::nullopt;
   if (errors.are_within(last_chance ? kLastChanceSlack : 1)) {
     if (claim == Step::kUnbounded) return Status::kUnbounded;
     iterate.duals_certified = dual_feasible;

@@ -1,12 +1,21 @@
 #include "lp/src/simplex/method.h"
 
+#include <bit>
+
 namespace lshaped::lp {
 
 void Monitor::start(const Limits& limits) {
   deadline_ = Deadline(limits);
   limit_ = limits.iterations;
   before_ = total_;
-  setbacks_ = 0;
+  setbacks_ = returns_ = 0;
+}
+
+bool Monitor::is_circling() {
+  constexpr int kMostReturns = 300;
+  if (returns_ < kMostReturns) return false;
+  returns_ = 0;
+  return true;
 }
 
 bool Monitor::must_stop() const {
@@ -15,6 +24,14 @@ bool Monitor::must_stop() const {
 
 void Monitor::record(const Iterate& iterate, Iteration iteration) {
   ++total_;
+  // Brent's (1980) search for a cycle: watch for the basis of the last power of two.
+  const auto key = [](int variable, int kind) {
+    return std::bit_cast<std::uint64_t>(jitter(variable, kind));
+  };
+  basis_hash_ ^= key(iteration.entering, 0) ^
+                 key(iteration.leaving, iteration.leaving == iteration.entering ? 1 : 0);
+  returns_ += basis_hash_ == watched_hash_ ? 1 : 0;
+  if (std::has_single_bit(static_cast<std::uint64_t>(pivots()))) watched_hash_ = basis_hash_;
   if (!options_.on_iteration) return;
   const ScaledProblem& problem = iterate.problem;
   iteration.number = pivots();
@@ -59,6 +76,11 @@ bool Method::is_stalled(bool degenerate) {
   if (degenerate_steps_ < 50 << std::min(perturbations_, 6)) return false;
   degenerate_steps_ = 0;
   return true;
+}
+
+Step Method::after_factorizing(std::int64_t earlier_basis_version) {
+  const bool was_repaired = it_.basis_version != earlier_basis_version;
+  return was_repaired && !monitor_.tolerate_setback() ? Step::kFailed : Step::kContinue;
 }
 
 void Method::set_breakpoint_room(int count) {

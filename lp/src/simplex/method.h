@@ -31,6 +31,10 @@ class Monitor {
   // Notes a numerical setback. False once there have been too many to hope for progress.
   [[nodiscard]] bool tolerate_setback() { return ++setbacks_ <= 200 + pivots() / 20; }
 
+  // Whether the pivots keep returning to one basis, as rounding can make them do in spite of
+  // perturbation. Having said so, it starts to watch afresh.
+  [[nodiscard]] bool is_circling();
+
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
 
@@ -41,6 +45,9 @@ class Monitor {
   std::int64_t total_ = 0;
   std::int64_t before_ = 0;
   std::int64_t setbacks_ = 0;
+  std::uint64_t basis_hash_ = 0;
+  std::uint64_t watched_hash_ = 0;
+  int returns_ = 0;
 };
 
 // What the primal and the dual simplex method have in common.
@@ -61,6 +68,8 @@ class Method {
   void announce(int entering, int position);
   // Counts steps that gain nothing. True when they have gone on long enough to suspect a cycle.
   bool is_stalled(bool degenerate);
+  // The repair of a singular basis is a setback, for the next pivot may just undo it.
+  Step after_factorizing(std::int64_t earlier_basis_version);
   void set_breakpoint_room(int count);
 
   // A smaller pivot is taken only if there is no other, and only from fresh factors.

@@ -38,11 +38,13 @@ Step PrimalSimplex::iterate() {
   Tableau& tableau = it_.tableau;
   if (phase_ == 1 && it_.infeasible.empty()) return Step::kOptimal;
   if (!tableau.is_factorized()) {
+    const std::int64_t version = it_.basis_version;
     recompute();
-    return Step::kContinue;
+    return after_factorizing(version);
   }
   if (attractive_.empty()) return phase_ == 1 ? conclude_phase_one() : Step::kOptimal;
   if (monitor_.must_stop()) return Step::kLimit;
+  if (monitor_.is_circling()) return Step::kFailed;
   sync_pricing();
 
   const int entering = pricing_->choose(it_, attractive_.all());

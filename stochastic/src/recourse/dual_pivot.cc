@@ -12,6 +12,7 @@ constexpr double kNoise = 1e-12;
 constexpr double kLeastPivot = 1e-6;
 // Of the largest reduced cost: how far the wrong way one may end up.
 constexpr double kDualTolerance = 1e-11;
+constexpr double kOrdinaryCost = 100;  // A larger one, such as a penalty, allows no more.
 
 }  // namespace
 
@@ -48,7 +49,8 @@ bool dual_pivot(lp::Simplex& simplex, const lp::SparseMatrix& matrix, int leavin
   double step = kInfinity;
   for (int j = 0; j < n + m; ++j) {
     if (rates[j] > kNoise * largest_rate)
-      step = std::min(step, (slacks[j] + kDualTolerance * largest_slack) / rates[j]);
+      step = std::min(
+          step, (slacks[j] + kDualTolerance * std::min(largest_slack, kOrdinaryCost)) / rates[j]);
   }
   int entering = -1;
   double pivot = std::max(kLeastPivot * largest_rate, 1e-7);

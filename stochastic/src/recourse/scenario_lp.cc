@@ -1,6 +1,7 @@
 #include "stochastic/src/recourse/scenario_lp.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace lshaped::stochastic {
@@ -8,6 +9,7 @@ namespace {
 
 constexpr unsigned kTrialPeriod = 13;  // How often the start that has been more work gets a turn.
 constexpr double kPlaceBytes = 64;
+constexpr double kPenalty = 1e3;  // A cost this many times the least is taken for one.
 
 }  // namespace
 
@@ -17,7 +19,17 @@ ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& op
       subproblem_(problem.stages.second, options),
       variants_(problem.sources.size(), -1),
       most_remembered_(static_cast<std::size_t>(
-          memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {}
+          memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {
+  for (const double cost : subproblem_.model().cost) {
+    if (cost != 0) least_cost_ = std::min(least_cost_, std::abs(cost));
+  }
+}
+
+double ScenarioLp::leniency(int variable) const {
+  const std::vector<double>& costs = subproblem_.model().cost;
+  const double cost = variable < std::ssize(costs) ? std::abs(costs[variable]) : 0;
+  return cost > kPenalty * least_cost_ ? kPenalty * least_cost_ / cost : 1;
+}
 
 void ScenarioLp::begin(const Pass& pass) {
   pass_ = &pass;

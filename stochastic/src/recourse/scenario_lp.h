@@ -35,6 +35,10 @@ class ScenarioLp {
   [[nodiscard]] decomposition::Subproblem& subproblem() { return subproblem_; }
   [[nodiscard]] lp::Simplex& simplex() { return subproblem_.simplex(); }
 
+  // The share of a tolerance that a variable's bounds get. It is small where the cost is a huge
+  // penalty, since the value would be off by their product.
+  [[nodiscard]] double leniency(int variable) const;
+
   // The operations that a solve has lately taken.
   [[nodiscard]] double work_per_solve() const;
   [[nodiscard]] double work() const { return subproblem_.work() + extra_work; }
@@ -51,6 +55,7 @@ class ScenarioLp {
 
   const TwoStage& problem_;
   decomposition::Subproblem subproblem_;
+  double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
   const Pass* pass_ = nullptr;
   std::vector<int> variants_;  // Of the family that is loaded.
   std::vector<double> shift_;

@@ -162,8 +162,9 @@ class Trickling final : public Procedure {
   }
 
   [[nodiscard]] std::optional<Violation> violation_of(int j, double value) const {
-    if (value > rest(j, lp::State::kAtUpper) + tolerance_) return Violation(j, true);
-    if (!(value >= rest(j, lp::State::kAtLower) - tolerance_)) return Violation(j, false);
+    const double tolerance = tolerance_ * lp_.leniency(j);
+    if (value > rest(j, lp::State::kAtUpper) + tolerance) return Violation(j, true);
+    if (!(value >= rest(j, lp::State::kAtLower) - tolerance)) return Violation(j, false);
     return std::nullopt;
   }
 
