@@ -76,7 +76,8 @@ struct MpsFile {
   }
 };
 
-// Replaces the model.
-MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn);
+// Replaces the model, and the Hessian. Without one to fill, it refuses quadratic terms.
+MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn,
+                  SparseMatrix* hessian = nullptr);
 
 }  // namespace lshaped::lp

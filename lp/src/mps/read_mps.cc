@@ -1,8 +1,10 @@
 #include <string_view>
+#include <utility>
 
 #include "lp/src/mps/columns_section.h"
 #include "lp/src/mps/limit_sections.h"
 #include "lp/src/mps/mps_file.h"
+#include "lp/src/mps/quadratic_section.h"
 #include "lshaped/lp/mps.h"
 
 namespace lshaped::lp {
@@ -11,8 +13,15 @@ namespace {
 using text::matches;
 using text::matches_any;
 
+bool is_quadratic_objective(const text::Lines& lines) {
+  return matches_any(lines[0], {"QUADOBJ", "QMATRIX"});
+}
+
 void refuse_unsupported(const text::Lines& lines) {
-  if (matches_any(lines[0], {"QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN", "QCMATRIX"})) {
+  if (is_quadratic_objective(lines)) {
+    lines.fail("the {} section may come only once, between COLUMNS and ENDATA", {lines[0]});
+  }
+  if (matches_any(lines[0], {"QSECTION", "QUADS", "HESSIAN", "QCMATRIX"})) {
     lines.fail("the {} section (quadratic terms) is not supported yet", {lines[0]});
   }
   if (matches_any(lines[0], {"SOS", "SETS", "CSECTION", "INDICATORS", "LAZYCONS", "USERCUTS",
@@ -24,8 +33,8 @@ void refuse_unsupported(const text::Lines& lines) {
 // Takes the sections in turn, and reads the short ones itself.
 class MpsParser {
  public:
-  MpsParser(text::Lines& lines, MpsFile& file, Model& model)
-      : lines_(lines), file_(file), model_(model) {}
+  MpsParser(text::Lines& lines, MpsFile& file, Model& model, SparseMatrix* hessian)
+      : lines_(lines), file_(file), model_(model), hessian_(hessian) {}
 
   void parse() {
     if (!lines_.next()) lines_.fail("the file is empty");
@@ -140,6 +149,7 @@ class MpsParser {
 
   void read_limits() {
     LimitSections limits(lines_, file_, model_);
+    bool has_hessian = false;
     while (!at("ENDATA")) {
       if (matches_any(lines_[0], {"RHS", "RANGES", "BOUNDS"})) refuse_data_on_header();
       if (at("RHS")) {
@@ -153,11 +163,22 @@ class MpsParser {
       } else if (at("OBJSENSE")) {
         read_sense();
         skip_to_header();
+      } else if (is_quadratic_objective(lines_) && !std::exchange(has_hessian, true)) {
+        read_hessian();
       } else {
         refuse_header("RHS, RANGES, BOUNDS or ENDATA");
       }
     }
     limits.finish();
+  }
+
+  void read_hessian() {
+    if (hessian_ == nullptr) {
+      lines_.fail("the {} section (quadratic terms) is not supported where the model must be linear",
+                  {lines_[0]});
+    }
+    refuse_data_on_header();
+    *hessian_ = read_quadratic_section(lines_, file_);
   }
 
   // Some writers put the quadratic terms after the first ENDATA.
@@ -174,17 +195,20 @@ class MpsParser {
   text::Lines& lines_;
   MpsFile& file_;
   Model& model_;
+  SparseMatrix* hessian_;
   std::string_view objective_;
 };
 
 }  // namespace
 
-MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn) {
+MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn,
+                  SparseMatrix* hessian) {
   MpsFile result;
   text::parse_free_or_fixed(file, warn, [&](text::Lines& lines) {
     result = {};
     model = {};
-    MpsParser(lines, result, model).parse();
+    if (hessian != nullptr) *hessian = {};
+    MpsParser(lines, result, model, hessian).parse();
     // PuLP states the sense in this way alone.
     if (model.sense == Sense::kMinimize && file.text().starts_with("*SENSE:Maximize")) {
       lines.diagnostics().warn(1,
@@ -197,6 +221,12 @@ MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& wa
 Model read_mps(const std::string& path, const WarningHandler& warn) {
   Model model;
   parse_mps(text::File(path), model, warn);
+  return model;
+}
+
+QuadraticModel read_qps(const std::string& path, const WarningHandler& warn) {
+  QuadraticModel model;
+  parse_mps(text::File(path), model.linear, warn, &model.hessian);
   return model;
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "lp/src/beale/hessian.h"
 #include "lp/src/mps/mps_file.h"
 #include "lshaped/lp/mps.h"
 
@@ -85,7 +86,7 @@ class MpsWriter {
     }
   }
 
-  void write() {
+  void write(const SparseMatrix& hessian = {}) {
     std::string name = model_.name.empty() ? "UNNAMED" : model_.name;
     std::ranges::replace_if(name, is_blank, '_');
     text_ = "NAME          " + name + (names_.fixed() ? "\n" : " FREE\n");
@@ -95,6 +96,7 @@ class MpsWriter {
     write_right_hand_sides();
     section_ = "BOUNDS\n";
     for (int j = 0; j < model_.columns(); ++j) write_bounds(j);
+    if (!hessian.entries.empty()) write_triangle(hessian);
     out_ << text_ << "ENDATA\n";
   }
 
@@ -175,6 +177,15 @@ class MpsWriter {
     if (upper == kInfinity && lower > -kInfinity && integer_[j]) line("PL", "BND", name);
   }
 
+  void write_triangle(const SparseMatrix& hessian) {
+    section_ = "QUADOBJ\n";
+    for (int j = 0; j < hessian.columns(); ++j) {
+      for (const auto [i, value] : hessian.column(j)) {
+        if (i >= j) line("", names_.columns[j], names_.columns[i], value);
+      }
+    }
+  }
+
   const Model& model_;
   std::ostream& out_;
   Names names_;
@@ -189,6 +200,12 @@ class MpsWriter {
 void write_mps(const Model& model, std::ostream& out) {
   validate(model);
   MpsWriter(model, out).write();
+}
+
+void write_qps(const QuadraticModel& model, std::ostream& out) {
+  validate(model.linear);
+  validate_hessian(model);
+  MpsWriter(model.linear, out).write(model.hessian);
 }
 
 }  // namespace lshaped::lp

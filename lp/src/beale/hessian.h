@@ -1,0 +1,13 @@
+#pragma once
+
+#include "lshaped/lp/quadratic.h"
+
+namespace lshaped::lp {
+
+// Throws an Error unless the Hessian fits the model, and is finite and symmetric.
+void validate_hessian(const QuadraticModel& model);
+
+// Throws an Error unless a valid Hessian is semidefinite, with the sign that the sense needs.
+void require_convex(const QuadraticModel& model);
+
+}  // namespace lshaped::lp

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <random>
+#include <span>
+#include <vector>
+
+#include "lp/src/deadline.h"
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::lp {
+
+// What Beale's (1955) methods have in common, his §2: a feasible point, and a basis that expresses
+// some variables in terms of the rest. The kernel holds and updates that basis. A nonbasic variable
+// may rest anywhere between its bounds. Vectors have an element for each variable of basis.h.
+class Walk {
+ public:
+  // Pricing works to this share of the tolerance that the answer is checked against.
+  static constexpr double kTighter = 1e-2;
+  // A smaller component of a direction, relative to the largest, is rounding error.
+  static constexpr double kLeastPivot = 1e-11;
+
+  // The first variable to reach a bound.
+  struct Block {
+    int variable = -1;
+    double step = kInfinity;
+  };
+
+  // The model outlives the walk. Its objective is not used.
+  Walk(const Model& model, const Options& options);
+
+  // Finds a feasible point, or returns the outcome that shows why not.
+  std::optional<Solution> start();
+  // Takes new values of the columns, which must keep the point feasible.
+  void jump(std::span<const double> x);
+
+  [[nodiscard]] int variables() const { return static_cast<int>(values_.size()); }
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+  [[nodiscard]] bool is_basic(int variable) const {
+    return simplex_.basis()[variable] == State::kBasic;
+  }
+
+  // A linear function in terms of the nonbasic variables. The rows' elements are its duals.
+  [[nodiscard]] std::vector<double> reduce(std::vector<double> gradient) const;
+  // Fills in how the basic variables follow a change in the nonbasic ones: (2.3).
+  void follow(std::vector<double>& direction) const;
+
+  // The rate at which each variable, by leaving its value, lowers a function with these reduced
+  // costs.
+  [[nodiscard]] std::vector<double> gains(std::span<const double> reduced) const;
+  // The variable with the greatest gain, if that is over the tolerance.
+  std::optional<int> choose(std::span<const double> gains, double tolerance);
+  Block ratio_test(std::span<const double> direction);  // (2.4)
+
+  void move(std::span<const double> direction, double step);
+  void move(std::span<const double> direction, const Block& block);
+  // False if the new basis is singular, in which case the walk has some other basis.
+  bool exchange(int entering, int leaving);
+
+  // Counts a step and tells the callback.
+  void record(Iteration iteration);
+  [[nodiscard]] bool is_at_limit() const;
+  [[nodiscard]] std::int64_t steps() const { return steps_; }
+
+  // Hears the objective, as a loss, before each step. Infinity starts a new objective.
+  void watch(double loss);
+  [[nodiscard]] bool is_stalled() const;
+  [[nodiscard]] bool is_stuck() const;
+
+ private:
+  void satisfy_rows(std::vector<double>& z) const;
+  double handicap();
+
+  const Model& model_;
+  Options options_;
+  Deadline deadline_;
+  Simplex simplex_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<double> values_;
+
+  std::int64_t steps_ = 0;
+  bool stopped_ = false;
+  double best_loss_ = kInfinity;
+  int idle_steps_ = 0;
+  std::minstd_rand random_;
+};
+
+}  // namespace lshaped::lp
