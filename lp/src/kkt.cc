@@ -39,8 +39,7 @@ std::vector<Level> levels(const Model& model, std::span<const double> x, double 
 
 // Whether a variable rests on the bound that its rate, as a loss, pushes it against.
 bool is_complementary(const Level& level, double rate, double tolerance) {
-  return std::abs(rate) <= tolerance ||
-         (rate > 0 && level.value <= level.lower + level.slack) ||
+  return std::abs(rate) <= tolerance || (rate > 0 && level.value <= level.lower + level.slack) ||
          (rate < 0 && level.value >= level.upper - level.slack);
 }
 

@@ -8,7 +8,7 @@
 #include <functional>
 #include <numeric>
 #include <optional>
-#include <string>
+#include <queue>
 #include <utility>
 
 #include "lp/src/add_entries.h"
@@ -27,6 +27,17 @@ struct Form {
   int group = 0;
   double constant = 0;
   Rank rank = Rank::kBorderline;
+};
+
+constexpr int kSeveral = -1;  // In place of the critical form, where it is not alone.
+
+// A form meets the level at this step, and passes it at this rate.
+struct Crossing {
+  double step = kInfinity;
+  int form = -1;
+  double rate = 0;
+
+  friend auto operator<=>(const Crossing&, const Crossing&) = default;
 };
 
 // The group's sum at a point, or with `constants` at zero its rate of growth far along a ray.
@@ -69,6 +80,7 @@ class LargestForms {
     gradient_.resize(walk_.variables(), 0.0);
     for (int g = 0; g < std::ssize(groups); ++g) {
       for (const LinearForm& form : groups[g].forms) forms_.push_back({g, form.constant});
+      group_starts_.push_back(forms());
       major_room_.push_back(groups[g].count);
       minor_room_.push_back(static_cast<int>(groups[g].forms.size()) - groups[g].count);
     }
@@ -108,21 +120,25 @@ class LargestForms {
 
   // Makes the t-th largest form of each group its only borderline form.
   bool rank_forms() {
-    for (int g = 0, first = 0; g < std::ssize(groups_); ++g) {
+    for (int g = 0; g < std::ssize(groups_); ++g) {
       std::vector<int> order(groups_[g].forms.size());
-      std::iota(order.begin(), order.end(), first);
-      first += static_cast<int>(order.size());
+      std::iota(order.begin(), order.end(), group_starts_[g]);
       std::ranges::stable_sort(order, std::greater(), [this](int f) { return excess(f); });
       const int place = groups_[g].count - 1;
       for (int k = 0; k < std::ssize(order); ++k) {
         if (k != place) set_rank(order[k], k < place ? Rank::kMajor : Rank::kMinor);
       }
-      const int level = model_.columns() + g;
-      walk_.move(column(level, 1), excess(order[place]));
-      if (!walk_.exchange(level, first_form_ + order[place])) return false;
+      if (!tie_level(model_.columns() + g, order[place])) return false;
     }
     objective_ = objective(walk_.values());
     return true;
+  }
+
+  // Ties a group's level to the form f, in place of the nonbasic variable that has held it.
+  bool tie_level(int holder, int f) {
+    const std::vector<double> direction = column(holder, 1);
+    walk_.move(direction, -excess(f) / direction[first_form_ + f]);
+    return walk_.exchange(holder, first_form_ + f);
   }
 
   [[nodiscard]] std::vector<double> column(int variable, double way) const {
@@ -153,12 +169,20 @@ class LargestForms {
   }
 
   std::optional<Solution> change(int entering, double way, double fall) {
-    const std::vector<double> direction = column(entering, way);
+    std::vector<double> direction = column(entering, way);
+    const Walk::Block block = walk_.ratio_test(direction);
+    const std::vector<int> before = sole_criticals();
+    std::vector<int> criticals = before;
     if (entering >= first_form_)
       set_rank(entering - first_form_, way > 0 ? Rank::kMajor : Rank::kMinor);
-    const Walk::Block block = walk_.ratio_test(direction);
-    const Walk::Block stop = pass_forms(direction, fall, block);
+    const Walk::Block stop = pass_forms(direction, fall, block, criticals);
     if (stop.variable < 0) return follow_ray(direction);
+
+    for (int g = 0; g < std::ssize(groups_); ++g) {
+      if (criticals[g] != before[g] && !tie_level(first_form_ + before[g], criticals[g]))
+        return failure();
+    }
+    if (criticals != before) direction = column(entering, way);
     if (stop.variable == block.variable) {
       walk_.move(direction, block);
     } else {
@@ -174,27 +198,60 @@ class LargestForms {
     return std::nullopt;
   }
 
-  // Lets forms cross the level, at the steps ζ of (4.2), while the objective still falls: (4.3).
-  // A form that would have to become the critical one ends the step too.
-  Walk::Block pass_forms(std::span<const double> direction, double fall, Walk::Block block) {
-    const double least_pivot = Walk::kLeastPivot * largest_magnitude(direction);
-    std::vector<std::pair<double, int>> crossings;
+  // Each group's borderline form, or kSeveral.
+  [[nodiscard]] std::vector<int> sole_criticals() const {
+    std::vector<int> criticals(groups_.size(), kSeveral);
     for (int f = 0; f < forms(); ++f) {
-      const double rate = direction[first_form_ + f];
-      const Rank from = rate > 0 ? Rank::kMinor : Rank::kMajor;
-      if (forms_[f].rank == from && std::abs(rate) > least_pivot)
-        crossings.emplace_back(std::max(-excess(f) / rate, 0.0), f);
+      const int g = forms_[f].group;
+      if (forms_[f].rank == Rank::kBorderline && major_room_[g] + minor_room_[g] == 1)
+        criticals[g] = f;
     }
-    std::ranges::sort(crossings);
-    for (const auto& [step, f] : crossings) {
-      if (step > block.step) break;
-      const Rank to = forms_[f].rank == Rank::kMinor ? Rank::kMajor : Rank::kMinor;
-      fall -= std::abs(direction[first_form_ + f]);
-      if (fall <= Walk::kTighter * options_.optimality_tolerance || room(f, to) == 0)
-        return {first_form_ + f, step};
-      set_rank(f, to);
+    return criticals;
+  }
+
+  // Lets forms cross the level while the objective still falls: (4.3). Where there is no room
+  // beyond, the form takes over as the critical one, or ends the step if several are tied there.
+  Walk::Block pass_forms(std::span<const double> direction, double fall, Walk::Block block,
+                         std::vector<int>& criticals) {
+    const double least_rate = Walk::kLeastPivot * largest_magnitude(direction);
+    const std::span<const double> rates = direction.subspan(first_form_);
+    std::priority_queue<Crossing, std::vector<Crossing>, std::greater<>> crossings;
+    for (int g = 0; g < std::ssize(groups_); ++g)
+      crossings.push(next_crossing(g, criticals[g], rates, least_rate, 0));
+    while (!crossings.empty() && crossings.top().step < block.step) {
+      const auto [step, f, rate] = crossings.top();
+      crossings.pop();
+      const int g = forms_[f].group;
+      const Rank from = forms_[f].rank;
+      const Rank to = from == Rank::kMinor ? Rank::kMajor : Rank::kMinor;
+      if (room(f, to) == 0 && criticals[g] != kSeveral) {
+        set_rank(f, Rank::kBorderline);
+        set_rank(std::exchange(criticals[g], f), from);
+      } else {
+        fall -= rate;
+        if (fall <= Walk::kTighter * options_.optimality_tolerance || room(f, to) == 0)
+          return {first_form_ + f, step};
+        set_rank(f, to);
+      }
+      crossings.push(next_crossing(g, criticals[g], rates, least_rate, step));
     }
     return block;
+  }
+
+  // (4.2): the first of a group's forms to meet the critical one, from the step `now` on.
+  [[nodiscard]] Crossing next_crossing(int group, int critical, std::span<const double> rates,
+                                       double least_rate, double now) const {
+    const double level = critical == kSeveral ? 0 : excess(critical);
+    const double level_rate = critical == kSeveral ? 0 : rates[critical];
+    Crossing next;
+    for (int f = group_starts_[group]; f < group_starts_[group + 1]; ++f) {
+      const double rate = rates[f] - level_rate;
+      if (forms_[f].rank != (rate > 0 ? Rank::kMinor : Rank::kMajor) ||
+          std::abs(rate) <= least_rate)
+        continue;
+      next = std::min(next, {std::max((level - excess(f)) / rate, now), f, std::abs(rate)});
+    }
+    return next;
   }
 
   [[nodiscard]] Solution follow_ray(std::span<const double> direction) const {
@@ -248,6 +305,7 @@ class LargestForms {
   Walk walk_;
 
   std::vector<Form> forms_;
+  std::vector<int> group_starts_ = {0};
   std::vector<int> major_room_;  // For each group, how many more forms the set may take.
   std::vector<int> minor_room_;
   std::vector<double> gradient_;

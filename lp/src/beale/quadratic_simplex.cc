@@ -16,7 +16,7 @@
 namespace lshaped::lp {
 namespace {
 
-constexpr double kNoise = 1e-14;  // In a slope or a direction, relative to its terms.
+constexpr double kNoise = 1e-15;  // In a slope or a direction, relative to its terms.
 // The Hessian annuls a direction if it shrinks it this far below what its entries suggest.
 constexpr double kFlat = 1e-11;
 // A pivot on a smaller share of the largest entry in its row would make the columns near parallel.
@@ -178,9 +178,7 @@ class QuadraticSimplex {
 
     int replacement = q;
     if (walk_.is_basic(q)) {
-      std::vector<double> unit(walk_.variables(), 0.0);
-      unit[q] = 1;
-      const std::vector<double> row = walk_.reduce(std::move(unit));
+      const std::vector<double> row = walk_.row(q);
       replacement = std::ranges::max(released_, {}, [&](int j) { return std::abs(row[j]); });
       if (!walk_.exchange(replacement, q)) restart();
     }

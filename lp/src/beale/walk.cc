@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lp/src/kkt.h"
 #include "lshaped/lp/error.h"
@@ -11,6 +12,7 @@ namespace {
 
 constexpr double kLeastProgress = 1e-14;  // Relative to the objective.
 constexpr int kStepsToStall = 30;
+constexpr double kLargestWeight = 1e4;  // Beyond it the estimates have lost their meaning.
 
 Simplex without_objective(Model model, Options options) {
   std::ranges::fill(model.cost, 0.0);
@@ -27,7 +29,8 @@ Walk::Walk(const Model& model, const Options& options)
       simplex_(without_objective(model, options)),
       lower_(model.column_lower),
       upper_(model.column_upper),
-      values_(model.columns() + model.rows(), 0.0) {
+      values_(model.columns() + model.rows(), 0.0),
+      weights_(values_.size(), 1.0) {
   lower_.insert(lower_.end(), model.row_lower.begin(), model.row_lower.end());
   upper_.insert(upper_.end(), model.row_upper.begin(), model.row_upper.end());
 }
@@ -62,6 +65,12 @@ std::vector<double> Walk::reduce(std::vector<double> gradient) const {
   return gradient;
 }
 
+std::vector<double> Walk::row(int variable) const {
+  std::vector<double> unit(variables(), 0.0);
+  unit[variable] = 1;
+  return reduce(std::move(unit));
+}
+
 // Corrects the basic variables so that [A −I] z = 0.
 void Walk::satisfy_rows(std::vector<double>& z) const {
   std::vector<double> residual = times(model_.matrix, z);
@@ -87,7 +96,8 @@ std::vector<double> Walk::gains(std::span<const double> reduced) const {
 
 // Random choices break a cycle, where Beale uses Charnes's ε-perturbations.
 double Walk::handicap() {
-  return is_stalled() ? std::exp2(-static_cast<double>(random_() % 1024) / 128) : 1;
+  const bool cycles = idle_steps_ > kStepsToStall + variables();
+  return cycles ? std::exp2(-static_cast<double>(random_() % 1024) / 128) : 1;
 }
 
 std::optional<int> Walk::choose(std::span<const double> gains, double tolerance) {
@@ -95,7 +105,7 @@ std::optional<int> Walk::choose(std::span<const double> gains, double tolerance)
   double best_score = 0;
   for (int j = 0; j < variables(); ++j) {
     if (gains[j] <= tolerance) continue;
-    const double score = gains[j] * handicap();
+    const double score = gains[j] / weights_[j] * handicap();
     if (score <= best_score) continue;
     best = j;
     best_score = score;
@@ -143,7 +153,21 @@ void Walk::move(std::span<const double> direction, const Block& block) {
   }
 }
 
+// Harris's Devex rule.
+void Walk::update_weights(int entering, int leaving) {
+  const std::vector<double> rates = row(leaving);
+  const double unit = weights_[entering] / std::abs(rates[entering]);
+  if (!(unit < kLargestWeight)) {
+    std::ranges::fill(weights_, 1.0);
+    return;
+  }
+  for (int j = 0; j < variables(); ++j)
+    weights_[j] = std::max(weights_[j], unit * std::abs(rates[j]));
+  weights_[leaving] = std::max(unit, 1.0);
+}
+
 bool Walk::exchange(int entering, int leaving) {
+  update_weights(entering, leaving);
   std::vector<int> expected(simplex_.basic_variables().begin(), simplex_.basic_variables().end());
   std::ranges::replace(expected, leaving, entering);
   try {

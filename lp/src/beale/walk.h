@@ -43,13 +43,15 @@ class Walk {
 
   // A linear function in terms of the nonbasic variables. The rows' elements are its duals.
   [[nodiscard]] std::vector<double> reduce(std::vector<double> gradient) const;
+  // How a basic variable changes with each nonbasic one.
+  [[nodiscard]] std::vector<double> row(int variable) const;
   // Fills in how the basic variables follow a change in the nonbasic ones: (2.3).
   void follow(std::vector<double>& direction) const;
 
   // The rate at which each variable, by leaving its value, lowers a function with these reduced
   // costs.
   [[nodiscard]] std::vector<double> gains(std::span<const double> reduced) const;
-  // The variable with the greatest gain, if that is over the tolerance.
+  // The variable with the greatest gain for the length of its edge, of those over the tolerance.
   std::optional<int> choose(std::span<const double> gains, double tolerance);
   Block ratio_test(std::span<const double> direction);  // (2.4)
 
@@ -70,6 +72,7 @@ class Walk {
 
  private:
   void satisfy_rows(std::vector<double>& z) const;
+  void update_weights(int entering, int leaving);
   double handicap();
 
   const Model& model_;
@@ -79,6 +82,7 @@ class Walk {
   std::vector<double> lower_;
   std::vector<double> upper_;
   std::vector<double> values_;
+  std::vector<double> weights_;  // Estimates of the edges' lengths.
 
   std::int64_t steps_ = 0;
   bool stopped_ = false;

@@ -25,8 +25,9 @@ SparseMatrix read_quadratic_section(text::Lines& lines, const MpsFile& file) {
       const Record record{lines.number(field + 1), lines.line()};
       if (!std::isfinite(record.value)) lines.fail("a quadratic term must be finite");
       if (!records.try_emplace({j, i}, record).second) {
-        lines.fail(is_triangle ? "columns '{}' and '{}' are paired twice; QUADOBJ lists one triangle"
-                               : "columns '{}' and '{}' are paired twice",
+        lines.fail(is_triangle
+                       ? "columns '{}' and '{}' are paired twice; QUADOBJ lists one triangle"
+                       : "columns '{}' and '{}' are paired twice",
                    {lines[0], lines[field]});
       }
       if (is_triangle) records.try_emplace({i, j}, record);

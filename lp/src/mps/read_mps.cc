@@ -174,8 +174,9 @@ class MpsParser {
 
   void read_hessian() {
     if (hessian_ == nullptr) {
-      lines_.fail("the {} section (quadratic terms) is not supported where the model must be linear",
-                  {lines_[0]});
+      lines_.fail(
+          "the {} section (quadratic terms) is not supported where the model must be linear",
+          {lines_[0]});
     }
     refuse_data_on_header();
     *hessian_ = read_quadratic_section(lines_, file_);
