@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "lshaped/decomposition/options.h"
+#include "lshaped/lp/model.h"
+
+namespace lshaped::decomposition {
+
+// An LP that falls into independent blocks once its linking rows are taken out. No column has
+// entries in two blocks. One with entries in none stays in the master as it is.
+struct BlockAngularProgram {
+  static constexpr int kLinking = -1;
+
+  lp::Model model;
+  std::vector<int> row_blocks;  // For each row, kLinking or its block's number, from 0.
+};
+
+// A column of the master: a point or a ray of one block.
+struct Proposal {
+  int block = 0;
+  bool is_ray = false;
+  double cost = 0;                 // In the model's own sense.
+  std::vector<lp::Entry> entries;  // Indexed by the place among the linking rows.
+};
+
+// Here `start` holds the first prices, one for each linking row, and Progress::cuts counts the
+// proposals. No proposal is ever removed, and there are no Phase I weights.
+struct DantzigWolfeOptions : Options {
+  // Each has a value for each column. A block proposes its part of one at once, if it is feasible.
+  std::vector<std::vector<double>> points;
+  // The weight of the best prices so far, against the master's, in those that the blocks are given
+  // (Wentges's smoothing). It is at least 0, which is the original method, and below 1.
+  double smoothing = 0;
+  std::function<void(const Proposal&)> on_proposal;
+};
+
+// The solution has a value for each column. Rays count as feasibility cuts and points as
+// optimality cuts, which is what they are in the dual.
+struct DantzigWolfeResult : Result {
+  // The duals of the linking rows that prove the bound, if one is known.
+  std::vector<double> prices;
+};
+
+// Dantzig and Wolfe's column generation. Throws an Error if the program or the options are invalid.
+DantzigWolfeResult solve(const BlockAngularProgram& program,
+                         const DantzigWolfeOptions& options = {});
+
+}  // namespace lshaped::decomposition
