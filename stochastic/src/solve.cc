@@ -7,7 +7,9 @@
 #include "lp/src/deadline.h"
 #include "lp/src/requirements.h"
 #include "lshaped/lp/solve.h"
+#include "lshaped/stochastic/staircase.h"
 #include "stochastic/src/decompose.h"
+#include "stochastic/src/other_methods/methods.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -16,7 +18,8 @@ constexpr double kMostScenarios = 1e10;  // For an exact pass in each iteration.
 
 Result solve_extensive(const Program& program, const Options& options) {
   const Deadline deadline(options.limits);
-  const lp::Model model = extensive_form(program);
+  const bool stairs = options.method == Method::kStaircase;
+  const lp::Model model = stairs ? staircase_form(program) : extensive_form(program);
   lp::Options kernel = options.kernel;
   kernel.limits = options.limits;
   kernel.limits.seconds = deadline.remaining().seconds;
@@ -24,7 +27,7 @@ Result solve_extensive(const Program& program, const Options& options) {
   if (!solution.values.empty()) solution.values.resize(program.first_stage_columns().size());
 
   Result result;
-  result.method = Method::kExtensive;
+  result.method = stairs ? Method::kStaircase : Method::kExtensive;
   result.status = solution.status;
   result.objective = solution.objective;
   result.solution = std::move(solution.values);
@@ -49,7 +52,9 @@ void require_decomposable(const Program& program, const Options& options) {
 }  // namespace
 
 std::string_view to_string(Method method) {
-  constexpr std::array kNames = {"auto", "extensive", "lshaped", "level", "trust-region"};
+  constexpr std::array kNames = {
+      "auto",          "extensive",          "lshaped",   "level",  "trust-region",
+      "dantzig-wolfe", "dual-factorization", "staircase", "tenders"};
   return kNames.at(static_cast<std::size_t>(method));
 }
 
@@ -64,7 +69,9 @@ Result solve(const Program& program, const Options& options) {
   lp::require_solvable(program.core, options.kernel);
   if (options.cuts < 0 || options.threads < 0)
     throw Error("the numbers of cuts and threads cannot be negative");
-  if (options.method == Method::kExtensive ||
+  if (!options.tenders.empty() && options.method != Method::kTenders)
+    throw Error("only the method tenders takes starting tenders");
+  if (options.method == Method::kExtensive || options.method == Method::kStaircase ||
       (options.method == Method::kAuto && program.stages() != 2)) {
     return solve_extensive(program, options);
   }
@@ -73,6 +80,9 @@ Result solve(const Program& program, const Options& options) {
   decomposition::require_weights(options, problem.stages.second.rows());
   if (!options.start.empty())
     lp::require_size("the start", options.start.size(), problem.stages.first.columns());
+  if (options.method == Method::kDantzigWolfe || options.method == Method::kDualFactorization)
+    return solve_dual(program, options);
+  if (options.method == Method::kTenders) return solve_by_tenders(program, options);
   return decompose(problem, options);
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/error.h"
@@ -16,6 +17,12 @@ enum class Method : std::uint8_t {
   kLShaped,
   kLevel,
   kTrustRegion,
+  // The other methods of Wets (1984). Each builds the extensive form, and the last two need a
+  // fixed T.
+  kDantzigWolfe,       // Column generation on the dual, (2.9) and (2.10).
+  kDualFactorization,  // The simplex method on the dual with a compact basis, (2.2) to (2.8).
+  kStaircase,          // The equivalent LP (1.5).
+  kTenders,            // Generalized linear programming, after (3.15).
 };
 
 // How the second stages of all scenarios are solved (Wets 1984, §4).
@@ -42,6 +49,8 @@ struct Options : decomposition::Options {
   int threads = 0;
   // Hears when a procedure does not apply, and which one runs in its place.
   WarningHandler warn;
+  // Values of Tx for Method::kTenders to start with, each with one for each second-stage row.
+  std::vector<std::vector<double>> tenders;
 };
 
 // The work of evaluating recourse.
