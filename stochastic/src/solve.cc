@@ -83,7 +83,12 @@ Result solve(const Program& program, const Options& options) {
   if (options.method == Method::kDantzigWolfe || options.method == Method::kDualFactorization)
     return solve_dual(program, options);
   if (options.method == Method::kTenders) return solve_by_tenders(program, options);
-  return decompose(problem, options);
+  // A user who has chosen how to decompose, or how many iterations to allow, means decomposition.
+  const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
+                       options.cuts == 0 && options.limits.iterations == Limits().iterations;
+  if (!is_open) return decompose(problem, options);
+  return decompose(problem, options,
+                   [&](const Options& rest) { return solve_extensive(program, rest); });
 }
 
 }  // namespace lshaped::stochastic
