@@ -249,7 +249,7 @@ class ColumnGeneration {
     lp::Column& column = fresh_.emplace_back(
         lp::Column{.cost = lp::dot(part.model.cost, values), .entries = nonzeros(use)});
     if (options_.on_proposal)
-      options_.on_proposal({block, is_ray, sign_ * column.cost, column.entries});
+      options_.on_proposal({block, is_ray, sign_ * column.cost + 0.0, column.entries});
     if (!is_ray) column.entries.push_back({links_ + block, 1});
     offers_.push_back({block, nonzeros(values)});
     ++(is_ray ? result_.feasibility_cuts : result_.optimality_cuts);

@@ -37,7 +37,10 @@ struct Crossing {
   int form = -1;
   double rate = 0;
 
-  friend auto operator<=>(const Crossing&, const Crossing&) = default;
+  // Of those that meet it together, the fastest comes last, and makes the best pivot.
+  friend bool operator>(const Crossing& a, const Crossing& b) {
+    return std::pair(a.step, a.rate) > std::pair(b.step, b.rate);
+  }
 };
 
 // The group's sum at a point, or with `constants` at zero its rate of growth far along a ray.
@@ -249,7 +252,8 @@ class LargestForms {
       if (forms_[f].rank != (rate > 0 ? Rank::kMinor : Rank::kMajor) ||
           std::abs(rate) <= least_rate)
         continue;
-      next = std::min(next, {std::max((level - excess(f)) / rate, now), f, std::abs(rate)});
+      const Crossing crossing{std::max((level - excess(f)) / rate, now), f, std::abs(rate)};
+      if (next > crossing) next = crossing;
     }
     return next;
   }

@@ -16,7 +16,7 @@
 namespace lshaped::lp {
 namespace {
 
-constexpr double kNoise = 1e-15;  // In a slope or a direction, relative to its terms.
+constexpr double kNoise = 1e-14;  // In a slope or a direction, relative to its terms.
 // The Hessian annuls a direction if it shrinks it this far below what its entries suggest.
 constexpr double kFlat = 1e-11;
 // A pivot on a smaller share of the largest entry in its row would make the columns near parallel.
