@@ -1,0 +1,95 @@
+// Procedure 4.1 of Benders (1962): min (b − F(y))ᵀu over P = {Aᵀu ≥ c, u ≥ 0}, his (4.21).
+
+#include <cmath>
+
+#include "decomposition/src/benders/procedure.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+// A column of the dual, for one finite limit or bound. It adds `sign` times itself to u.
+struct Price {
+  int row = -1;  // −1 for a bound of x.
+  double sign = 1;
+  double limit = 0;
+};
+
+struct Dual {
+  lp::Model model;
+  std::vector<Price> prices;
+};
+
+Dual dual_of(const lp::Model& primal) {
+  Dual dual;
+  for (const double cost : primal.cost) dual.model.add_row(-cost, -cost);
+  const auto add = [&](int row, double lower, double upper, std::span<const lp::Entry> entries) {
+    for (const auto& [sign, limit] : {std::pair(1.0, upper), std::pair(-1.0, lower)}) {
+      if (!std::isfinite(limit) || (sign < 0 && lower == upper)) continue;
+      for (const auto [j, value] : entries) dual.model.matrix.entries.push_back({j, sign * value});
+      dual.model.add_column(sign * limit, lower == upper ? -kInfinity : 0, kInfinity);
+      dual.prices.push_back({row, sign, limit});
+    }
+  };
+  const lp::SparseMatrix rows = primal.matrix.transposed();
+  for (int i = 0; i < primal.rows(); ++i)
+    add(i, primal.row_lower[i], primal.row_upper[i], rows.column(i));
+  for (int j = 0; j < primal.columns(); ++j)
+    add(-1, primal.column_lower[j], primal.column_upper[j], std::vector<lp::Entry>{{j, 1}});
+  return dual;
+}
+
+// Only the costs depend on y, so the primal simplex goes on from the last vertex of P.
+class DualProcedure final : public Procedure {
+ public:
+  DualProcedure(Dual dual, int rows, const BendersOptions& options, const Deadline& deadline)
+      : Procedure(dual.model, options, deadline), prices_(std::move(dual.prices)), rows_(rows) {}
+
+ private:
+  Findings solve(std::span<const double> shift) override {
+    for (int k = 0; k < std::ssize(prices_); ++k) {
+      const auto [row, sign, limit] = prices_[k];
+      if (row >= 0) simplex_.set_cost(k, sign * (limit + shift[row]));
+    }
+    const auto read = [this] { return vertex(); };
+    Status status = run(read);
+    if (status == Status::kInfeasible && !is_empty_) {
+      // Lemma 4.1: the problem is unbounded if it is feasible, which the cone C₀ decides.
+      is_empty_ = true;
+      for (int j = 0; j < simplex_.rows(); ++j) simplex_.set_row_bounds(j, 0, 0);
+      status = run(read);
+    }
+    if (status == Status::kUnbounded)  // (4.26) or (4.28).
+      return {Status::kInfeasible, {multipliers(0, simplex_.solution().ray), vertex()}};
+    if (status == Status::kOptimal)  // (4.24).
+      return {is_empty_ ? Status::kUnbounded : Status::kOptimal, {vertex()}};
+    return {status == Status::kLimit ? status : Status::kNumericalFailure};
+  }
+
+  [[nodiscard]] Multipliers vertex() const {
+    std::vector<double> values(prices_.size());
+    simplex_.get_values(0, values);
+    return multipliers(is_empty_ ? 0 : 1, values);
+  }
+
+  [[nodiscard]] Multipliers multipliers(double u0, std::span<const double> values) const {
+    Multipliers point{u0, std::vector<double>(rows_, 0.0)};
+    for (std::size_t k = 0; k < prices_.size(); ++k) {
+      if (prices_[k].row >= 0) point.u[prices_[k].row] += prices_[k].sign * values[k];
+    }
+    return point;
+  }
+
+  std::vector<Price> prices_;
+  int rows_;
+  bool is_empty_ = false;  // P.
+};
+
+}  // namespace
+
+std::unique_ptr<Procedure> make_dual_procedure(const lp::Model& subproblem,
+                                               const BendersOptions& options,
+                                               const Deadline& deadline) {
+  return std::make_unique<DualProcedure>(dual_of(subproblem), subproblem.rows(), options, deadline);
+}
+
+}  // namespace lshaped::decomposition

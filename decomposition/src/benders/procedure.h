@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lp/src/deadline.h"
+#include "lshaped/decomposition/benders.h"
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::decomposition {
+
+// An element of a ray, or of the component d² of a d-row, that is below this is rounding.
+inline constexpr double kZeroRate = 1e-9;
+
+// What the subproblem says about one y.
+struct Findings {
+  Status status = Status::kOptimal;  // Of the problem in x, (5.1).
+  // The first is an optimal vertex (1, u) or a ray (0, v) that proves infeasibility. The others
+  // are offered: they may be slack, or not even in C.
+  std::vector<Multipliers> points;
+};
+
+// The second part of Benders's iterative step. The subproblem is a minimisation whose row limits
+// shift by s = −F(y), and no bounds of it cross.
+class Procedure {
+ public:
+  Procedure(const lp::Model& model, const BendersOptions& options, const Deadline& deadline);
+  virtual ~Procedure() = default;
+
+  Findings at(std::span<const double> shift);
+  [[nodiscard]] std::int64_t pivots() const { return simplex_.pivots(); }
+
+ protected:
+  virtual Findings solve(std::span<const double> shift) = 0;
+  // Solves the simplex's LP. For §6, `read` gives the multipliers of an intermediate basis.
+  Status run(const std::function<Multipliers()>& read);
+
+  lp::Simplex simplex_;
+
+ private:
+  const Deadline& deadline_;
+  std::size_t extra_cuts_;
+  std::deque<Multipliers> intermediate_;
+};
+
+std::unique_ptr<Procedure> make_dual_procedure(const lp::Model& subproblem,
+                                               const BendersOptions& options,
+                                               const Deadline& deadline);
+// `is_linked` tells the rows that depend on y.
+std::unique_ptr<Procedure> make_primal_procedure(const lp::Model& subproblem,
+                                                 const std::vector<bool>& is_linked,
+                                                 const BendersOptions& options,
+                                                 const Deadline& deadline);
+
+}  // namespace lshaped::decomposition

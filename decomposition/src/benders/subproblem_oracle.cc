@@ -1,0 +1,129 @@
+#include "decomposition/src/benders/subproblem_oracle.h"
+
+#include <numeric>
+
+#include "decomposition/src/benders/cone.h"
+#include "decomposition/src/integer/rows.h"
+#include "decomposition/src/loss.h"
+#include "lp/src/analysis/variables.h"
+#include "lp/src/requirements.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+constexpr double kConeSlack = 10;  // The kernel's own allowance on the optimality tolerance.
+
+std::unique_ptr<Procedure> make_procedure(const BendersProblem& problem,
+                                          const lp::Model& subproblem, const Linking& linking,
+                                          const BendersOptions& options, const Deadline& deadline) {
+  if (options.procedure == BendersOptions::Procedure::kDual)
+    return make_dual_procedure(subproblem, options, deadline);
+  std::vector<bool> is_linked(subproblem.rows(), false);
+  for (const int i : linking.rows()) is_linked[i] = true;
+  for (const BendersProblem::RowTerm& term : problem.row_terms) is_linked[term.row] = true;
+  return make_primal_procedure(subproblem, is_linked, options, deadline);
+}
+
+bool has_crossed_bounds(const lp::Model& model) {
+  return !std::ranges::equal(model.column_lower, model.column_upper, std::less_equal()) ||
+         !std::ranges::equal(model.row_lower, model.row_upper, std::less_equal());
+}
+
+}  // namespace
+
+SubproblemOracle::SubproblemOracle(const BendersProblem& problem, const BendersOptions& options,
+                                   const Deadline& deadline)
+    : problem_(problem),
+      options_(options),
+      deadline_(deadline),
+      linking_(problem.technology),
+      primal_(as_loss(problem.second), {.kernel = options.kernel}),
+      procedure_(make_procedure(problem, primal_.model(), linking_, options, deadline)),
+      origin_(problem.second.rows(), 0.0) {}
+
+void SubproblemOracle::move_to(std::span<const double> y) {
+  linking_.shift(y, shift_);
+  loss_ = Tangent(problem_.loss, y);
+  row_terms_.clear();
+  for (const auto& [row, function] : problem_.row_terms)
+    shift_[row] -= row_terms_.emplace_back(function, y).value();
+}
+
+// (3.2), with tangents for the convex functions.
+std::optional<Cut> SubproblemOracle::cut(Multipliers point) const {
+  const std::optional<double> constant =
+      dual_objective(primal_.model(), point, kConeSlack * options_.kernel.optimality_tolerance);
+  if (!constant) return std::nullopt;
+  std::vector<double> duals = point.u;
+  for (double& dual : duals) dual = -dual;
+  Cut result = linking_.cut(point.u0 > 0 ? 0 : Cut::kFeasibility, *constant, duals, origin_);
+  loss_.add_to(result, point.u0);
+  for (std::size_t k = 0; k < row_terms_.size(); ++k)
+    row_terms_[k].add_to(result, point.u[problem_.row_terms[k].row]);
+  return result;
+}
+
+Answer SubproblemOracle::at_point(std::span<const double> y, double /*target*/) {
+  Answer answer{Status::kInfeasible};
+  if (has_crossed_bounds(problem_.second)) answer.cuts.push_back({.constant = 1});
+  for (const ConvexFunction& constraint : problem_.constraints) {
+    const Tangent tangent(constraint, y);
+    if (tangent.value() > options_.kernel.feasibility_tolerance)
+      tangent.add_to(answer.cuts.emplace_back(), 1);
+  }
+  if (!answer.cuts.empty()) return answer;
+
+  move_to(y);
+  Findings findings = procedure_->at(shift_);
+  answer.status = findings.status;
+  if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible) return answer;
+  for (Multipliers& point : findings.points) {
+    const bool is_first = answer.cuts.empty();
+    if (!is_first && point.u0 == 0 && lp::largest_magnitude(point.u) <= kZeroRate) continue;
+    std::optional<Cut> made = cut(std::move(point));
+    if (!made && is_first) return {Status::kNumericalFailure};
+    if (made) answer.cuts.push_back(*std::move(made));
+  }
+  answer.value = value_at(answer.cuts.front(), y);
+  return answer;
+}
+
+// Benders takes S to be bounded. Where it is not, this is Step 2′ of Van Slyke and Wets (1969).
+Answer SubproblemOracle::along_ray(std::span<const double> direction) {
+  linking_.shift(direction, shift_);
+  primal_.set_limits(deadline_.remaining());
+  const Support& support = primal_.solve_ray(shift_);
+  if (support.status != Status::kOptimal && support.status != Status::kInfeasible)
+    return {support.status};
+  const int group = support.status == Status::kOptimal ? 0 : Cut::kFeasibility;
+  return {.status = support.status,
+          .value = std::inner_product(shift_.begin(), shift_.end(), support.duals.begin(), 0.0),
+          .cuts = {linking_.cut(group, support.value, support.duals, origin_)}};
+}
+
+std::vector<Cut> SubproblemOracle::starting_cuts() {
+  // Tangents may be taken anywhere within the bounds.
+  std::vector<double> y = problem_.first.column_lower;
+  for (std::size_t j = 0; j < y.size(); ++j)
+    y[j] = std::min(std::max(y[j], 0.0), problem_.first.column_upper[j]);
+  std::vector<Cut> cuts;
+  if (!problem_.starting_cuts.empty()) move_to(y);
+  for (const Multipliers& point : problem_.starting_cuts) {
+    std::optional<Cut> made = cut(point);
+    if (!made) lp::refuse("starting cut", static_cast<int>(cuts.size()), "is not in the cone C");
+    cuts.push_back(*std::move(made));
+  }
+  return cuts;
+}
+
+std::optional<SubproblemOracle::Completion> SubproblemOracle::complete(std::span<const double> y) {
+  move_to(y);
+  primal_.set_limits({});
+  if (primal_.solve(shift_).status != Status::kOptimal) return std::nullopt;
+  Completion completion{std::vector<double>(problem_.second.columns()),
+                        primal_.simplex().objective() + loss_.value()};
+  primal_.simplex().get_values(0, completion.x);
+  return completion;
+}
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,31 @@
+#include "decomposition/src/benders/tangent.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "lshaped/lp/error.h"
+
+namespace lshaped::decomposition {
+
+Tangent::Tangent(const ConvexFunction& function, std::span<const double> y) {
+  if (!function) return;
+  gradient_.assign(y.size(), 0.0);
+  value_ = function(y, gradient_);
+  constant_ = value_ - std::inner_product(y.begin(), y.end(), gradient_.begin(), 0.0);
+  if (!std::isfinite(constant_))
+    throw Error("a convex function or its gradient is not finite within the bounds of y");
+}
+
+void Tangent::add_to(Cut& cut, double weight) const {
+  if (gradient_.empty() || weight == 0) return;
+  cut.constant += weight * constant_;
+  std::vector<double> slope = gradient_;
+  for (double& element : slope) element *= weight;
+  for (const auto [j, value] : cut.slope) slope[j] += value;
+  cut.slope.clear();
+  for (int j = 0; j < std::ssize(slope); ++j) {
+    if (slope[j] != 0) cut.slope.push_back({j, slope[j]});
+  }
+}
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,126 @@
+#include "decomposition/src/integer/domain.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "decomposition/src/integer/rows.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+// General integers can push each other's bounds for ever, so the visits per row are limited.
+constexpr std::size_t kMostVisits = 8;
+constexpr double kLargestBound = 1e7;  // Beyond this, an implied bound only harms the LP.
+
+}  // namespace
+
+Domain::Domain(const lp::Model& model, lp::Simplex& simplex, double tolerance)
+    : model_(model),
+      simplex_(simplex),
+      tolerance_(tolerance),
+      rows_(model.matrix.transposed()),
+      is_integer_(integer_flags(model)),
+      lower_(model.column_lower),
+      upper_(model.column_upper),
+      is_queued_(model.rows(), false) {}
+
+bool Domain::tighten(const Bounds& bounds) { return impose(bounds) && propagate(); }
+
+bool Domain::propagate_all() {
+  for (int i = 0; i < model_.rows(); ++i) enqueue(i);
+  return propagate();
+}
+
+void Domain::undo(std::size_t mark) {
+  for (; trail_.size() > mark; trail_.pop_back()) set(trail_.back());
+}
+
+std::vector<Domain::Bounds> Domain::changes() const {
+  std::vector<Bounds> result = trail_;
+  std::ranges::sort(result, {}, &Bounds::column);
+  result.erase(std::ranges::unique(result, {}, &Bounds::column).begin(), result.end());
+  for (auto& [j, lower, upper] : result) {
+    lower = lower_[j];
+    upper = upper_[j];
+  }
+  return result;
+}
+
+void Domain::load(std::span<const Bounds> changes) {
+  undo(0);
+  for (const Bounds& bounds : changes) {
+    trail_.push_back({bounds.column, lower_[bounds.column], upper_[bounds.column]});
+    set(bounds);
+  }
+}
+
+void Domain::set(const Bounds& bounds) {
+  lower_[bounds.column] = bounds.lower;
+  upper_[bounds.column] = bounds.upper;
+  simplex_.set_column_bounds(bounds.column, bounds.lower, bounds.upper);
+}
+
+bool Domain::impose(const Bounds& bounds) {
+  const int j = bounds.column;
+  const double lower = std::max(lower_[j], bounds.lower);
+  const double upper = std::min(upper_[j], bounds.upper);
+  if (lower > upper) return false;
+  if (lower == lower_[j] && upper == upper_[j]) return true;
+  trail_.push_back({j, lower_[j], upper_[j]});
+  set({j, lower, upper});
+  for (const lp::Entry& entry : model_.matrix.column(j)) enqueue(entry.index);
+  return true;
+}
+
+void Domain::enqueue(int row) {
+  if (!is_queued_[row]) queue_.push_back(row);
+  is_queued_[row] = true;
+}
+
+bool Domain::propagate() {
+  bool feasible = true;
+  for (std::size_t k = 0; k < queue_.size(); ++k) {
+    const int i = queue_[k];
+    is_queued_[i] = false;
+    if (feasible && k < kMostVisits * is_queued_.size())
+      feasible = propagate(i, 1, model_.row_upper[i]) && propagate(i, -1, -model_.row_lower[i]);
+  }
+  queue_.clear();
+  return feasible;
+}
+
+// Of sign · row ≤ limit. No term can exceed its least value by more than the row's slack.
+bool Domain::propagate(int row, double sign, double limit) {
+  if (limit == kInfinity) return true;
+  double slack = limit;
+  double size = std::abs(limit);
+  int unbounded = -1;  // The one column whose term has no least value.
+  for (const auto [j, value] : rows_.column(row)) {
+    if (value == 0) continue;
+    const double least = sign * value * (sign * value > 0 ? lower_[j] : upper_[j]);
+    if (least == -kInfinity) {
+      if (unbounded >= 0) return true;
+      unbounded = j;
+    } else {
+      slack -= least;
+      size += std::abs(least);
+    }
+  }
+  slack += allowance(tolerance_, size);
+  if (unbounded < 0 && slack < 0) return false;
+
+  for (const auto [j, value] : rows_.column(row)) {
+    const bool can_tighten =
+        unbounded < 0 ? std::abs(value) * (upper_[j] - lower_[j]) > slack : j == unbounded;
+    if (!can_tighten || !is_integer_[j]) continue;
+    const bool rises = sign * value > 0;
+    const double from = unbounded >= 0 ? 0 : rises ? lower_[j] : upper_[j];
+    const double reach = std::floor(slack / std::abs(value) + kIntegrality);
+    if (std::abs(reach) > kLargestBound) continue;
+    if (!impose(rises ? Bounds{j, -kInfinity, from + reach} : Bounds{j, from - reach, kInfinity}))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace lshaped::decomposition

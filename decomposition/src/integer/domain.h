@@ -1,0 +1,58 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::decomposition {
+
+// The bounds of the integer columns at a node, which it keeps equal to the simplex's. Tightening
+// one tightens whichever others the model's rows then imply.
+class Domain {
+ public:
+  struct Bounds {
+    int column = 0;
+    double lower = -kInfinity;
+    double upper = kInfinity;
+  };
+
+  Domain(const lp::Model& model, lp::Simplex& simplex, double tolerance);
+
+  [[nodiscard]] double lower(int column) const { return lower_[column]; }
+  [[nodiscard]] double upper(int column) const { return upper_[column]; }
+
+  // Each returns false if no integer point is left.
+  bool tighten(const Bounds& bounds);
+  bool propagate_all();
+  // Leaves the consequences to be drawn later, so that the LP's point stays inside.
+  bool impose(const Bounds& bounds);
+
+  // A state to come back to.
+  [[nodiscard]] std::size_t mark() const { return trail_.size(); }
+  void undo(std::size_t mark);
+  // Makes the present bounds those that everything starts from.
+  void make_global() { trail_.clear(); }
+  // Where the bounds differ from the global ones, and the way back to such a state.
+  [[nodiscard]] std::vector<Bounds> changes() const;
+  void load(std::span<const Bounds> changes);
+
+ private:
+  void set(const Bounds& bounds);
+  void enqueue(int row);
+  bool propagate();
+  bool propagate(int row, double sign, double limit);
+
+  const lp::Model& model_;
+  lp::Simplex& simplex_;
+  double tolerance_;
+  lp::SparseMatrix rows_;
+  std::vector<bool> is_integer_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<Bounds> trail_;  // Former bounds, oldest first.
+  std::vector<int> queue_;
+  std::vector<bool> is_queued_;
+};
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "decomposition/src/integer/root.h"
+#include "decomposition/src/master.h"
+
+namespace lshaped::decomposition {
+
+// The LP that bounds an integer program from below, with the oracle that refines it and the best
+// integer point so far. It is a minimisation, in the model's columns and then each θ.
+// A search, by a tree or by cycles, only has to choose the points.
+class Relaxation {
+ public:
+  // A basis that outlives the addition of cuts.
+  struct Snapshot {
+    lp::Basis basis;
+    int removals = -1;
+  };
+
+  Relaxation(const lp::Model& model, Oracle& oracle, const Options& options,
+             const Deadline& deadline, const Root& root);
+
+  // Strengthened, and without θ.
+  [[nodiscard]] const lp::Model& model() const { return model_; }
+  [[nodiscard]] Master& master() { return master_; }
+  [[nodiscard]] lp::Simplex& simplex() { return master_.simplex(); }
+
+  // Never kUnbounded: a ray is cut off, or else the search goes on for any feasible point.
+  Status solve();
+  // At most so many pivots, after a bound was tightened.
+  Status probe(std::int64_t pivots);
+  // The LP's solution, within its bounds.
+  [[nodiscard]] std::vector<double> point() const;
+  // What an objective value of the LP proves about integer points.
+  [[nodiscard]] double bound(double objective) const;
+  [[nodiscard]] double bound() const { return bound(master_.simplex().objective()); }
+
+  // Rounds a point, checks it against the original model, and asks the oracle about it. It becomes
+  // the best if it is. Returns whether cuts were added. The θs may be left out.
+  bool visit(std::span<const double> point);
+  // The best point with its θs; empty if there is none.
+  [[nodiscard]] const std::vector<double>& best() const { return best_; }
+  // Whether nothing above this bound can improve on the best point by more than the gap.
+  [[nodiscard]] bool is_settled(double bound) const;
+  // Any point that is better than the best has at most this objective.
+  [[nodiscard]] double cutoff() const;
+
+  [[nodiscard]] Snapshot snapshot() const { return {master_.simplex().basis(), removals_}; }
+  void restore(const Snapshot& snapshot);
+  void forget_basis();
+  void remove_slack_cuts(int age);
+
+  // Counts an iteration, unless the run has ended or a limit ends it now.
+  bool begin_iteration();
+  void end(Status status) { ending_ = ending_.value_or(status); }
+  [[nodiscard]] bool has_ended() const { return ending_.has_value(); }
+  [[nodiscard]] std::int64_t iterations() const { return result_.iterations; }
+  // `lower` bounds every point that the search has not found worse than the best.
+  void report(double lower) const;
+  [[nodiscard]] Result conclude(double lower) const;
+
+ private:
+  bool follow_ray();
+  void accept(std::vector<double> x, double objective, const Answer& answer);
+  void add(std::vector<Cut> cuts);
+  [[nodiscard]] double tolerance(double objective) const;
+  [[nodiscard]] Progress progress(double lower) const;
+
+  const lp::Model& original_;
+  Oracle& oracle_;
+  const Options& options_;
+  const Deadline& deadline_;
+  lp::Model model_;
+  std::vector<bool> is_integer_;
+  Master master_;
+  double step_;  // Between the objective's values, or 0.
+
+  double upper_ = kInfinity;
+  std::vector<double> best_;
+  bool falls_ = false;  // Along a ray, so that one feasible point proves unboundedness.
+  std::vector<double> last_point_;
+  std::vector<double> last_ray_;
+  int removals_ = 0;
+  std::optional<Status> ending_;
+  Result result_;
+};
+
+}  // namespace lshaped::decomposition

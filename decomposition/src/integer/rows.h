@@ -1,0 +1,39 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lshaped/decomposition/oracle.h"
+
+// What integrality says about single rows.
+namespace lshaped::decomposition {
+
+// A value this near to an integer is not branched on, provided that the rounded point is feasible.
+inline constexpr double kIntegrality = 1e-6;
+
+std::vector<bool> integer_flags(const lp::Model& model);
+
+inline double value_at(const Cut& cut, std::span<const double> x) {
+  double sum = cut.constant;
+  for (const auto [j, value] : cut.slope) sum += value * x[j];
+  return sum;
+}
+
+// The greatest number of which entries·x is a multiple at every integer point, or 0 if unknown.
+double granularity(std::span<const lp::Entry> entries, const std::vector<bool>& is_integer);
+
+// How far a row may be violated, when the magnitudes of its terms add up to `size`.
+inline double allowance(double tolerance, double size) { return tolerance * (1 + 1e-3 * size); }
+
+// Whether a point meets the model's bounds and rows.
+bool is_feasible(const lp::Model& model, std::span<const double> x, double tolerance);
+
+// Shrinks each integer column's coefficient in a feasibility cut, if a unit step away from its
+// worst bound would satisfy the cut with room to spare. The same integer points remain.
+void tighten(Cut& cut, const lp::Model& model, const std::vector<bool>& is_integer);
+
+// A model with the same integer points and a tighter relaxation: bounds and limits are rounded,
+// and one-sided rows are tightened.
+lp::Model strengthened(lp::Model model, double tolerance);
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "decomposition/src/integer/root.h"
+
+namespace lshaped::decomposition {
+
+// Branch and bound from a root. The oracle is asked only about rays and integer points, and its
+// cuts need only hold at integer points.
+Result search_tree(const lp::Model& model, Oracle& oracle, const Options& options,
+                   const Deadline& deadline, const Root& root);
+
+}  // namespace lshaped::decomposition
