@@ -86,9 +86,8 @@ void append_x(const lp::Model& first, SubproblemOracle& oracle, Result& result) 
   std::vector<double>& y = result.solution;
   const double claimed = std::exchange(result.objective, sign * kInfinity);
   if (const std::optional<SubproblemOracle::Completion> completion = oracle.complete(y)) {
-    result.objective =
-        std::inner_product(y.begin(), y.end(), first.cost.begin(), first.constant) +
-        sign * completion->loss;
+    result.objective = std::inner_product(y.begin(), y.end(), first.cost.begin(), first.constant) +
+                       sign * completion->loss;
     y.insert(y.end(), completion->x.begin(), completion->x.end());
   } else {
     y.clear();

@@ -1,6 +1,7 @@
 #include "decomposition/src/benders/cone.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "lp/src/analysis/variables.h"
 
@@ -43,6 +44,36 @@ std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& p
     if (std::isfinite(bound) && std::abs(d) > kCancelled * size) sum += d * bound;
   }
   return sum;
+}
+
+std::vector<Multipliers> split_ray(const lp::Model& subproblem, const Multipliers& ray,
+                                   double zero) {
+  std::vector<int> leaders(subproblem.rows());
+  std::iota(leaders.begin(), leaders.end(), 0);
+  const auto leader = [&](int i) {
+    while (leaders[i] != i) i = leaders[i] = leaders[leaders[i]];
+    return i;
+  };
+  for (int j = 0; j < subproblem.columns(); ++j) {
+    int first = -1;
+    for (const lp::Entry& entry : subproblem.matrix.column(j)) {
+      if (std::abs(ray.u[entry.index]) <= zero) continue;
+      if (first < 0) first = leader(entry.index);
+      leaders[leader(entry.index)] = first;
+    }
+  }
+  std::vector<Multipliers> parts;
+  std::vector<int> places(subproblem.rows(), -1);
+  for (int i = 0; i < subproblem.rows(); ++i) {
+    if (std::abs(ray.u[i]) <= zero) continue;
+    int& place = places[leader(i)];
+    if (place < 0) {
+      place = static_cast<int>(parts.size());
+      parts.push_back({0, std::vector<double>(subproblem.rows(), 0.0)});
+    }
+    parts[place].u[i] = ray.u[i];
+  }
+  return parts;
 }
 
 }  // namespace lshaped::decomposition

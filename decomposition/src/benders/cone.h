@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "lshaped/decomposition/benders.h"
 
@@ -11,5 +12,10 @@ namespace lshaped::decomposition {
 // Scales the point so that u₀ = 1 or else max |u| = 1, and clears rounding errors of sign.
 std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& point,
                                      double tolerance);
+
+// Splits a ray into parts whose rows share no column of x. Each is a ray too, and their cuts
+// together are stronger than their sum. Elements up to `zero` are dropped.
+std::vector<Multipliers> split_ray(const lp::Model& subproblem, const Multipliers& ray,
+                                   double zero);
 
 }  // namespace lshaped::decomposition

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "decomposition/src/integer/implied_bounds.h"
 #include "decomposition/src/integer/root.h"
 #include "decomposition/src/integer/rows.h"
 #include "lp/src/requirements.h"
@@ -45,6 +46,7 @@ BendersProblem partition(const lp::Model& model, const std::vector<bool>& is_y) 
 
 Result benders(const lp::Model& model, const BendersOptions& options,
                std::span<const int> master_columns) {
+  const Deadline deadline(options.limits);
   require_searchable(model, options);
   std::vector<bool> is_y = integer_flags(model);
   for (const int j : master_columns) {
@@ -52,14 +54,20 @@ Result benders(const lp::Model& model, const BendersOptions& options,
     is_y[j] = true;
   }
   if (std::ranges::count(is_y, true) == 0)
-    throw Error("Benders's method needs columns for its master, and this model has no integer ones");
+    throw Error(
+        "Benders's method needs columns for its master, and this model has no integer ones");
 
   BendersOptions own = options;
   own.start.clear();
   for (std::size_t j = 0; j < options.start.size(); ++j) {
     if (is_y[j]) own.start.push_back(options.start[j]);
   }
-  const BendersProblem problem = partition(model, is_y);
+  const BendersProblem problem =
+      partition(options.implied_bounds
+                    ? with_implied_bounds(model, options.kernel.feasibility_tolerance, deadline)
+                    : model,
+                is_y);
+  own.limits.seconds = deadline.remaining().seconds;
   Result result = benders(problem, own);
 
   const std::vector<double> parts = result.solution;

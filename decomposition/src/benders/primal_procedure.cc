@@ -155,7 +155,8 @@ class PrimalProcedure final : public Procedure {
 
   // In (5.28), the rows without an artificial column can be infeasible by themselves.
   [[nodiscard]] Findings failure(Status status) const {
-    if (status == Status::kInfeasible) return {status, {multipliers(0, simplex_.solution().farkas)}};
+    if (status == Status::kInfeasible)
+      return {status, {multipliers(0, simplex_.solution().farkas)}};
     return {status == Status::kLimit ? status : Status::kNumericalFailure};
   }
 

@@ -77,6 +77,11 @@ Answer SubproblemOracle::at_point(std::span<const double> y, double /*target*/) 
   Findings findings = procedure_->at(shift_);
   answer.status = findings.status;
   if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible) return answer;
+  if (answer.status == Status::kInfeasible) {
+    const std::vector<Multipliers> parts =
+        split_ray(primal_.model(), findings.points[0], kZeroRate);
+    if (parts.size() > 1) findings.points.insert(findings.points.end(), parts.begin(), parts.end());
+  }
   for (Multipliers& point : findings.points) {
     const bool is_first = answer.cuts.empty();
     if (!is_first && point.u0 == 0 && lp::largest_magnitude(point.u) <= kZeroRate) continue;

@@ -77,7 +77,8 @@ Split Pseudocosts::choose(std::span<const int> candidates, std::span<const doubl
                           Relaxation& relaxation, Domain& domain) {
   std::vector<std::pair<double, int>> ranking;
   ranking.reserve(candidates.size());
-  for (const int j : candidates) ranking.emplace_back(-expected_score(split_at(j, x[j], domain)), j);
+  for (const int j : candidates)
+    ranking.emplace_back(-expected_score(split_at(j, x[j], domain)), j);
   std::ranges::sort(ranking);
 
   const double objective = relaxation.simplex().objective();

@@ -31,9 +31,8 @@ void dive(Relaxation& relaxation, Domain& domain) {
       relaxation.visit(x);
       break;
     }
-    const int j = std::ranges::min(candidates, {}, [&](int column) {
-      return std::abs(x[column] - std::round(x[column]));
-    });
+    const int j = std::ranges::min(
+        candidates, {}, [&](int column) { return std::abs(x[column] - std::round(x[column])); });
     const Split split = split_at(j, x[j], domain);
     if (!descend(split[0], relaxation, domain) && !descend(split[1], relaxation, domain)) break;
   }

@@ -8,13 +8,14 @@
 namespace lshaped::decomposition {
 namespace {
 
-// General integers can push each other's bounds for ever, so the visits per row are limited.
+// Columns can push each other's bounds for ever, so the visits per row are limited.
 constexpr std::size_t kMostVisits = 8;
 constexpr double kLargestBound = 1e7;  // Beyond this, an implied bound only harms the LP.
+constexpr double kRounding = 1e-15;    // Of a sum, relative to its terms.
 
 }  // namespace
 
-Domain::Domain(const lp::Model& model, lp::Simplex& simplex, double tolerance)
+Domain::Domain(const lp::Model& model, double tolerance, lp::Simplex* simplex)
     : model_(model),
       simplex_(simplex),
       tolerance_(tolerance),
@@ -57,7 +58,7 @@ void Domain::load(std::span<const Bounds> changes) {
 void Domain::set(const Bounds& bounds) {
   lower_[bounds.column] = bounds.lower;
   upper_[bounds.column] = bounds.upper;
-  simplex_.set_column_bounds(bounds.column, bounds.lower, bounds.upper);
+  if (simplex_ != nullptr) simplex_->set_column_bounds(bounds.column, bounds.lower, bounds.upper);
 }
 
 bool Domain::impose(const Bounds& bounds) {
@@ -106,16 +107,19 @@ bool Domain::propagate(int row, double sign, double limit) {
       size += std::abs(least);
     }
   }
-  slack += allowance(tolerance_, size);
-  if (unbounded < 0 && slack < 0) return false;
+  const double allowed = slack + allowance(tolerance_, size);
+  if (unbounded < 0 && allowed < 0) return false;
+  slack += kRounding * size;
+  if (unbounded < 0) slack = std::max(slack, 0.0);
 
   for (const auto [j, value] : rows_.column(row)) {
     const bool can_tighten =
-        unbounded < 0 ? std::abs(value) * (upper_[j] - lower_[j]) > slack : j == unbounded;
-    if (!can_tighten || !is_integer_[j]) continue;
+        unbounded < 0 ? std::abs(value) * (upper_[j] - lower_[j]) > allowed : j == unbounded;
+    if (!can_tighten || (simplex_ != nullptr && !is_integer_[j])) continue;
     const bool rises = sign * value > 0;
     const double from = unbounded >= 0 ? 0 : rises ? lower_[j] : upper_[j];
-    const double reach = std::floor(slack / std::abs(value) + kIntegrality);
+    const double reach = is_integer_[j] ? std::floor(allowed / std::abs(value) + kIntegrality)
+                                        : slack / std::abs(value);
     if (std::abs(reach) > kLargestBound) continue;
     if (!impose(rises ? Bounds{j, -kInfinity, from + reach} : Bounds{j, from - reach, kInfinity}))
       return false;

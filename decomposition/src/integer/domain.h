@@ -7,8 +7,7 @@
 
 namespace lshaped::decomposition {
 
-// The bounds of the integer columns at a node, which it keeps equal to the simplex's. Tightening
-// one tightens whichever others the model's rows then imply.
+// The bounds of the columns at a node. Tightening one tightens whichever others the rows imply.
 class Domain {
  public:
   struct Bounds {
@@ -17,7 +16,9 @@ class Domain {
     double upper = kInfinity;
   };
 
-  Domain(const lp::Model& model, lp::Simplex& simplex, double tolerance);
+  // With a simplex, it keeps that one's bounds equal to its own, and tightens only integer columns:
+  // the LP knows the implied bounds of the others already.
+  Domain(const lp::Model& model, double tolerance, lp::Simplex* simplex = nullptr);
 
   [[nodiscard]] double lower(int column) const { return lower_[column]; }
   [[nodiscard]] double upper(int column) const { return upper_[column]; }
@@ -44,7 +45,7 @@ class Domain {
   bool propagate(int row, double sign, double limit);
 
   const lp::Model& model_;
-  lp::Simplex& simplex_;
+  lp::Simplex* simplex_;
   double tolerance_;
   lp::SparseMatrix rows_;
   std::vector<bool> is_integer_;

@@ -11,10 +11,10 @@
 namespace lshaped::decomposition {
 namespace {
 
-constexpr double kLeastFraction = 0.01;  // The formula divides by it, and so magnifies errors.
-constexpr double kRowError = 1e-9;       // Of a basic variable's entry in a usable tableau row.
-constexpr double kLargestSum = 1e8;      // Of terms whose fractional part still means something.
-constexpr double kCancelled = 1e-13;     // Relative to the largest coefficient.
+constexpr double kLeastFraction = 0.01;     // The formula divides by it, and so magnifies errors.
+constexpr double kRowError = 1e-9;          // Of a basic variable's entry in a usable tableau row.
+constexpr double kLargestSum = 1e8;         // Of terms whose fractional part still means something.
+constexpr double kCancelled = 1e-13;        // Relative to the largest coefficient.
 constexpr double kLeastCoefficient = 1e-6;  // Likewise. Smaller ones are relaxed away.
 constexpr double kSafety = 1e-9;            // A cut gives way by this share of its terms.
 constexpr double kLeastDepth = 1e-5;        // The distance from the point to the cut.

@@ -13,7 +13,7 @@ namespace lshaped::decomposition {
 namespace {
 
 constexpr double kLeastGap = 1e-9;  // A node's bound is no more exact than this.
-constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
+constexpr double kFlatRay = 1e-9;   // A rate of descent below this, relative to its terms, is none.
 constexpr double kShallowCut = 1e-3;  // As a share of the gap, over all groups.
 
 double linear_cost(const lp::Model& model, std::span<const double> x) {
@@ -143,24 +143,44 @@ bool Relaxation::visit(std::span<const double> point) {
 
   const std::span<const double> estimates =
       point.subspan(master_.is_complete() ? x.size() : point.size());
-  const double cost = model_.constant + linear_cost(model_, x);
-  const double estimate = std::accumulate(estimates.begin(), estimates.end(), 0.0);
-  Answer answer = oracle_.at_point(x, estimates.empty() ? kInfinity : (estimate + upper_ - cost) / 2);
-  require_fit(answer.cuts, master_);
-  if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible) {
-    end(answer.status);
-    return false;
-  }
-  const double objective = answer.status == Status::kOptimal ? cost + answer.value : kInfinity;
-  if (answer.exact && objective < upper_) accept(x, objective, answer);
+  Answer answer = ask(x, estimates);
+  const double objective = model_.constant + linear_cost(model_, x) + answer.value;
+  if (answer.status == Status::kUnbounded) end(answer.status);
+  if (answer.status == Status::kOptimal && answer.exact && objective < upper_)
+    accept(x, objective, answer);
+  return add_violated(std::move(answer.cuts), x, estimates);
+}
 
-  const double shallow = kShallowCut * tolerance(cost + estimate) / std::max(1, master_.groups());
-  std::erase_if(answer.cuts, [&](const Cut& cut) {
+bool Relaxation::refine() {
+  if (!master_.is_complete()) return false;
+  const std::vector<double> all = point();
+  const std::span<const double> x = std::span(all).first(model_.columns());
+  const std::span<const double> estimates = std::span(all).subspan(x.size());
+  return add_violated(ask(x, estimates).cuts, x, estimates);
+}
+
+// An estimate will do if it is nearer to the best objective than to the LP's.
+Answer Relaxation::ask(std::span<const double> x, std::span<const double> estimates) {
+  const double best = upper_ - model_.constant - linear_cost(model_, x);
+  const double estimate = std::accumulate(estimates.begin(), estimates.end(), 0.0);
+  Answer answer = oracle_.at_point(x, estimates.empty() ? kInfinity : (estimate + best) / 2);
+  require_fit(answer.cuts, master_);
+  if (answer.status == Status::kLimit || answer.status == Status::kNumericalFailure)
+    end(answer.status);
+  return answer;
+}
+
+bool Relaxation::add_violated(std::vector<Cut> cuts, std::span<const double> x,
+                              std::span<const double> estimates) {
+  const double objective =
+      std::accumulate(estimates.begin(), estimates.end(), model_.constant + linear_cost(model_, x));
+  const double shallow = kShallowCut * tolerance(objective) / std::max(1, master_.groups());
+  std::erase_if(cuts, [&](const Cut& cut) {
     if (cut.group == Cut::kFeasibility) return value_at(cut, x) <= 0;
     return !estimates.empty() && value_at(cut, x) <= estimates[cut.group] + shallow;
   });
-  const bool has_cuts = !answer.cuts.empty();
-  add(std::move(answer.cuts));
+  const bool has_cuts = !cuts.empty();
+  add(std::move(cuts));
   return has_cuts;
 }
 

@@ -42,6 +42,8 @@ class Relaxation {
   // Rounds a point, checks it against the original model, and asks the oracle about it. It becomes
   // the best if it is. Returns whether cuts were added. The θs may be left out.
   bool visit(std::span<const double> point);
+  // Asks the oracle about the LP's solution, fractional as it is. Returns whether cuts were added.
+  bool refine();
   // The best point with its θs; empty if there is none.
   [[nodiscard]] const std::vector<double>& best() const { return best_; }
   // Whether nothing above this bound can improve on the best point by more than the gap.
@@ -65,6 +67,9 @@ class Relaxation {
 
  private:
   bool follow_ray();
+  Answer ask(std::span<const double> x, std::span<const double> estimates);
+  bool add_violated(std::vector<Cut> cuts, std::span<const double> x,
+                    std::span<const double> estimates);
   void accept(std::vector<double> x, double objective, const Answer& answer);
   void add(std::vector<Cut> cuts);
   [[nodiscard]] double tolerance(double objective) const;

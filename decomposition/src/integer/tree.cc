@@ -16,6 +16,8 @@ namespace {
 
 constexpr int kMostGomoryRounds = 20;
 constexpr double kTailingOff = 0.02;  // A round's share of all rounds' gain.
+constexpr int kMostRefinements = 10;
+constexpr double kFairShare = 0.05;
 constexpr double kDivingShare = 0.05;  // Of the simplex's work.
 // A plunge goes on while its bound is within this share of the gap from the least one.
 constexpr double kPlungeReach = 0.5;
@@ -39,7 +41,7 @@ class Tree {
       : options_(options),
         deadline_(deadline),
         relaxation_(model, oracle, options, deadline, root),
-        domain_(relaxation_.model(), relaxation_.simplex(), options.kernel.feasibility_tolerance),
+        domain_(relaxation_.model(), options.kernel.feasibility_tolerance, &relaxation_.simplex()),
         pseudocosts_(model.columns()) {
     if (domain_.propagate_all()) open_.emplace(root.bound, Node{.bound = root.bound});
     domain_.make_global();
@@ -110,6 +112,7 @@ class Tree {
       return std::nullopt;
     }
     if (!solve(node)) return std::nullopt;
+    if (!refine(node)) return std::nullopt;
     if (std::exchange(is_root_, false) && !cut_root(node)) return std::nullopt;
     if (is_time_to_dive() && !dive_from(node)) return std::nullopt;
     thin_out_cuts();
@@ -149,6 +152,19 @@ class Tree {
     return !relaxation_.is_settled(node.bound);
   }
 
+  // The oracle's cuts at fractional points, for as long as they close a fair share of the gap.
+  bool refine(Node& node) {
+    for (int round = 0; round < kMostRefinements; ++round) {
+      const double before = relaxation_.simplex().objective();
+      if (fractional_columns(relaxation_.model(), relaxation_.point()).empty()) break;
+      if (!relaxation_.refine()) break;
+      if (!solve(node)) return false;
+      const double gap = std::min(relaxation_.cutoff() - before, std::abs(before));
+      if (relaxation_.simplex().objective() - before < kFairShare * gap) break;
+    }
+    return true;
+  }
+
   bool cut_root(Node& root) {
     // A θ that is held at zero would make the cuts invalid.
     if (!relaxation_.master().is_complete()) return true;
@@ -160,7 +176,7 @@ class Tree {
           gomory_cuts(simplex, integer_flags(relaxation_.model()), deadline_);
       if (cuts.empty()) break;
       relaxation_.master().add(cuts);
-      if (!solve(root)) return false;
+      if (!solve(root) || !refine(root)) return false;
       relaxation_.remove_slack_cuts(1);
       if (simplex.objective() - before <= kTailingOff * (simplex.objective() - first)) break;
     }
@@ -200,7 +216,7 @@ class Tree {
       const double reach = std::floor(room / rate + kIntegrality);
       if (reach >= domain_.upper(j) - domain_.lower(j)) continue;
       domain_.impose(rises ? Domain::Bounds{j, -kInfinity, domain_.lower(j) + reach}
-                              : Domain::Bounds{j, domain_.upper(j) - reach, kInfinity});
+                           : Domain::Bounds{j, domain_.upper(j) - reach, kInfinity});
     }
   }
 

@@ -4,8 +4,8 @@
 
 namespace lshaped::decomposition {
 
-// Branch and bound from a root. The oracle is asked only about rays and integer points, and its
-// cuts need only hold at integer points.
+// Branch and bound from a root. The oracle's cuts need only hold at integer points, and its
+// values count only there.
 Result search_tree(const lp::Model& model, Oracle& oracle, const Options& options,
                    const Deadline& deadline, const Root& root);
 

@@ -32,7 +32,9 @@ IntegerRecourse::IntegerRecourse(const TwoStage& problem, std::vector<int> integ
 Answer IntegerRecourse::at_point(std::span<const double> x, double target) {
   Answer answer = relaxed_.at_point(x, target);
   if (answer.status != Status::kOptimal && answer.status != Status::kUnbounded) return answer;
-  if (answer.status == Status::kOptimal && answer.value > target) {
+  const bool is_binary =
+      std::ranges::all_of(linking_.columns(), [x](int j) { return x[j] == 0 || x[j] == 1; });
+  if (!is_binary || (answer.status == Status::kOptimal && answer.value > target)) {
     answer.exact = false;
     answer.cuts.push_back(least_surplus());
     return answer;

@@ -11,7 +11,7 @@
 
 namespace lshaped::stochastic {
 
-// Expected integer recourse, at points whose linking columns are binary: the integer L-shaped
+// Expected integer recourse, exact where the linking columns are binary: the integer L-shaped
 // method. Q is split into its relaxation, which has the usual cuts, and one more group, the surplus
 // that integrality costs. The surplus is at least zero, and a cut gives its value at one point.
 class IntegerRecourse final : public decomposition::Oracle {

@@ -57,6 +57,9 @@ struct BendersOptions : Options {
   double penalty = kInfinity;
   // The last so many intermediate bases of each subproblem give cuts too (§6).
   int extra_cuts = 0;
+  // Whether a model that is given whole first gets the rows x ≤ a + b·y that its binary columns
+  // imply. The subproblem is then larger, and its cuts often far stronger.
+  bool implied_bounds = true;
 
   Search search = Search::kOneTree;
   // Whether to gather cuts without integrality first. Those cycles are not counted or reported.

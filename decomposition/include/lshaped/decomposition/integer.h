@@ -11,7 +11,7 @@ namespace lshaped::decomposition {
 Result branch_and_bound(const lp::Model& model, const Options& options = {});
 
 // The same with an oracle's Q in the objective. The cutting-plane loop solves the relaxation, with
-// this stabilization. After that the oracle sees only integer points, and its cuts join one tree.
+// this stabilization. After that the oracle's cuts join one tree, as the nodes call for them.
 Result branch_and_bound(const lp::Model& master, Oracle& oracle, const Options& options = {},
                         Stabilization stabilization = Stabilization::kNone);
 
