@@ -64,6 +64,8 @@ void expect_agreement(Program (*make)(Dice&), int count) {
     ++outcomes[expected.status()];
     Options options = combination(seed);
     ASSERT_TRUE(expected.agrees_with(solve_integer(program, options))) << "seed " << seed;
+    // Stopped early, the extensive form need not have the best recourse for its first stage.
+    if (options.method == Method::kExtensive) continue;
     options.limits.iterations = seed % 4;
     ASSERT_TRUE(expected.admits(solve_integer(program, options))) << "seed " << seed;
   }

@@ -1,8 +1,9 @@
 #include "decomposition/src/benders/cycles.h"
 
 #include <algorithm>
+#include <cmath>
 
-#include "decomposition/src/integer/relaxation.h"
+#include "decomposition/src/integer/tree.h"
 #include "lp/src/requirements.h"
 #include "lshaped/decomposition/integer.h"
 
@@ -11,6 +12,16 @@ namespace {
 
 constexpr double kMasterShare = 0.25;  // Of the gap.
 
+// Branch and bound on an unbounded S need not end, if cuts that would bound it are still missing.
+// After so many nodes, one tree takes over from the cycles.
+constexpr std::int64_t kMostUnboundedNodes = 10000;
+
+bool has_unbounded_integers(const lp::Model& model) {
+  return std::ranges::any_of(model.integer_columns, [&](int j) {
+    return !std::isfinite(model.column_upper[j] - model.column_lower[j]);
+  });
+}
+
 // (4.20). Its LP comes first, to settle any ray.
 Result solve_master(Relaxation& relaxation, const BendersOptions& options,
                     const Deadline& deadline) {
@@ -18,12 +29,14 @@ Result solve_master(Relaxation& relaxation, const BendersOptions& options,
   if (status != Status::kOptimal) return {.status = status};
   lp::Model model = relaxation.simplex().model();
   model.integer_columns = relaxation.model().integer_columns;
-  const Options inner{.gap = kMasterShare * options.gap,
-                      .limits = deadline.remaining(),
-                      .start = relaxation.best(),
-                      .kernel = options.kernel};
-  if (!options.master_solver) return branch_and_bound(model, inner);
-
+  Options inner{.gap = kMasterShare * options.gap,
+                .limits = deadline.remaining(),
+                .start = relaxation.best(),
+                .kernel = options.kernel};
+  if (!options.master_solver) {
+    if (has_unbounded_integers(model)) inner.limits.iterations = kMostUnboundedNodes;
+    return branch_and_bound(model, inner);
+  }
   Result result = options.master_solver(model, inner);
   if (result.status == Status::kOptimal)
     lp::require_size("the master solver's solution", result.solution.size(), model.columns());
@@ -40,11 +53,14 @@ Result run_cycles(const lp::Model& first, Oracle& oracle, const BendersOptions& 
   for (bool goes_on = true; goes_on && relaxation.begin_iteration();) {
     const Result master = solve_master(relaxation, options, deadline);
     pivots += master.pivots;
-    if (master.status == Status::kLimit) relaxation.end(Status::kLimit);
     // A best point is feasible in (4.20), so only rounding can then make that infeasible.
     if (master.status == Status::kInfeasible && relaxation.best().empty()) lower = kInfinity;
     if (master.status == Status::kOptimal || master.status == Status::kLimit)
       lower = std::max(lower, relaxation.bound(master.lower_bound));
+    if (master.status == Status::kLimit) {
+      if (options.master_solver || deadline.has_passed()) relaxation.end(Status::kLimit);
+      if (!relaxation.has_ended()) lower = search_tree(relaxation, lower, options, deadline);
+    }
 
     // The second part, and then the test (4.22).
     goes_on = master.status == Status::kOptimal && !relaxation.is_settled(lower) &&

@@ -14,6 +14,8 @@ namespace {
 
 constexpr double kLeastGap = 1e-9;  // A node's bound is no more exact than this.
 constexpr double kFlatRay = 1e-9;   // A rate of descent below this, relative to its terms, is none.
+// Rounding may use only this share of the tolerance, or the best points would be those that use it.
+constexpr double kAfterRounding = 1e-2;
 constexpr double kShallowCut = 1e-3;  // As a share of the gap, over all groups.
 
 double linear_cost(const lp::Model& model, std::span<const double> x) {
@@ -138,11 +140,11 @@ double Relaxation::bound(double objective) const {
 bool Relaxation::visit(std::span<const double> point) {
   std::vector<double> x(point.begin(), point.begin() + model_.columns());
   for (const int j : model_.integer_columns) x[j] = std::round(x[j]) + 0.0;
-  if (!is_feasible(original_, x, options_.kernel.feasibility_tolerance)) return false;
+  const double strictness = std::ranges::equal(x, point.first(x.size())) ? 1 : kAfterRounding;
+  if (!is_feasible(original_, x, strictness * options_.kernel.feasibility_tolerance)) return false;
   if (repeats(point, last_point_)) return false;
 
-  const std::span<const double> estimates =
-      point.subspan(master_.is_complete() ? x.size() : point.size());
+  const std::span<const double> estimates = estimates_in(point);
   Answer answer = ask(x, estimates);
   const double objective = model_.constant + linear_cost(model_, x) + answer.value;
   if (answer.status == Status::kUnbounded) end(answer.status);
@@ -152,11 +154,15 @@ bool Relaxation::visit(std::span<const double> point) {
 }
 
 bool Relaxation::refine() {
-  if (!master_.is_complete()) return false;
   const std::vector<double> all = point();
   const std::span<const double> x = std::span(all).first(model_.columns());
-  const std::span<const double> estimates = std::span(all).subspan(x.size());
+  const std::span<const double> estimates = estimates_in(all);
   return add_violated(ask(x, estimates).cuts, x, estimates);
+}
+
+// The θs, once they all mean something.
+std::span<const double> Relaxation::estimates_in(std::span<const double> point) const {
+  return point.subspan(master_.is_complete() ? model_.cost.size() : point.size());
 }
 
 // An estimate will do if it is nearer to the best objective than to the LP's.

@@ -67,6 +67,7 @@ class Relaxation {
 
  private:
   bool follow_ray();
+  [[nodiscard]] std::span<const double> estimates_in(std::span<const double> point) const;
   Answer ask(std::span<const double> x, std::span<const double> estimates);
   bool add_violated(std::vector<Cut> cuts, std::span<const double> x,
                     std::span<const double> estimates);

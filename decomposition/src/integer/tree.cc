@@ -36,23 +36,21 @@ struct Node {
 // Takes the open node of least bound and plunges from it, since a child's LP is nearly solved.
 class Tree {
  public:
-  Tree(const lp::Model& model, Oracle& oracle, const Options& options, const Deadline& deadline,
-       const Root& root)
+  Tree(Relaxation& relaxation, const Options& options, const Deadline& deadline)
       : options_(options),
         deadline_(deadline),
-        relaxation_(model, oracle, options, deadline, root),
-        domain_(relaxation_.model(), options.kernel.feasibility_tolerance, &relaxation_.simplex()),
-        pseudocosts_(model.columns()) {
-    if (domain_.propagate_all()) open_.emplace(root.bound, Node{.bound = root.bound});
-    domain_.make_global();
-  }
+        relaxation_(relaxation),
+        domain_(relaxation.model(), options.kernel.feasibility_tolerance, &relaxation.simplex()),
+        pseudocosts_(relaxation.model().columns()) {}
 
-  Result run() {
+  double search(double bound) {
+    if (domain_.propagate_all()) open_.emplace(bound, Node{.bound = bound});
+    domain_.make_global();
     while (!open_.empty() && !relaxation_.has_ended() &&
            !relaxation_.is_settled(open_.begin()->first)) {
       plunge(std::move(open_.extract(open_.begin()).mapped()));
     }
-    return relaxation_.conclude(lower());
+    return lower();
   }
 
  private:
@@ -235,7 +233,7 @@ class Tree {
 
   const Options& options_;
   const Deadline& deadline_;
-  Relaxation relaxation_;
+  Relaxation& relaxation_;
   Domain domain_;
   Pseudocosts pseudocosts_;
   std::multimap<double, Node> open_;  // By bound, and then oldest first.
@@ -247,9 +245,15 @@ class Tree {
 
 }  // namespace
 
+double search_tree(Relaxation& relaxation, double bound, const Options& options,
+                   const Deadline& deadline) {
+  return Tree(relaxation, options, deadline).search(bound);
+}
+
 Result search_tree(const lp::Model& model, Oracle& oracle, const Options& options,
                    const Deadline& deadline, const Root& root) {
-  return Tree(model, oracle, options, deadline, root).run();
+  Relaxation relaxation(model, oracle, options, deadline, root);
+  return relaxation.conclude(search_tree(relaxation, root.bound, options, deadline));
 }
 
 }  // namespace lshaped::decomposition
