@@ -8,7 +8,7 @@
 namespace lshaped::decomposition {
 namespace {
 
-constexpr double kCancelled = 1e-12;  // A sum this far below its terms is zero.
+constexpr double kCancelled = 1e-12;  // A number this far below its like is rounding.
 
 }  // namespace
 
@@ -24,6 +24,7 @@ std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& p
   double sum = 0;
   for (int i = 0; i < subproblem.rows(); ++i) {
     double& u = point.u[i];
+    if (std::abs(u) <= kCancelled * largest) u = 0;
     const double limit = u > 0 ? subproblem.row_upper[i] : subproblem.row_lower[i];
     if (std::isfinite(limit)) {
       sum -= u * limit;

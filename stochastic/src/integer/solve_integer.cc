@@ -1,5 +1,7 @@
 #include "stochastic/src/integer/solve_integer.h"
 
+#include <tbb/info.h>
+
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -68,6 +70,7 @@ Stabilization stabilization_of(Method method) {
 }
 
 Result solve_in_one_tree(const Program& program, Options options, const Deadline& deadline) {
+  if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   Result result = solve_roughly(program, options);
   options.cuts = result.cuts;
   if (options.recourse != Recourse::kAuto) options.recourse = result.recourse;
@@ -77,7 +80,9 @@ Result solve_in_one_tree(const Program& program, Options options, const Deadline
   lp::Model master = problem.stages.first;
   master.integer_columns = integer_columns(program, 0);
   const decomposition::Linking linking(problem.stages.technology);
-  tbb::task_arena arena(options.threads > 0 ? options.threads : tbb::task_arena::automatic);
+  tbb::task_arena arena(options.threads > 0
+                            ? std::min(options.threads, tbb::info::default_concurrency())
+                            : tbb::task_arena::automatic);
   ExpectedRecourse relaxed(problem, linking, options, arena);
 
   Options warm = options;
