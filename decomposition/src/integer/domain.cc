@@ -39,7 +39,8 @@ void Domain::undo(std::size_t mark) {
 std::vector<Domain::Bounds> Domain::changes() const {
   std::vector<Bounds> result = trail_;
   std::ranges::sort(result, {}, &Bounds::column);
-  result.erase(std::ranges::unique(result, {}, &Bounds::column).begin(), result.end());
+  const auto same = [](const Bounds& a, const Bounds& b) { return a.column == b.column; };
+  result.erase(std::unique(result.begin(), result.end(), same), result.end());
   for (auto& [j, lower, upper] : result) {
     lower = lower_[j];
     upper = upper_[j];
