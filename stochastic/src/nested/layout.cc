@@ -1,0 +1,297 @@
+#include "stochastic/src/nested/layout.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lp/src/text/number.h"
+#include "lshaped/lp/error.h"
+#include "stochastic/src/product_tree.h"
+
+namespace lshaped::stochastic::nested {
+namespace {
+
+using Kind = Location::Kind;
+
+constexpr double kMostBytes = 8e9;
+constexpr double kMostScenarios = 1e10;
+// More groups mean fewer passes, but larger LPs. The root is solved only once in a pass.
+constexpr int kRootGroups = 128;
+constexpr int kInnerGroups = 16;
+constexpr int kLeafGroups = 4;
+
+double sign_of(const Program& program) {
+  return program.core.sense == lp::Sense::kMaximize ? -1 : 1;
+}
+
+// An outcome that cannot happen has no costs after it, so its future is not that of its siblings.
+bool has_independent_stages(const Program& program) {
+  const auto is_plain = [&](const Factor& factor) {
+    const auto is_later = [&](const lp::Entry& entry) {
+      return program.stage_of(program.locations[entry.index]) > factor.stage;
+    };
+    return factor.stage + 1 == program.stages() ||
+           (std::ranges::none_of(factor.outcomes.values.entries, is_later) &&
+            std::ranges::count(factor.outcomes.probabilities, 0.0) == 0);
+  };
+  return program.tree.parents.empty() && std::ranges::all_of(program.factors, is_plain);
+}
+
+void require_room(const Program& program, bool lists_leaves) {
+  const std::vector<double> counts = count_nodes(program);
+  const int last = program.stages() - 1;
+  double bytes = lists_leaves ? 200 * counts[last] : 0;
+  for (int stage = 0; stage < last; ++stage) {
+    const auto variables = std::ranges::count(program.row_stages, stage) +
+                           std::ranges::count(program.column_stages, stage);
+    bytes += counts[stage] * (1e4 + 600 * static_cast<double>(variables));
+  }
+  if (bytes <= kMostBytes && counts[last] <= kMostScenarios) return;
+  throw Error("the tree of " + text::format_number(counts[last], 7) +
+              " scenarios is too large for nested decomposition");
+}
+
+Tree tree_of(const Program& program, bool is_independent) {
+  require_room(program, !is_independent);
+  if (!program.tree.parents.empty()) return program.tree;
+  if (!is_independent) return product_tree(program);
+  Program upper = program;
+  std::erase_if(upper.factors, [&](const Factor& f) { return f.stage + 1 == program.stages(); });
+  return product_tree(upper);
+}
+
+std::vector<Node> link(const Tree& tree) {
+  std::vector<Node> nodes(tree.parents.size());
+  // What a node's costs are relative to: its probability or, if that is zero, its children's.
+  std::vector<double> scales = tree.nodes.probabilities;
+  for (int n = tree.nodes.size() - 1; n > 0; --n) {
+    if (tree.nodes.probabilities[tree.parents[n]] == 0) scales[tree.parents[n]] += scales[n];
+  }
+  for (int n = 1; n < tree.nodes.size(); ++n) {
+    const int parent = tree.parents[n];
+    nodes[n].stage = nodes[parent].stage + 1;
+    nodes[n].weight = scales[n] == 0 ? 0 : scales[n] / scales[parent];
+    nodes[parent].children.push_back(n);
+  }
+  return nodes;
+}
+
+// The last stage in which each column appears.
+std::vector<int> last_uses(const Program& program) {
+  std::vector<int> uses = program.column_stages;
+  const auto note = [&](int i, int j) { uses[j] = std::max(uses[j], program.row_stages[i]); };
+  for (int j = 0; j < program.core.columns(); ++j) {
+    for (const lp::Entry& entry : program.core.matrix.column(j)) note(entry.index, j);
+  }
+  for (const Location& location : program.locations) {
+    if (location.kind == Kind::kCoefficient) note(location.row, location.column);
+  }
+  return uses;
+}
+
+// The last stage in which the signs of costs and bounds allow a negative loss, or else 0.
+int last_gainful_stage(const Program& program) {
+  struct Signs {
+    bool positive = false;
+    bool negative = false;
+  };
+  const lp::Model& core = program.core;
+  std::vector<Signs> costs(core.columns());
+  std::vector<Signs> values(core.columns());
+  const auto note = [&](Kind kind, int j, double value) {
+    if (kind == Kind::kColumnLower) values[j].negative |= value < 0;
+    if (kind == Kind::kColumnUpper) values[j].positive |= value > 0;
+    if (kind != Kind::kCost) return;
+    costs[j].positive |= sign_of(program) * value > 0;
+    costs[j].negative |= sign_of(program) * value < 0;
+  };
+  const auto note_all = [&](const Outcomes& outcomes) {
+    for (const auto [at, value] : outcomes.values.entries)
+      note(program.locations[at].kind, program.locations[at].column, value);
+  };
+  note_all(program.tree.nodes);
+  for (const Factor& factor : program.factors) note_all(factor.outcomes);
+  int last = 0;
+  for (int j = 0; j < core.columns(); ++j) {
+    note(Kind::kCost, j, core.cost[j]);
+    note(Kind::kColumnLower, j, core.column_lower[j]);
+    note(Kind::kColumnUpper, j, core.column_upper[j]);
+    if ((costs[j].positive && values[j].negative) || (costs[j].negative && values[j].positive))
+      last = std::max(last, program.column_stages[j]);
+  }
+  return last;
+}
+
+std::vector<Stage> shape_stages(const Program& program) {
+  const int last = program.stages() - 1;
+  const std::vector<int> uses = last_uses(program);
+  const int gainful = last_gainful_stage(program);
+  std::vector<int> remembered;
+  for (int j = 0; j < program.core.columns(); ++j) {
+    if (program.column_stages[j] < last) remembered.push_back(j);
+  }
+  std::vector<Stage> stages(last);
+  for (int i = 0; i < program.core.rows(); ++i) {
+    if (program.row_stages[i] < last) stages[program.row_stages[i]].rows.push_back(i);
+  }
+  for (int t = 0; t < last; ++t) {
+    Stage& stage = stages[t];
+    stage.future_is_nonnegative = gainful <= t;
+    stage.positions.assign(remembered.size(), -1);
+    for (const bool inputs : {false, true}) {
+      stage.own = static_cast<int>(stage.columns.size());
+      for (int place = 0; place < std::ssize(remembered); ++place) {
+        const int j = remembered[place];
+        const int made = program.column_stages[j];
+        if (inputs ? made >= t || uses[j] < t : made != t) continue;
+        stage.positions[place] = static_cast<int>(stage.columns.size());
+        stage.columns.push_back(j);
+        stage.places.push_back(place);
+      }
+    }
+  }
+  return stages;
+}
+
+// As the extensive form has it: over the leaves if it is random.
+double expected_constant(const Program& program) {
+  const auto random = std::ranges::find(program.locations, Kind::kConstant, &Location::kind);
+  if (random == program.locations.end()) return program.core.constant;
+  const auto change = [&](const Outcomes& outcomes, int k) {
+    const auto values = outcomes.values.column(k);
+    const auto set =
+        std::ranges::find(values, random - program.locations.begin(), &lp::Entry::index);
+    return set == values.end() ? 0 : set->value - program.core.constant;
+  };
+  double mass = program.tree.parents.empty() ? 1 : 0;
+  double sum = 0;
+  for (const auto& [stage, outcomes] : program.factors) {
+    const double total =
+        std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
+    sum *= total;
+    for (int k = 0; k < outcomes.size(); ++k)
+      sum += mass * outcomes.probabilities[k] * change(outcomes, k);
+    mass *= total;
+  }
+  const std::vector<Node> nodes = link(program.tree);
+  for (int n = 0; n < std::ssize(nodes); ++n) {
+    if (!nodes[n].children.empty()) continue;
+    mass += program.tree.nodes.probabilities[n];
+    sum += program.tree.nodes.probabilities[n] * change(program.tree.nodes, n);
+  }
+  return mass * program.core.constant + sum;
+}
+
+// The last stage as a second stage, of only the factors that it reveals.
+Program last_stage(const Program& program) {
+  const int last = program.stages() - 1;
+  Program merged{.core = program.core,
+                 .stage_names = {"history", program.stage_names.back()},
+                 .locations = program.locations};
+  for (const int stage : program.row_stages) merged.row_stages.push_back(stage / last);
+  for (const int stage : program.column_stages) merged.column_stages.push_back(stage / last);
+  for (const Factor& factor : program.factors) {
+    if (factor.stage == last) merged.factors.push_back({1, factor.outcomes});
+  }
+  return merged;
+}
+
+// All the leaves as one source, so that cousins share bases. Siblings are consecutive, in the
+// order of their parents, and otherwise stay as arrange() orders them.
+TwoStage list_leaves(const Program& program, const Tree& tree, const std::vector<Node>& nodes) {
+  Outcomes list;  // Each leaf carries its number through arrange() in place of a probability.
+  for (int n = 0; n < tree.nodes.size(); ++n) {
+    if (nodes[n].children.empty()) list.add(n, tree.nodes.values.column(n));
+  }
+  Program merged = last_stage(program);
+  merged.factors = {{1, std::move(list)}};
+  TwoStage problem = arrange(merged);
+
+  const Source mixed = std::move(problem.sources.front());
+  const auto leaf = [&](int k) { return static_cast<int>(mixed.probabilities[k]); };
+  std::vector<int> order(mixed.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int k) { return tree.parents[leaf(k)]; });
+
+  Source& source = problem.sources.front() = {.width = mixed.width, .edits = mixed.edits};
+  for (int variant = -1; const int k : order) {
+    if (mixed.variants[k] != variant) {
+      variant = mixed.variants[k];
+      std::ranges::copy(mixed.edits_of(variant), std::back_inserter(source.edit_values));
+      source.variant_ends.push_back(0);
+    }
+    source.probabilities.push_back(nodes[leaf(k)].weight);
+    std::ranges::copy(mixed.coordinates_of(k), std::back_inserter(source.coordinates));
+    source.variants.push_back(static_cast<int>(source.variant_ends.size()) - 1);
+    source.variant_ends.back() = source.size();
+  }
+  problem.families = std::ssize(source.variant_ends);
+  return problem;
+}
+
+}  // namespace
+
+std::vector<double> count_nodes(const Program& program) {
+  if (program.tree.parents.empty()) return product_sizes(program);
+  std::vector<double> counts(program.stages(), 0.0);
+  std::vector<int> stages;
+  for (const int parent : program.tree.parents)
+    ++counts[stages.emplace_back(parent < 0 ? 0 : stages[parent] + 1)];
+  return counts;
+}
+
+Layout::Layout(const Program& original, int groups)
+    : program(original),
+      is_independent(has_independent_stages(program)),
+      tree(tree_of(program, is_independent)),
+      nodes(link(tree)),
+      stages(shape_stages(program)),
+      constant(expected_constant(program)),
+      leaves(is_independent ? arrange(last_stage(program)) : list_leaves(program, tree, nodes)) {
+  int listed = 0;
+  for (int n = 0; n < std::ssize(nodes); ++n) {
+    Node& node = nodes[n];
+    const bool is_low = is_above_leaves(n);
+    const std::int64_t size =
+        is_low && is_independent ? leaves.scenarios : std::ssize(node.children);
+    const int usual = n == 0 ? kRootGroups : is_low ? kLeafGroups : kInnerGroups;
+    node.groups = static_cast<int>(std::min<std::int64_t>(size, groups > 0 ? groups : usual));
+    if (!is_low) continue;
+    if (is_independent) {
+      if (pieces.empty()) pieces = partition(leaves, node.groups);
+      continue;
+    }
+    node.first_piece = static_cast<int>(pieces.size());
+    const auto edge = [&](int group) {
+      return listed + static_cast<int>(group * size / node.groups);
+    };
+    for (int group = 0; group < node.groups; ++group)
+      pieces.push_back({{edge(group), edge(group + 1)}});
+    listed += static_cast<int>(size);
+  }
+}
+
+lp::Model Layout::model(int node, EditableCore& core) const {
+  const Stage& stage = stages[nodes[node].stage];
+  core.set(tree.nodes.values.column(node));
+  const double sign = tree.nodes.probabilities[node] == 0 ? 0 : sign_of(program);
+  lp::Model result;
+  std::vector<int> positions(program.core.columns());
+  for (int k = 0; k < std::ssize(stage.columns); ++k) {
+    const int j = stage.columns[k];
+    positions[j] = k < stage.own ? result.add_column(sign * core.cost(j), core.column_lower(j),
+                                                     core.column_upper(j))
+                                 : result.add_column(0, 0, 0);
+  }
+  lp::SparseMatrix by_rows{.rows = result.columns()};
+  for (const int i : stage.rows) {
+    result.add_row(core.row_lower(i), core.row_upper(i));
+    for (const auto [j, value] : core.row(i)) {
+      if (value != 0) by_rows.entries.push_back({positions[j], value});
+    }
+    by_rows.close_column();
+  }
+  result.matrix = by_rows.transposed();
+  return result;
+}
+
+}  // namespace lshaped::stochastic::nested

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "stochastic/src/editable_core.h"
+#include "stochastic/src/two_stage/box.h"
+
+namespace lshaped::stochastic::nested {
+
+// The decisions on a path from the root: a value for each column before the last stage, in the
+// core's order. Cuts travel between nodes in this numbering.
+using History = std::vector<double>;
+
+// The shape of the LPs of one stage before the last. Their columns are the stage's own, and then
+// its *inputs*: the earlier columns that this stage or a later one uses.
+struct Stage {
+  std::vector<int> rows;     // In the core.
+  std::vector<int> columns;  // In the core.
+  int own = 0;
+  std::vector<int> places;     // Of each column, in a history.
+  std::vector<int> positions;  // The inverse, with −1 for what is no column here.
+  bool future_is_nonnegative = false;
+};
+
+struct Node {
+  int stage = 0;
+  double weight = 1;  // Its probability, given its parent.
+  int groups = 0;     // Of its children, with an estimate θ for each.
+  std::vector<int> children;
+  int first_piece = 0;  // Where the children are leaves, each group is one of Layout::pieces.
+};
+
+// A program of at least two stages, arranged for nested decomposition.
+struct Layout {
+  // `groups` is the most that a node may have, and 0 chooses.
+  Layout(const Program& original, int groups);
+
+  // A node's LP as a loss, with no constant and with its inputs at zero.
+  [[nodiscard]] lp::Model model(int node, EditableCore& core) const;
+  [[nodiscard]] bool is_above_leaves(int node) const {
+    return nodes[node].stage + 1 == std::ssize(stages);
+  }
+
+  const Program& program;
+  // Whether all nodes of a stage have the same future. The leaves are then never listed.
+  bool is_independent;
+  Tree tree;
+  std::vector<Node> nodes;
+  std::vector<Stage> stages;  // All but the last.
+  double constant = 0;        // Expected, and in the program's sense.
+
+  TwoStage leaves;  // The last stage, with a history as its first, and conditional probabilities.
+  std::vector<Box> pieces;
+};
+
+// The number of nodes in each stage.
+std::vector<double> count_nodes(const Program& program);
+
+}  // namespace lshaped::stochastic::nested
