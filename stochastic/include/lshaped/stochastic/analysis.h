@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lshaped/stochastic/solve.h"
+
+// The questions that follow a solve. A *plan* is a value for each first-stage column. Numbers are
+// in the program's own sense. Scenarios count from 0, in the order of the tree's leaves, or with
+// the last factor of the last stage varying fastest. Each function throws an Error if the program
+// or an argument is invalid, and the options' limits hold for the whole call.
+namespace lshaped::stochastic {
+
+// The best way to go on from a plan, in one scenario.
+struct ScenarioSolution {
+  std::int64_t scenario = 0;
+  double probability = 0;
+  Status status = Status::kOptimal;  // Or kInfeasible or kUnbounded, with no values or duals.
+  double objective = 0;              // Of all stages, with the constant.
+  std::vector<double> values;        // By the core's columns.
+  // By the core's rows, given that the row's node is reached. Zero in the first stage.
+  std::vector<double> duals;
+};
+
+// Calls `receive` for each scenario in turn, on the calling thread, holding only a batch at a time.
+// Returns kOptimal if all were delivered, and kInfeasible, with none, if the plan breaks the first
+// stage's own constraints.
+Status stream_recourse(const Program& program, std::span<const double> plan,
+                       const std::function<void(const ScenarioSolution&)>& receive,
+                       const Options& options = {});
+
+// The values that an objective takes. Probabilities count relative to their total.
+class ObjectiveDistribution {
+ public:
+  struct Atom {
+    double value = 0;
+    double probability = 0;
+  };
+  struct Bin {
+    double lower = 0;
+    double upper = 0;
+    double probability = 0;
+  };
+
+  ObjectiveDistribution() = default;
+  explicit ObjectiveDistribution(std::vector<Atom> atoms);
+
+  [[nodiscard]] bool empty() const { return atoms_.empty(); }
+  // The least value that is not exceeded with probability `level`, from 0 to 1. NaN if empty.
+  [[nodiscard]] double quantile(double level) const;
+  [[nodiscard]] double standard_deviation() const;
+  // Bins of equal width from the least value to the greatest: only one, if those are equal.
+  [[nodiscard]] std::vector<Bin> histogram(int bins) const;
+
+ private:
+  std::vector<Atom> atoms_;  // Ascending, with positive probabilities that total 1.
+};
+
+struct Evaluation {
+  Status status = Status::kLimit;  // kOptimal if the plan has a finite expected objective.
+  double objective = kInfinity;    // Expected. The worst infinity if it is unknown or infeasible.
+  ObjectiveDistribution distribution;  // Over the scenarios in which it is finite.
+  std::int64_t infeasible_scenarios = 0;
+  double infeasible_probability = 0;
+  // The first-stage constraint that the plan breaks, as "row NAME" or "column NAME"; or empty.
+  std::string violated;
+};
+
+Evaluation evaluate(const Program& program, std::span<const double> plan,
+                    const Options& options = {});
+
+// What the randomness is worth (Birge and Louveaux 2011, chapter 4). An infeasible or unbounded
+// problem has an infinite value. What is undefined, or was not reached, is NaN.
+struct Analysis {
+  Status status = Status::kOptimal;  // Or what cut it short.
+  double mean_value = 0;             // The optimum with each random number at its mean.
+  std::vector<double> mean_value_plan;
+  double mean_value_result = 0;  // The expected objective of that plan.
+  double wait_and_see = 0;       // The expected optimum, if each scenario were known in advance.
+  double evpi = 0;               // How much better that is than the program's optimum.
+  double vss = 0;                // How much better the optimum is than the mean-value plan.
+};
+
+// `optimum` is the objective that solve() found.
+Analysis analyze(const Program& program, double optimum, const Options& options = {});
+
+// Constraints of the extensive form that no policy satisfies together.
+struct ScenarioConflict {
+  struct Member {
+    // The first scenario that has this copy of the constraint, or −1 in the first stage.
+    std::int64_t scenario = -1;
+    int row = -1;  // In the core. Either this or the column is −1.
+    int column = -1;
+    bool is_upper = false;
+    double bound = 0;
+  };
+
+  std::vector<Member> members;          // Rows first. Empty unless it was proven infeasible.
+  std::vector<std::int64_t> scenarios;  // Those of the members, ascending.
+  bool is_minimal = false;              // Whether each member was proven necessary.
+};
+
+ScenarioConflict find_conflict(const Program& program, const Options& options = {});
+
+// The objective (1 − weight) · mean + weight · CVaR, where CVaR is the mean of the worst
+// 1 − level of the outcomes.
+struct Risk {
+  double level = 0.95;  // At least 0, and below 1.
+  double weight = 1;    // From 0 to 1.
+};
+
+// A program whose expectation is that objective (Rockafellar and Uryasev 2000). Its new rows and
+// columns come last, and one of the columns is in the first stage.
+Program with_risk(Program program, const Risk& risk);
+// Solves that. The start and the solution are plans of the original.
+Result solve_with_risk(const Program& program, const Risk& risk, const Options& options = {});
+
+}  // namespace lshaped::stochastic

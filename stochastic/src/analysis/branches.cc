@@ -1,0 +1,119 @@
+#include "stochastic/src/analysis/branches.h"
+
+#include <memory>
+
+#include "lp/src/deadline.h"
+#include "lshaped/lp/solve.h"
+#include "stochastic/src/analysis/batches.h"
+#include "stochastic/src/analysis/excerpt.h"
+#include "stochastic/src/analysis/path_lp.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+// Leaves only the later stages' costs, given that the branch is reached.
+void follow(std::span<const double> plan, double probability, Excerpt& excerpt) {
+  lp::Model& model = excerpt.model;
+  model.constant = 0;
+  for (double& cost : model.cost) cost /= probability;
+  for (std::size_t j = 0; j < plan.size(); ++j) {
+    model.cost[j] = 0;
+    model.column_lower[j] = model.column_upper[j] = plan[j];
+  }
+  for (int i = 0; i < excerpt.nodes()[1].first_row; ++i) {
+    model.row_lower[i] = -kInfinity;
+    model.row_upper[i] = kInfinity;
+  }
+}
+
+// With more than two stages, a branch is one LP for all its scenarios.
+void solve_subtree(const Scenarios& scenarios, std::span<const double> plan,
+                   const lp::Options& kernel, BranchSolution& result) {
+  const Program& program = scenarios.program();
+  std::vector<std::int64_t> members;
+  scenarios.list_branch(result.branch, members);
+  Excerpt excerpt(scenarios, members);
+  const double scale = excerpt.nodes()[1].probability > 0 ? excerpt.nodes()[1].probability : 1;
+  follow(plan, scale, excerpt);
+  const lp::Solution solution = lp::solve(excerpt.model, kernel);
+  result.status = solution.status;
+  result.share = scale * solution.objective;
+  result.scenarios.clear();
+
+  EditableCore core(program.core, program.locations);
+  std::vector<lp::Entry> values;
+  for (const std::int64_t scenario : members) {
+    ScenarioSolution& own = result.scenarios.emplace_back(
+        ScenarioSolution{scenario, scenarios.read(scenario, values), solution.status,
+                         (solution.status == Status::kUnbounded ? -1 : 1) * worst_objective(program)});
+    if (solution.status != Status::kOptimal) continue;
+    core.set(values);
+    result.share += own.probability * (core.constant() - program.core.constant);
+    own.objective = core.constant();
+    own.values.resize(program.core.columns());
+    own.duals.resize(program.core.rows());
+    for (int stage = 0; stage < program.stages(); ++stage) {
+      const Excerpt::Node& node = excerpt.node(scenario, stage);
+      for (int k = node.first_column; const int j : excerpt.columns(node)) {
+        own.values[j] = solution.values[k++];
+        own.objective += core.cost(j) * own.values[j];
+      }
+      if (stage == 0 || node.probability == 0) continue;
+      for (int k = node.first_row; const int i : excerpt.rows(node))
+        own.duals[i] = solution.duals[k++] * scale / node.probability;
+    }
+  }
+}
+
+}  // namespace
+
+double first_stage_objective(const Program& program, std::span<const double> plan) {
+  double sum = program.core.constant;
+  for (std::size_t k = 0; const int j : program.first_stage_columns())
+    sum += program.core.cost[j] * plan[k++];
+  return sum;
+}
+
+Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
+                      const Options& options,
+                      const std::function<bool(const BranchSolution&)>& receive,
+                      std::int64_t first) {
+  const Program& program = scenarios.program();
+  const Deadline deadline(options.limits);
+  const double fixed = first_stage_objective(program, plan);
+  const std::int64_t count = scenarios.branches();
+  const Batches batches(count, static_cast<double>(scenarios.size()) / static_cast<double>(count) *
+                                   (program.core.rows() + program.core.columns()));
+  std::vector<std::unique_ptr<PathLp>> lps(batches.lanes());
+  std::vector<BranchSolution> results(batches.slots());
+
+  const auto work = [&](int lane, std::int64_t item, int slot) {
+    BranchSolution& result = results[slot];
+    result.branch = (first + item) % count;
+    if (deadline.has_passed()) {
+      result.status = Status::kLimit;
+    } else if (program.stages() > 2) {
+      lp::Options kernel = options.kernel;
+      kernel.limits = deadline.remaining();
+      kernel.on_iteration = nullptr;
+      solve_subtree(scenarios, plan, kernel, result);
+    } else {
+      if (!lps[lane]) lps[lane] = std::make_unique<PathLp>(scenarios, plan, options.kernel);
+      result.scenarios.resize(1);
+      ScenarioSolution& only = result.scenarios.front();
+      lps[lane]->solve(result.branch, deadline.remaining(), only);
+      // A scenario that cannot happen only has to be feasible.
+      const bool is_moot = only.probability == 0 && only.status == Status::kUnbounded;
+      result.status = is_moot ? Status::kOptimal : only.status;
+      result.share = is_moot ? 0 : only.probability * (only.objective - fixed);
+    }
+  };
+  Status status = Status::kOptimal;
+  batches.run(options.threads, work, [&](int slot) {
+    if (!is_answer(results[slot].status)) status = results[slot].status;
+    return status == Status::kOptimal && receive(results[slot]);
+  });
+  return status;
+}
+
+}  // namespace lshaped::stochastic

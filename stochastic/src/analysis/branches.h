@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "lshaped/stochastic/analysis.h"
+#include "stochastic/src/analysis/scenarios.h"
+
+namespace lshaped::stochastic {
+
+// The best way to go on from a plan, in one branch.
+struct BranchSolution {
+  std::int64_t branch = 0;
+  Status status = Status::kOptimal;
+  // If optimal, its part of the expected objective beyond the plan's cost and the core's constant.
+  double share = 0;
+  std::vector<ScenarioSolution> scenarios;
+};
+
+// The plan's cost, with the core's constant.
+double first_stage_objective(const Program& program, std::span<const double> plan);
+
+// Solves the branches in turn, from `first` and round to the one before it, while `receive`
+// returns true. The first stage's own constraints are left out. Returns kOptimal, unless a limit
+// or a numerical failure stopped it.
+Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
+                      const Options& options,
+                      const std::function<bool(const BranchSolution&)>& receive,
+                      std::int64_t first = 0);
+
+inline bool is_answer(Status status) {
+  return status != Status::kLimit && status != Status::kNumericalFailure;
+}
+
+}  // namespace lshaped::stochastic

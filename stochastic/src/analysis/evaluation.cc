@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <cmath>
+
+#include "lp/src/requirements.h"
+#include "stochastic/src/analysis/branches.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+// Of the feasibility tolerance: as much as the kernel lets one of its own solutions have.
+constexpr double kPlanSlack = 10;
+
+// The first-stage constraint that the plan breaks, if any. Throws an Error if it is no plan.
+std::string find_violation(const Program& program, std::span<const double> plan,
+                           const Options& options) {
+  require_analyzable(program, options);
+  const lp::Model& core = program.core;
+  const std::vector<int> columns = program.first_stage_columns();
+  lp::require_size("the plan", plan.size(), static_cast<int>(columns.size()));
+  for (int k = 0; k < std::ssize(plan); ++k) lp::require_finite("the plan's column", k, plan[k]);
+
+  const auto breaks = [&](double value, double size, double lower, double upper) {
+    return std::max(lower - value, value - upper) >
+           kPlanSlack * options.kernel.feasibility_tolerance * std::max(1.0, size);
+  };
+  std::vector<double> activities(core.rows(), 0.0);
+  std::vector<double> sizes(core.rows(), 0.0);
+  for (std::size_t k = 0; k < plan.size(); ++k) {
+    const int j = columns[k];
+    if (breaks(plan[k], std::abs(plan[k]), core.column_lower[j], core.column_upper[j]))
+      return "column " + core.column_name(j);
+    for (const auto [i, value] : core.matrix.column(j)) {
+      activities[i] += value * plan[k];
+      sizes[i] = std::max(sizes[i], std::abs(value * plan[k]));
+    }
+  }
+  for (int i = 0; i < core.rows(); ++i) {
+    if (program.row_stages[i] == 0 &&
+        breaks(activities[i], sizes[i], core.row_lower[i], core.row_upper[i]))
+      return "row " + core.row_name(i);
+  }
+  return "";
+}
+
+}  // namespace
+
+Status stream_recourse(const Program& program, std::span<const double> plan,
+                       const std::function<void(const ScenarioSolution&)>& receive,
+                       const Options& options) {
+  if (!find_violation(program, plan, options).empty()) return Status::kInfeasible;
+  return solve_branches(Scenarios(program), plan, options, [&](const BranchSolution& branch) {
+    for (const ScenarioSolution& scenario : branch.scenarios) receive(scenario);
+    return true;
+  });
+}
+
+Evaluation evaluate(const Program& program, std::span<const double> plan, const Options& options) {
+  Evaluation result{.status = Status::kInfeasible,
+                    .objective = worst_objective(program),
+                    .violated = find_violation(program, plan, options)};
+  if (!result.violated.empty()) return result;
+
+  double expected = first_stage_objective(program, plan);
+  bool is_unbounded = false;
+  std::vector<ObjectiveDistribution::Atom> atoms;
+  const auto add = [&](const BranchSolution& branch) {
+    if (branch.status == Status::kOptimal) expected += branch.share;
+    is_unbounded |= branch.status == Status::kUnbounded;
+    for (const ScenarioSolution& scenario : branch.scenarios) {
+      if (scenario.status == Status::kOptimal)
+        atoms.push_back({scenario.objective, scenario.probability});
+      if (scenario.status != Status::kInfeasible) continue;
+      ++result.infeasible_scenarios;
+      result.infeasible_probability += scenario.probability;
+    }
+    return true;
+  };
+  result.status = solve_branches(Scenarios(program), plan, options, add);
+  if (result.status != Status::kOptimal) return result;
+
+  result.distribution = ObjectiveDistribution(std::move(atoms));
+  if (result.infeasible_scenarios > 0) {
+    result.status = Status::kInfeasible;
+  } else {
+    result.status = is_unbounded ? Status::kUnbounded : Status::kOptimal;
+    result.objective = is_unbounded ? -result.objective : expected;
+  }
+  return result;
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,154 @@
+// Nested decomposition against the extensive form.
+
+#include "stochastic/src/nested/nested.h"
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <map>
+
+#include "lshaped/lp/error.h"
+#include "lshaped/lp/solve.h"
+#include "tests/stochastic/random_tree.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+using testing::gap_at;
+using testing::random_tree;
+
+// Stock is bought at 1, 2, 3, ... in successive stages, and each later one has a demand of 1 to
+// `outcomes` that must be met at once. Stock keeps, and only so much can be bought at a time.
+Program inventory(int stages, int outcomes) {
+  Program program{.stage_names = std::vector<std::string>(stages)};
+  for (int t = 0; t < stages; ++t) {
+    program.core.add_row(0, 0);
+    program.row_stages.push_back(t);
+  }
+  for (int t = 0; t < stages; ++t) {
+    std::vector<lp::Entry> kept = {{t, -1}};
+    if (t + 1 < stages) kept.push_back({t + 1, 1});
+    program.core.add_column(1 + t, 0, 0.8 * outcomes, std::vector<lp::Entry>{{t, 1}});
+    program.core.add_column(0.7, 0, kInfinity, kept);
+    program.column_stages.insert(program.column_stages.end(), 2, t);
+    if (t == 0) continue;
+    program.locations.push_back({Location::Kind::kRhsShift, t});
+    Factor& factor = program.factors.emplace_back(Factor{t});
+    for (int k = 1; k <= outcomes; ++k)
+      factor.outcomes.add(1.0 / outcomes, std::vector<lp::Entry>{{t - 1, 1.0 * k}});
+  }
+  return program;
+}
+
+Status expect_agreement(const Program& program, const Options& options) {
+  const lp::Model model = extensive_form(program);
+  const lp::Solution expected = lp::solve(model);
+  const Result result = solve_nested(program, options);
+  EXPECT_EQ(to_string(result.status), to_string(expected.status));
+  if (result.status != Status::kOptimal || expected.status != Status::kOptimal)
+    return expected.status;
+  const double gap = gap_at(expected.objective);
+  EXPECT_NEAR(result.objective, expected.objective, gap);
+  EXPECT_LE(result.lower_bound, expected.objective + 0.01 * gap);
+  EXPECT_GE(result.upper_bound, expected.objective - 0.01 * gap);
+  EXPECT_NEAR(lp::solve(testing::with_plan(model, result.solution)).objective, result.objective,
+              gap);
+  return expected.status;
+}
+
+TEST(Nested, AgreesWithTheExtensiveFormOnRandomTrees) {
+  constexpr std::array kRecourses = {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch,
+                                     Recourse::kNearest, Recourse::kSift};
+  std::map<Status, int> seen;
+  for (int seed = 0; seed < testing::tree_seeds(400); ++seed) {
+    SCOPED_TRACE(seed);
+    Options options;
+    options.cuts = seed % 3;
+    options.recourse = kRecourses.at(seed % kRecourses.size());
+    ++seen[expect_agreement(random_tree(seed, {.least_stages = 1, .most_stages = 5}), options)];
+  }
+  for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
+    EXPECT_GE(seen[status], 30) << to_string(status);
+}
+
+TEST(Nested, AgreesWithTheExtensiveFormOnWideTrees) {
+  for (int seed = 0; seed < testing::tree_seeds(20); ++seed) {
+    SCOPED_TRACE(seed);
+    expect_agreement(random_tree(seed, {3, 3, 10, 24, 90}), {});
+  }
+}
+
+TEST(Nested, PassesFeasibilityCutsUpSeveralStages) {
+  const Program program = inventory(5, 4);
+  EXPECT_EQ(expect_agreement(program, {}), Status::kOptimal);
+  EXPECT_GT(solve_nested(program, {}).feasibility_cuts, 0);
+  // Five demands of 4 take all that six stages can buy, and more.
+  EXPECT_EQ(solve_nested(inventory(6, 4), {}).status, Status::kInfeasible);
+}
+
+TEST(Nested, BunchesTheLeaves) {
+  const Counts counts = solve_nested(inventory(3, 60), {}).counts;
+  EXPECT_GE(counts.scenarios, 3600);
+  EXPECT_LT(10 * counts.solves, counts.scenarios);
+}
+
+TEST(Nested, GivesTheSameResultAtAnyThreadCount) {
+  for (const Program& program : {inventory(4, 24), random_tree(1, {4, 4, 14, 16, 100}),
+                                 random_tree(2, {4, 4, 14, 16, 100})}) {
+    Options options;
+    options.threads = 1;
+    const Result alone = solve_nested(program, options);
+    options.threads = 4;
+    const Result together = solve_nested(program, options);
+    EXPECT_EQ(alone.status, together.status);
+    EXPECT_EQ(alone.solution, together.solution);
+    EXPECT_EQ(alone.lower_bound, together.lower_bound);
+    EXPECT_EQ(alone.upper_bound, together.upper_bound);
+    EXPECT_EQ(alone.pivots, together.pivots);
+  }
+}
+
+TEST(Nested, StopsAtAnIterationLimitWithProvenBounds) {
+  int stopped = 0;
+  for (int seed = 0; seed < testing::tree_seeds(100); ++seed) {
+    const Program program = random_tree(seed, {.least_stages = 3, .elastic = 100});
+    const lp::Solution expected = lp::solve(extensive_form(program));
+    if (expected.status != Status::kOptimal) continue;
+    Options options;
+    options.limits.iterations = 1 + seed % 3;
+    const Result result = solve_nested(program, options);
+    EXPECT_LE(result.iterations, options.limits.iterations);
+    EXPECT_LE(result.lower_bound, expected.objective + 1e-7) << seed;
+    EXPECT_GE(result.upper_bound, expected.objective - 1e-7) << seed;
+    stopped += result.status == Status::kLimit ? 1 : 0;
+  }
+  EXPECT_GE(stopped, 10);
+}
+
+TEST(Nested, StopsAtAnInterruptOrATimeLimit) {
+  const Program program = inventory(4, 6);
+  std::atomic<bool> interrupt = false;
+  Options options;
+  options.limits.interrupt = &interrupt;
+  options.on_progress = [&](const decomposition::Progress&) { interrupt = true; };
+  const Result interrupted = solve_nested(program, options);
+  EXPECT_EQ(interrupted.status, Status::kLimit);
+  EXPECT_EQ(interrupted.iterations, 1);
+
+  options = {};
+  options.limits.seconds = 0;
+  EXPECT_EQ(solve_nested(program, options).status, Status::kLimit);
+}
+
+TEST(Nested, RefusesATreeThatCannotBeHeld) {
+  EXPECT_THROW(solve_nested(inventory(30, 10), {}), Error);
+}
+
+TEST(Nested, IsFavouredOnlyForLargeTreesOfManyStages) {
+  EXPECT_TRUE(favours_nested(inventory(5, 20)));
+  EXPECT_FALSE(favours_nested(inventory(3, 3)));
+  EXPECT_FALSE(favours_nested(inventory(2, 100'000)));
+}
+
+}  // namespace
+}  // namespace lshaped::stochastic
