@@ -1,7 +1,8 @@
 #include "stochastic/src/nested/nested.h"
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
+#include <string>
 
 #include "stochastic/src/fitting.h"
 #include "stochastic/src/nested/subtrees.h"
@@ -10,6 +11,10 @@ namespace lshaped::stochastic {
 namespace {
 
 constexpr double kNodesShare = 0.25;  // Of the gap: what the nodes below the root may leave open.
+// Where nested decomposition overtakes the extensive form, by that form's size.
+constexpr double kWideTreeRows = 1e4;
+constexpr double kNarrowTreeRows = 1e5;
+constexpr double kLeastLeaves = 50;
 
 // The leaves of different parents share a procedure, which only these allow.
 Recourse leaf_recourse(const Options& options) {
@@ -99,14 +104,15 @@ Result solve_nested(const Program& program, const Options& options) {
   return result;
 }
 
-// The simplex method's time grows faster than the tree, and that of a pass does not. But passes
-// multiply with the stages, so the tree must be wide for its depth.
+// The simplex method's time grows faster than the tree, and that of a pass does not. But a narrow
+// tree needs more passes, and has few leaves to bunch.
 bool favours_nested(const Program& program) {
   if (program.stages() <= 2) return false;
   const std::vector<double> nodes = nested::count_nodes(program);
   double rows = 0;
   for (const int stage : program.row_stages) rows += nodes[stage];
-  return rows >= 5000 && nodes.back() >= 10.0 * program.stages();
+  const bool is_wide = nodes.back() >= 2 * std::accumulate(nodes.begin(), nodes.end() - 1, 0.0);
+  return nodes.back() >= kLeastLeaves && rows >= (is_wide ? kWideTreeRows : kNarrowTreeRows);
 }
 
 }  // namespace lshaped::stochastic
