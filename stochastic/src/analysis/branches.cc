@@ -43,9 +43,9 @@ void solve_subtree(const Scenarios& scenarios, std::span<const double> plan,
   EditableCore core(program.core, program.locations);
   std::vector<lp::Entry> values;
   for (const std::int64_t scenario : members) {
-    ScenarioSolution& own = result.scenarios.emplace_back(
-        ScenarioSolution{scenario, scenarios.read(scenario, values), solution.status,
-                         (solution.status == Status::kUnbounded ? -1 : 1) * worst_objective(program)});
+    ScenarioSolution& own = result.scenarios.emplace_back(ScenarioSolution{
+        scenario, scenarios.read(scenario, values), solution.status,
+        (solution.status == Status::kUnbounded ? -1 : 1) * worst_objective(program)});
     if (solution.status != Status::kOptimal) continue;
     core.set(values);
     result.share += own.probability * (core.constant() - program.core.constant);

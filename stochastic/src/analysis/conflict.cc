@@ -45,6 +45,7 @@ ScenarioConflict find_conflict(const Program& program, const Options& options) {
   const Scenarios scenarios(program);
   const Deadline deadline(options.limits);
   Options rest = options;
+  rest.kernel.on_iteration = nullptr;
   std::set<std::int64_t> branches;
   std::vector<std::int64_t> chosen;
   for (std::int64_t next = 0; branches.insert(next).second;) {

@@ -74,6 +74,7 @@ lp::Solution solve_mean_value_problem(const Program& program, const Options& opt
   core.copy_to(model);
   lp::Options kernel = options.kernel;
   kernel.limits = options.limits;
+  kernel.on_iteration = nullptr;
   return lp::solve(model, kernel);
 }
 

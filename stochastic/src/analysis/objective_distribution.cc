@@ -51,7 +51,9 @@ std::vector<ObjectiveDistribution::Bin> ObjectiveDistribution::histogram(int bin
   const double greatest = atoms_.back().value;
   if (greatest - least <= kRounding * std::abs(greatest)) return {{least, greatest, 1}};
 
-  const auto edge = [&](int k) { return std::lerp(least, greatest, static_cast<double>(k) / bins); };
+  const auto edge = [&](int k) {
+    return std::lerp(least, greatest, static_cast<double>(k) / bins);
+  };
   std::vector<Bin> result(bins);
   for (int k = 0; k < bins; ++k) result[k] = {edge(k), edge(k + 1)};
   for (int k = 0; const auto [value, probability] : atoms_) {

@@ -5,8 +5,8 @@
 #include "decomposition/src/subproblem.h"
 #include "lp/src/add_entries.h"
 #include "lp/src/requirements.h"
-#include "stochastic/src/analysis/scenarios.h"
 #include "lshaped/stochastic/analysis.h"
+#include "stochastic/src/analysis/scenarios.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -3,6 +3,7 @@
 #include <tbb/task_arena.h>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 

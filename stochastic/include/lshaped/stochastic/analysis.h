@@ -11,7 +11,7 @@
 // The questions that follow a solve. A *plan* is a value for each first-stage column. Numbers are
 // in the program's own sense. Scenarios count from 0, in the order of the tree's leaves, or with
 // the last factor of the last stage varying fastest. Each function throws an Error if the program
-// or an argument is invalid, and the options' limits hold for the whole call.
+// or an argument is invalid, and the time limit holds for the whole call.
 namespace lshaped::stochastic {
 
 // The best way to go on from a plan, in one scenario.
