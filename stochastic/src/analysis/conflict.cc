@@ -31,7 +31,7 @@ ScenarioConflict explain(const Excerpt& excerpt, const lp::Options& kernel) {
     conflict.members.push_back(member);
     if (node.stage > 0) scenarios.insert(node.scenario);
   }
-  std::ranges::stable_partition(conflict.members, [](const auto& m) { return m.row >= 0; });
+  std::ranges::stable_sort(conflict.members, {}, [](const auto& member) { return member.row < 0; });
   conflict.scenarios.assign(scenarios.begin(), scenarios.end());
   return conflict;
 }

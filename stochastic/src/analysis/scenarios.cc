@@ -42,10 +42,11 @@ Scenarios::Scenarios(const Program& program) : program_(program), node_sizes_(pr
   }
   for (int stage = program.stages() - 1; stage >= 0; --stage) {
     node_sizes_[stage] = size_;
-    for (auto factor = program.factors.rbegin(); factor != program.factors.rend(); ++factor) {
-      if (factor->stage != stage) continue;
-      digits_.push_back({&*factor, size_});
-      size_ *= factor->outcomes.size();
+    for (std::size_t f = program.factors.size(); f-- > 0;) {
+      const Factor& factor = program.factors[f];
+      if (factor.stage != stage) continue;
+      digits_.push_back({&factor, size_});
+      size_ *= factor.outcomes.size();
     }
   }
 
