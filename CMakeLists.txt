@@ -11,6 +11,7 @@ include(cmake/settings.cmake)
 add_subdirectory(lp)
 add_subdirectory(decomposition)
 add_subdirectory(stochastic)
+add_subdirectory(control)
 add_subdirectory(cli)
 
 if(LSHAPED_BENCHMARKS AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)

@@ -16,6 +16,7 @@ endfunction()
 lshaped_test(lp lshaped::lp)
 lshaped_test(decomposition lshaped::decomposition)
 lshaped_test(stochastic lshaped::stochastic)
+lshaped_test(control lshaped::control)
 
 find_package(nlohmann_json REQUIRED)
 lshaped_test(cli nlohmann_json::nlohmann_json)

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lshaped/control/per_step.h"
+#include "lshaped/lp/model.h"
+
+namespace lshaped::control {
+
+enum class Discretization : std::uint8_t {
+  kZeroOrderHold,  // Exact, for controls that are constant on each step.
+  kEuler,
+  kDiscrete,  // qᵏ⁺¹ = A qᵏ + B uᵏ + drift, with Δ = 1 and no horizon.
+};
+
+// terminal·qᴺ + Δ Σ (control·uᵏ + control_l1·|uᵏ| + state·qᵏ), over k = 0 ... N − 1.
+struct Cost {
+  Eigen::VectorXd terminal;
+  PerStep<Eigen::VectorXd> control;
+  PerStep<Eigen::VectorXd> control_l1;
+  PerStep<Eigen::VectorXd> state;
+};
+
+// A component without a bound has ±kInfinity.
+struct Bounds {
+  PerStep<Eigen::VectorXd> lower;
+  PerStep<Eigen::VectorXd> upper;
+};
+
+// lower ≤ row·v ≤ upper, where v is the control or the state.
+struct Constraint {
+  PerStep<Eigen::VectorXd> row;
+  PerStep<double> lower;
+  PerStep<double> upper;
+};
+
+// The system dq/dt = A q + B u + drift, over N steps of length Δ = horizon / N (Van Slyke and Wets
+// 1969, §4). What is left empty is zero, or no limit. A list has N values: value k of a limit
+// applies to the control uᵏ, or to the state qᵏ⁺¹.
+struct Problem {
+  std::string name;
+  double horizon = 0;
+  int steps = 0;
+  Discretization discretization = Discretization::kZeroOrderHold;
+
+  PerStep<Eigen::MatrixXd> a;
+  PerStep<Eigen::MatrixXd> b;
+  PerStep<Eigen::VectorXd> drift;
+  Eigen::VectorXd initial_state;
+  std::vector<std::optional<double>> terminal_state;  // A component without a value is free.
+
+  lp::Sense sense = lp::Sense::kMinimize;
+  Cost cost;
+
+  Bounds control_bounds;
+  Bounds state_bounds;
+  std::vector<Constraint> control_constraints;
+  std::vector<Constraint> state_constraints;
+
+  [[nodiscard]] int states() const { return a.empty() ? 0 : static_cast<int>(a[0].rows()); }
+  [[nodiscard]] int controls() const { return b.empty() ? 0 : static_cast<int>(b[0].cols()); }
+  [[nodiscard]] double step_length() const {
+    return discretization == Discretization::kDiscrete ? 1 : horizon / steps;
+  }
+};
+
+// Throws an Error that gives the JSON path of a wrong shape, a number that is not finite, crossed
+// bounds, or an ℓ1 cost that is not convex.
+void validate(const Problem& problem);
+
+// Reads and validates a JSON file, which may be gzipped.
+Problem read_problem(const std::string& path);
+
+// The LP in all states and controls, with names. Throws an Error if the problem is invalid.
+lp::Model extensive_form(const Problem& problem);
+
+}  // namespace lshaped::control

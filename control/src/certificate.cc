@@ -1,0 +1,125 @@
+#include "control/src/certificate.h"
+
+namespace lshaped::control {
+namespace {
+
+// Rounding keeps the bounds from closing further.
+constexpr double kLeastGap = 1e-9;
+// A sum below this share of its terms may be rounding error.
+constexpr double kRounding = 1e-12;
+
+struct Sum {
+  double value = 0;
+  double magnitude = 0;
+
+  void add(double term) {
+    value += term;
+    magnitude += std::abs(term);
+  }
+};
+
+Sum least_lagrangian(const System& system, const Prices& prices, double tolerance) {
+  const Trajectory& gradient = prices.gradient;
+  const double scale = slope_scale(system, prices);
+  Sum sum;
+  for (int i = 0; i < system.states; ++i) sum.add(gradient[i] * system.initial_state[i]);
+  for (const auto [step, limit, value] : prices.multipliers)
+    sum.add(value * system.limits[limit].range[step].side(value));
+  for (int k = 0; k < system.steps; ++k) {
+    const double* next = &gradient[system.control_at(k)];
+    for (const Input& input : system.inputs[k]) {
+      for (int which = 0; which < Input::kPieces; ++which) {
+        const auto [range, l1] = input.piece(which);
+        const double slope = *next + (prices.with_costs ? l1 : 0);
+        const double end = range.side(slope);
+        const bool is_flat = std::abs(slope) <= (std::isinf(end) ? tolerance : kRounding) * scale;
+        sum.add(slope * (is_flat ? range.nearest(0) : end));
+      }
+      ++next;
+    }
+    for (const double drift : system.drift[k]) sum.add(drift * *next++);
+  }
+  return sum;
+}
+
+bool follows_adjoint(const System& system, const Prices& prices, double tolerance) {
+  Trajectory residuals = adjoint_steps(system, prices);
+  for (int j = 0; j < system.size(); ++j) residuals[j] -= prices.gradient[j];
+  const double scale = std::max(largest_magnitude(prices.gradient), slope_scale(system, prices));
+  return largest_magnitude(residuals) <= tolerance * scale;
+}
+
+}  // namespace
+
+double slope_scale(const System& system, const Prices& prices) {
+  double scale = 0;
+  for (const auto [step, limit, weight] : prices.multipliers) {
+    for (const auto [j, value] : system.limits[limit].row[step]) {
+      if (j < system.controls) scale = std::max(scale, std::abs(weight * value));
+    }
+  }
+  for (int k = 0; k < system.steps; ++k) {
+    const lp::SparseMatrix& matrix = system.dynamics[k];
+    const double* const costate = &prices.gradient[system.state_at(k + 1)];
+    for (int i = 0; i < system.states; ++i) {
+      const std::span<const lp::Entry> row = matrix.column(i);
+      for (auto entry = row.rbegin(); entry != row.rend() && entry->index >= system.states; ++entry)
+        scale = std::max(scale, std::abs(entry->value * costate[i]));
+    }
+    if (!prices.with_costs) continue;
+    for (const Input& input : system.inputs[k])
+      scale = std::max(scale, std::abs(input.cost) + std::abs(input.l1));
+  }
+  return scale;
+}
+
+double lagrangian_bound(const System& system, const Prices& prices, double tolerance) {
+  return least_lagrangian(system, prices, tolerance).value;
+}
+
+Trajectory adjoint_steps(const System& system, const Prices& prices) {
+  Trajectory gradient = system.net_costs(prices.multipliers, prices.with_costs);
+  for (int k = 0; k < system.steps; ++k)
+    system.pull_back(k, &prices.gradient[system.state_at(k + 1)], &gradient[system.state_at(k)]);
+  return gradient;
+}
+
+bool is_feasible(const System& system, const Trajectory& x, double tolerance) {
+  if (!std::isfinite(largest_magnitude(x))) return false;
+  const auto within = [tolerance](Range range, double value) {
+    return std::abs(range.excess(value)) <= tolerance;
+  };
+  std::vector<double> expected = system.initial_state;
+  for (int k = 0;; ++k) {
+    const double* const now = &x[system.state_at(k)];
+    for (int i = 0; i < system.states; ++i) {
+      if (!within({expected[i], expected[i]}, now[i])) return false;
+    }
+    if (k == system.steps) return true;
+    for (int j = 0; j < system.controls; ++j) {
+      if (!within(system.inputs[k][j].range, now[system.states + j])) return false;
+    }
+    for (const Limit& limit : system.limits) {
+      if (k >= limit.first_step && !within(limit.range[k], system.activity(k, limit, x)))
+        return false;
+    }
+    system.advance(k, now, expected.data());
+    for (int i = 0; i < system.states; ++i) expected[i] += system.drift[k][i];
+  }
+}
+
+double allowed_gap(const Options& options, double objective) {
+  return std::max(options.gap, kLeastGap) * std::max(1.0, std::abs(objective));
+}
+
+bool is_proven(const System& system, const Outcome& outcome, const Options& options) {
+  const double tolerance = options.kernel.optimality_tolerance;
+  if (!follows_adjoint(system, outcome.prices, tolerance)) return false;
+  const Sum bound = least_lagrangian(system, outcome.prices, tolerance);
+  if (outcome.status == Status::kInfeasible) return bound.value > kRounding * bound.magnitude;
+  return !outcome.trajectory.empty() &&
+         is_feasible(system, outcome.trajectory, options.kernel.feasibility_tolerance) &&
+         std::abs(outcome.objective - bound.value) <= allowed_gap(options, outcome.objective);
+}
+
+}  // namespace lshaped::control

@@ -1,0 +1,196 @@
+#include "control/src/extensive.h"
+
+#include <optional>
+#include <string>
+
+#include "control/src/engine.h"
+#include "lshaped/lp/simplex.h"
+#include "lshaped/lp/solve.h"
+
+namespace lshaped::control {
+namespace {
+
+std::string name_of(const char* stem, int index, int time) {
+  return stem + std::to_string(index) + '_' + std::to_string(time);
+}
+
+class ExtensiveEngine : public Engine {
+ public:
+  ExtensiveEngine(const System& system, const Options& options)
+      : system_(system), options_(options) {}
+
+  // An answer that fails its check gets one more try, from its basis.
+  Outcome solve(const Deadline& deadline, Work& work) override {
+    const Extensive extensive(system_);
+    for (const double share : {kTighter, kTighter * kTighter}) {
+      lp::Options kernel = options_.kernel;
+      kernel.feasibility_tolerance *= share;
+      kernel.optimality_tolerance *= share;
+      kernel.limits = deadline.remaining();
+      kernel.limits.iterations = options_.limits.iterations - work.iterations;
+      const lp::Solution solution = run(extensive.model(), kernel);
+      work.iterations += solution.pivots;
+      work.pivots += solution.pivots;
+      if (std::optional<Outcome> outcome = checked(extensive, solution)) return std::move(*outcome);
+    }
+    return {Status::kNumericalFailure};
+  }
+
+ private:
+  lp::Solution run(const lp::Model& model, const lp::Options& kernel) {
+    lp::Solution solution;
+    if (basis_.empty()) {
+      solution = lp::solve(model, kernel);
+    } else {
+      lp::Simplex simplex(model, kernel);
+      simplex.set_basis(basis_);
+      simplex.solve();
+      solution = simplex.solution();
+    }
+    basis_ = solution.basis;
+    return solution;
+  }
+
+  [[nodiscard]] std::optional<Outcome> checked(const Extensive& extensive,
+                                               const lp::Solution& solution) const {
+    Outcome outcome{solution.status};
+    if (!solution.values.empty()) {
+      Trajectory x = extensive.trajectory(solution.values);
+      if (is_feasible(system_, x, options_.kernel.feasibility_tolerance)) {
+        outcome.objective = system_.objective(x);
+        outcome.trajectory = std::move(x);
+      }
+    }
+    outcome.bound = solution.lower_bound;
+    if (solution.status == Status::kNumericalFailure) return std::nullopt;
+    if (solution.status == Status::kLimit) return outcome;
+    if (solution.status == Status::kUnbounded)
+      return outcome.trajectory.empty() ? std::nullopt : std::optional(outcome);
+
+    const bool is_optimal = solution.status == Status::kOptimal;
+    outcome.prices = extensive.prices(is_optimal ? solution.duals : solution.farkas, is_optimal);
+    outcome.bound = lagrangian_bound(system_, outcome.prices, options_.kernel.optimality_tolerance);
+    return is_proven(system_, outcome, options_) ? std::optional(outcome) : std::nullopt;
+  }
+
+  const System& system_;
+  const Options& options_;
+  lp::Basis basis_;
+};
+
+}  // namespace
+
+Extensive::Extensive(const System& system) : system_(system) {
+  const Trajectory costs = system.net_costs({}, true);
+  for (const double cost : costs) model_.add_column(cost, -kInfinity, kInfinity);
+  const auto bound = [&](int column, Range range) {
+    model_.column_lower[column] = range.lower;
+    model_.column_upper[column] = range.upper;
+  };
+  for (int i = 0; i < system.states; ++i)
+    bound(i, {system.initial_state[i], system.initial_state[i]});
+  for (int k = 0; k < system.steps; ++k) {
+    for (int place = system.control_at(k); const Input& input : system.inputs[k]) {
+      bound(place, input.piece(0).range);
+      model_.cost[place] += input.piece(0).slope;
+      if (const Piece second = input.piece(1); !second.is_fixed()) {
+        model_.add_column(costs[place] + second.slope, second.range.lower, second.range.upper);
+        split_.push_back(place);
+      }
+      ++place;
+    }
+    for (const Limit& limit : system.limits) {
+      if (limit.kind == LimitKind::kStateBound)
+        bound(system.state_at(k + 1) + limit.index, limit.range[k]);
+    }
+  }
+  add_rows();
+}
+
+void Extensive::add_rows() {
+  lp::SparseMatrix by_rows{.rows = system_.size()};
+  for (int k = 0; k < system_.steps; ++k) {
+    for (int i = 0; i < system_.states; ++i) {
+      for (const auto [j, value] : system_.dynamics[k].column(i))
+        by_rows.entries.push_back({system_.state_at(k) + j, -value});
+      by_rows.entries.push_back({system_.state_at(k + 1) + i, 1});
+      by_rows.close_column();
+      model_.add_row(system_.drift[k][i], system_.drift[k][i]);
+    }
+  }
+  for (int i = 0; i < std::ssize(system_.limits); ++i) {
+    const Limit& limit = system_.limits[i];
+    if (limit.kind == LimitKind::kStateBound) continue;
+    for (int k = limit.first_step; k < system_.steps; ++k) {
+      for (const auto [j, value] : limit.row[k])
+        by_rows.entries.push_back({system_.control_at(k) + j, value});
+      by_rows.close_column();
+      model_.add_row(limit.range[k].lower, limit.range[k].upper);
+      limit_rows_.push_back({k, i});
+    }
+  }
+  const lp::SparseMatrix by_columns = by_rows.transposed();
+  model_.matrix = by_columns;
+  for (const int place : split_) model_.matrix.add_column(by_columns.column(place));
+}
+
+lp::Model Extensive::named_model() const {
+  lp::Model model = model_;
+  const int n = system_.states;
+  const int width = system_.width();
+  for (int place = 0; place < system_.size(); ++place) {
+    const int j = place % width;
+    model.column_names.push_back(name_of(j < n ? "q" : "u", j < n ? j : j - n, place / width));
+  }
+  for (const int place : split_)
+    model.column_names.push_back(name_of("negative_u", place % width - n, place / width));
+  for (int row = 0; row < system_.steps * n; ++row)
+    model.row_names.push_back(name_of("step", row % n, row / n));
+  for (const Multiplier& row : limit_rows_) {
+    const Limit& limit = system_.limits[row.limit];
+    const char* stem = limit.kind == LimitKind::kTerminalState ? "terminal" : "state";
+    model.row_names.push_back(limit.kind == LimitKind::kControlConstraint
+                                  ? name_of("control", limit.index, row.step)
+                                  : name_of(stem, limit.index, row.step + 1));
+  }
+  return model;
+}
+
+Trajectory Extensive::trajectory(std::span<const double> columns) const {
+  Trajectory x(columns.begin(), columns.begin() + system_.size());
+  for (int column = system_.size(); const int place : split_) x[place] += columns[column++];
+  return x;
+}
+
+Prices Extensive::prices(std::span<const double> duals, bool with_costs) const {
+  const int n = system_.states;
+  Prices prices{.with_costs = with_costs, .gradient = Trajectory(system_.size(), 0.0)};
+  const auto add = [&](int step, int limit, double value) {
+    if (value != 0 && std::isfinite(system_.limits[limit].range[step].side(value)))
+      prices.multipliers.push_back({step, limit, value});
+  };
+  for (int k = 0; k < system_.steps; ++k)
+    std::copy_n(&duals[k * n], n, &prices.gradient[system_.state_at(k + 1)]);
+  for (int row = system_.steps * n; const Multiplier& one : limit_rows_)
+    add(one.step, one.limit, duals[row++]);
+
+  // What the adjoint equation leaves over is the multiplier of a state's bound.
+  const Trajectory unbounded = adjoint_steps(system_, prices);
+  for (int k = 0; k < system_.steps; ++k) {
+    for (int i = 0; i < std::ssize(system_.limits); ++i) {
+      if (system_.limits[i].kind != LimitKind::kStateBound) continue;
+      const int place = system_.state_at(k + 1) + system_.limits[i].index;
+      add(k, i, unbounded[place] - prices.gradient[place]);
+    }
+    const int first = system_.control_at(k);
+    std::copy_n(&unbounded[first], system_.controls, &prices.gradient[first]);
+  }
+  std::copy_n(unbounded.begin(), n, prices.gradient.begin());
+  return prices;
+}
+
+std::unique_ptr<Engine> make_extensive_engine(const System& system, const Options& options) {
+  return std::make_unique<ExtensiveEngine>(system, options);
+}
+
+}  // namespace lshaped::control

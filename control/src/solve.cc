@@ -1,0 +1,129 @@
+#include "lshaped/control/solve.h"
+
+#include <array>
+#include <utility>
+
+#include "control/src/discretize.h"
+#include "control/src/engine.h"
+#include "control/src/extensive.h"
+#include "control/src/stretches.h"
+#include "lp/src/requirements.h"
+#include "lshaped/lp/error.h"
+
+namespace lshaped::control {
+namespace {
+
+// Turns bounds on the minimum into bounds in the problem's own sense.
+void to_own_sense(lp::Sense sense, double& lower, double& upper) {
+  if (sense == lp::Sense::kMaximize) lower = -std::exchange(upper, -lower);
+}
+
+Options for_engines(Options options, lp::Sense sense) {
+  lp::require_tolerances(options.kernel.feasibility_tolerance, options.kernel.optimality_tolerance);
+  if (!(options.gap >= 0 && options.gap < kInfinity))
+    throw Error("the gap must be finite and not negative");
+  options.kernel.on_iteration = nullptr;
+  if (options.on_progress) {
+    options.on_progress = [sense, show = options.on_progress](decomposition::Progress progress) {
+      to_own_sense(sense, progress.lower_bound, progress.upper_bound);
+      show(progress);
+    };
+  }
+  return options;
+}
+
+// `rows` numbers from each step of a trajectory, from `first` on.
+Eigen::MatrixXd gather(const System& system, const double* first, int rows, int columns) {
+  return Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>>(
+      first, rows, columns, Eigen::OuterStride<>(system.width()));
+}
+
+Result describe(const System& system, const Outcome& outcome, lp::Sense sense, double tolerance) {
+  const double sign = sense == lp::Sense::kMinimize ? 1 : -1;
+  Result result{.status = outcome.status,
+                .objective = sign * outcome.objective,
+                .lower_bound = std::min(outcome.bound, outcome.objective),
+                .upper_bound = outcome.objective};
+  if (const Trajectory& x = outcome.trajectory; !x.empty()) {
+    result.states = gather(system, x.data(), system.states, system.steps + 1);
+    result.controls = gather(system, &x[system.states], system.controls, system.steps);
+    result.active = active_stretches(system, x, tolerance);
+  }
+  if (outcome.status == Status::kOptimal) {
+    result.costates =
+        sign * gather(system, outcome.prices.gradient.data(), system.states, system.steps + 1);
+  } else if (outcome.status == Status::kInfeasible) {
+    result.conflict = conflicting_stretches(system, outcome.prices);
+    result.lower_bound = kInfinity;
+  } else if (outcome.status != Status::kLimit) {
+    result.lower_bound = -kInfinity;
+  }
+  if (outcome.status == Status::kUnbounded) result.upper_bound = -kInfinity;
+  to_own_sense(sense, result.lower_bound, result.upper_bound);
+  return result;
+}
+
+}  // namespace
+
+std::string_view to_string(Method method) {
+  constexpr std::array kNames = {"auto", "extensive", "lshaped"};
+  return kNames.at(static_cast<std::size_t>(method));
+}
+
+std::string_view to_string(CutRule rule) {
+  constexpr std::array kNames = {"stretch", "worst", "sum"};
+  return kNames.at(static_cast<std::size_t>(rule));
+}
+
+lp::Model extensive_form(const Problem& problem) {
+  const System system = discretize(problem);
+  lp::Model model = Extensive(system).named_model();
+  model.name = problem.name;
+  model.sense = problem.sense;
+  if (model.sense == lp::Sense::kMaximize) {
+    for (double& cost : model.cost) cost = -cost;
+  }
+  return model;
+}
+
+struct Solver::Parts {
+  lp::Sense sense;
+  System system;
+  Options options;
+  std::unique_ptr<Engine> cutting = make_cutting_engine(system, options);
+  std::unique_ptr<Engine> extensive = make_extensive_engine(system, options);
+};
+
+Solver::Solver(const Problem& problem, const Options& options)
+    : parts_(new Parts{problem.sense, discretize(problem), for_engines(options, problem.sense)}) {}
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+Solver::~Solver() = default;
+
+Result Solver::solve() {
+  const auto& [sense, system, options, cutting, extensive] = *parts_;
+  const Deadline deadline(options.limits);
+  Work work;
+  Method method = options.method == Method::kExtensive ? Method::kExtensive : Method::kLShaped;
+  Outcome outcome = (method == Method::kExtensive ? extensive : cutting)->solve(deadline, work);
+  if (outcome.status == Status::kNumericalFailure && options.method == Method::kAuto) {
+    method = Method::kExtensive;
+    outcome = extensive->solve(deadline, work);
+  }
+  Result result = describe(system, outcome, sense, options.kernel.feasibility_tolerance);
+  result.method = method;
+  result.iterations = work.iterations;
+  result.pivots = work.pivots;
+  result.cuts = work.cuts;
+  return result;
+}
+
+void Solver::set_initial_state(const Eigen::VectorXd& state) {
+  System& system = parts_->system;
+  lp::require_size("the initial state", state.size(), system.states);
+  for (int i = 0; i < system.states; ++i)
+    lp::require_finite("the initial state's component", i, state[i]);
+  system.initial_state.assign(state.begin(), state.end());
+}
+
+}  // namespace lshaped::control
