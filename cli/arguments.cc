@@ -20,6 +20,7 @@ constexpr const char* kSeeHelp = "; see lshaped --help";
 // The headings of flags that need one kind of input.
 constexpr const char* kSmpsHeading = "Reading SMPS";
 constexpr const char* kDecompositionHeading = "Decomposition, for SMPS (solve)";
+constexpr const char* kControlHeading = "Optimal control, for JSON (solve)";
 constexpr const char* kMpsHeading = "Bases and analysis, for MPS (solve)";
 
 constexpr const char* kInputHelp = R"(
@@ -28,6 +29,7 @@ Input, plain or gzipped:
   CORE TIME STOCH             A stochastic program in SMPS, by position
   plan.cor, plan, plan.smps   The same, from one of its files, their stem, or a list of them
   CORE TIME                   A deterministic linear program in stages
+  problem.json                An optimal control problem
 )";
 
 constexpr const char* kFooter = R"(Examples:
@@ -35,6 +37,7 @@ constexpr const char* kFooter = R"(Examples:
   lshaped solve model.mps.gz --json
   lshaped solve model.mps --simplex primal --pricing devex --trace pivots.csv
   lshaped solve plan.cor plan.tim dry.sto --gap 1e-4 --solution plan.csv
+  lshaped solve examples/lift.json --plot lift.svg --solution lift.csv
   lshaped convert examples/farmer.smps --output farmer.mps
 
 Exit status: 0 for an answer, 1 at a limit or Ctrl-C, 2 for bad input or usage,
@@ -176,6 +179,14 @@ void add_method_flags(CLI::App& app, Arguments& to) {
                "Lines of row,weight: the price of violating a row (default 1)");
 }
 
+void add_control_flags(CLI::App& app, Arguments& to) {
+  using control::CutRule;
+  Group group(app, kControlHeading);
+  group.choice("--cut-rule", to.cut_rule, {CutRule::kStretch, CutRule::kWorst, CutRule::kSum},
+               "the cuts that violated limits give (default stretch)");
+  group.flag("--no-coarse-grid", to.no_coarse_grid, "Do not start from a coarser grid's solution");
+}
+
 struct KernelFlags {
   lp::Variants variants;
   bool no_presolve = false;
@@ -219,8 +230,9 @@ void add_analysis_flags(CLI::App& app, Arguments& to) {
 
 void add_output_flags(CLI::App& app, Arguments& to) {
   Group(app, "Result (solve, info)").flag("--json", to.json, "Print one JSON object");
-  Group(app, "Result file (solve)")
-      .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
+  Group files(app, "Result files (solve)");
+  files.file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
+  files.file("--plot", to.plot_file, "Draw the trajectory, or the bounds' convergence, as .svg");
   Group(app, "Converting (convert)")
       .file("--output", to.output_file, "Write to this file, not to standard output");
 }
@@ -276,7 +288,8 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   std::string command;
   bool version = false;
 
-  CLI::App app("Solves linear programs and stochastic linear programs with recourse.", "lshaped");
+  CLI::App app("Solves linear programs, stochastic programs and optimal control problems.",
+               "lshaped");
   app.formatter(std::make_shared<HelpFormatter>());
   app.set_help_flag();
   app.add_option("command", command);
@@ -284,6 +297,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   app.option_defaults()->take_last();
   add_reading_flags(app, arguments);
   add_method_flags(app, arguments);
+  add_control_flags(app, arguments);
   add_kernel_flags(app, kernel);
   add_stopping_flags(app, arguments.options);
   add_analysis_flags(app, arguments);
@@ -308,6 +322,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   arguments.command = &find_command(command);
   refuse_misplaced_flags(app, command);
   arguments.mps_flags = flags_given(app, kMpsHeading);
+  arguments.control_flags = flags_given(app, kControlHeading);
   arguments.smps_flags = flags_given(app, kSmpsHeading);
   arguments.decomposition_flags = flags_given(app, kDecompositionHeading);
   arguments.options.kernel = lp::with_variants(kernel.variants, arguments.options.kernel);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "lshaped/control/options.h"
 #include "lshaped/stochastic/smps.h"
 #include "lshaped/stochastic/solve.h"
 
@@ -24,6 +25,9 @@ struct Arguments {
   std::string start_file;
   std::string weights_file;
 
+  control::CutRule cut_rule = control::Options().cut_rule;
+  bool no_coarse_grid = false;
+
   std::string trace_file;
   std::string read_basis_file;
   std::string write_basis_file;
@@ -33,12 +37,14 @@ struct Arguments {
   bool json = false;
   bool quiet = false;
   std::string solution_file;
+  std::string plot_file;
   std::string output_file;
 
   // The flags that were given and that need one kind of input.
   std::vector<std::string> mps_flags;
   std::vector<std::string> smps_flags;
   std::vector<std::string> decomposition_flags;  // They need SMPS too.
+  std::vector<std::string> control_flags;
 };
 
 // Returns nothing where it has printed the help or the version. Throws an Error for bad usage.

@@ -26,9 +26,9 @@ struct Command {
 };
 
 inline constexpr std::array kCommands = {
-    Command{"solve", "Solve a linear program or a stochastic program", run_solve},
+    Command{"solve", "Solve a linear, stochastic or control problem", run_solve},
     Command{"info", "Show its size, stages and random data", run_info},
-    Command{"convert", "Write it as MPS; a stochastic program as its extensive form", run_convert},
+    Command{"convert", "Write it as MPS; other kinds as their extensive form", run_convert},
 };
 
 }  // namespace lshaped::cli

@@ -1,4 +1,5 @@
 #include "cli/commands.h"
+#include "cli/control/commands.h"
 #include "cli/input/paths.h"
 #include "cli/input/problem.h"
 #include "cli/output/sink.h"
@@ -13,7 +14,8 @@ ExitStatus run_convert(const Arguments& arguments) {
   }
   if (!path.empty()) require_writable(path);
 
-  Problem problem = read_problem(arguments);
+  Problem problem = names_control_problem(arguments.inputs) ? convert_control(arguments)
+                                                            : read_problem(arguments);
   if (const auto* program = std::get_if<stochastic::Program>(&problem)) {
     problem = stochastic::extensive_form(*program, /*with_names=*/true);
   }

@@ -2,6 +2,8 @@
 #include <map>
 
 #include "cli/commands.h"
+#include "cli/control/commands.h"
+#include "cli/input/paths.h"
 #include "cli/input/problem.h"
 #include "cli/output/report.h"
 
@@ -51,10 +53,7 @@ std::vector<Report> describe_stages(const Program& program) {
   return stages;
 }
 
-}  // namespace
-
-ExitStatus run_info(const Arguments& arguments) {
-  const Problem problem = read_problem(arguments);
+Report describe(const Problem& problem) {
   const lp::Model& core = core_of(problem);
   Report report = {
       {"name", core.name},
@@ -70,7 +69,15 @@ ExitStatus run_info(const Arguments& arguments) {
     report.push_back({"factors", std::ssize(program->factors)});
     report.push_back({"random", count_random_parts(*program)});
   }
-  print_report(report, arguments.json);
+  return report;
+}
+
+}  // namespace
+
+ExitStatus run_info(const Arguments& arguments) {
+  print_report(names_control_problem(arguments.inputs) ? describe_control(arguments)
+                                                       : describe(read_problem(arguments)),
+               arguments.json);
   return ExitStatus::kAnswer;
 }
 

@@ -2,20 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
+#include <filesystem>
 
 #include "cli/commands.h"
+#include "cli/control/commands.h"
 #include "cli/csv.h"
 #include "cli/input/paths.h"
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
-#include "cli/interrupt.h"
 #include "cli/lp_run.h"
-#include "cli/output/messages.h"
+#include "cli/output/convergence.h"
 #include "cli/output/progress.h"
 #include "cli/output/report.h"
-#include "cli/output/sink.h"
-#include "cli/stopwatch.h"
+#include "cli/run.h"
 #include "cli/text.h"
 #include "lshaped/lp/basis_file.h"
 
@@ -41,14 +40,6 @@ void refuse_integers(const lp::Model& model, const std::string& input) {
               " integer, which cannot be solved yet; --relax solves the linear relaxation");
 }
 
-void require_solution_file(const std::string& path) {
-  const std::string extension = extension_of(path);
-  if (extension != ".json" && extension != ".csv") {
-    throw Error(path + ": --solution takes a name that ends in .json or .csv");
-  }
-  require_writable(path);
-}
-
 Report recourse_work(const stochastic::Result& result) {
   const stochastic::Counts& counts = result.counts;
   return {{"scenarios", counts.scenarios},
@@ -59,16 +50,12 @@ Report recourse_work(const stochastic::Result& result) {
           {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
 }
 
-// One run of the command, from reading to printing.
+// One run of the command on MPS or SMPS, from reading to printing.
 class SolveRun {
  public:
-  explicit SolveRun(const Arguments& arguments) : arguments_(arguments) {}
+  SolveRun(const Arguments& arguments, Run& run) : arguments_(arguments), run_(run) {}
 
   ExitStatus run() {
-    if (!arguments_.solution_file.empty()) require_solution_file(arguments_.solution_file);
-    for (const std::string& path : {arguments_.trace_file, arguments_.write_basis_file}) {
-      if (!path.empty()) require_writable(path);
-    }
     const Problem problem = read_problem(arguments_);
     refuse_integers(core_of(problem), arguments_.inputs.front());
     return std::visit([this](const auto& one) { return this->solve_and_report(one); }, problem);
@@ -82,15 +69,12 @@ class SolveRun {
                   std::string(to_string(arguments_.options.method)) +
                   " needs stages, and an MPS file has none; add a time file: CORE TIME [STOCH]");
     }
-    const LpRun lp_run(model, arguments_, stopwatch_, [this] { return remaining_limits(); });
+    const LpRun lp_run(model, arguments_, run_.stopwatch(),
+                       [this] { return run_.remaining_limits(); });
     lp::Solution solution = lp_run.solve();
     Report analysis = lp_run.analyse(solution);
-    if (!arguments_.write_basis_file.empty()) {
-      deliver([&] {
-        write_file(arguments_.write_basis_file,
-                   [&](std::ostream& out) { lp::write_basis(model, solution.basis, out); });
-      });
-    }
+    run_.deliver(arguments_.write_basis_file,
+                 [&](std::ostream& out) { lp::write_basis(model, solution.basis, out); });
 
     stochastic::Result result;
     result.status = solution.status;
@@ -138,37 +122,27 @@ class SolveRun {
       options.phase_one_weights = read_weights(
           arguments_.weights_file, names_in_stage(1, program.row_stages, program.core.row_names));
     }
-    ProgressLine line(stopwatch_);
-    if (!arguments_.quiet) {
-      options.on_progress = [&](const decomposition::Progress& progress) {
-        line.show(progress, program.core.sense);
-      };
-    }
-    options.limits = remaining_limits();
+    ProgressLine line(run_.stopwatch());
+    options.on_progress = [&](const decomposition::Progress& progress) {
+      if (!arguments_.quiet) line.show(progress, program.core.sense);
+      if (!arguments_.plot_file.empty()) history_.push_back(progress);
+    };
+    options.limits = run_.remaining_limits();
     return stochastic::solve(program, options);
-  }
-
-  [[nodiscard]] Limits remaining_limits() const {
-    Limits limits = arguments_.options.limits;
-    limits.seconds = std::max(0.0, limits.seconds - stopwatch_.seconds());
-    limits.interrupt = &interrupted_;
-    return limits;
   }
 
   // `details` are the keys that only this kind of problem has.
   ExitStatus finish(const stochastic::Result& result, std::span<const std::string> columns,
                     Report details) {
-    if (result.status == Status::kNumericalFailure) {
-      print_message(arguments_.inputs.front() + ": numerical failure: no answer passed its check " +
-                    "after " + counted(result.iterations, "iteration") +
-                    "; rescale the model, or try looser tolerances or another --method");
-      return ExitStatus::kFailure;
-    }
+    if (result.status == Status::kNumericalFailure) return run_.report_failure(result.iterations);
     if (result.method == Method::kExtensive) {
       if (!arguments_.start_file.empty()) warn_("an undecomposed solve does not use --start");
       for (const std::string& flag : arguments_.decomposition_flags) {
         warn_("an undecomposed solve does not use " + flag);
       }
+      if (!arguments_.plot_file.empty()) warn_("an undecomposed solve has no bounds for --plot");
+    } else {
+      run_.deliver(arguments_.plot_file, [&](std::ostream& out) { plot(result, out); });
     }
     const NamedValues solution{columns, result.solution};
     Report report = {
@@ -181,44 +155,35 @@ class SolveRun {
          std::string(result.method == Method::kExtensive ? "" : to_string(result.recourse))},
         {"iterations", result.iterations},
         {"pivots", result.pivots},
-        {"seconds", std::round(stopwatch_.seconds() * 1e6) / 1e6},
+        {"seconds", run_.seconds()},
         {"solution", solution},
     };
     std::ranges::move(details, std::back_inserter(report));
-    publish(report, solution);
-    return result.status == Status::kLimit ? ExitStatus::kLimit : ExitStatus::kAnswer;
+    return run_.publish(result.status, report,
+                        [&](std::ostream& out) { write_csv(solution, out); });
   }
 
-  void publish(const Report& report, const NamedValues& solution) {
-    deliver([&] { print_report(report, arguments_.json); });
-    if (const std::string& path = arguments_.solution_file; !path.empty()) {
-      deliver([&] {
-        write_file(path, [&](std::ostream& out) {
-          extension_of(path) == ".csv" ? write_csv(solution, out) : write_json(report, out);
-        });
-      });
-    }
-    if (undelivered_) std::rethrow_exception(undelivered_);
-  }
-
-  // If one destination fails, the others still get the result.
-  void deliver(const std::function<void()>& write) {
-    try {
-      write();
-    } catch (const Error&) {
-      undelivered_ = std::current_exception();
-    }
+  void plot(const stochastic::Result& result, std::ostream& out) {
+    history_.push_back({result.iterations, result.lower_bound, result.upper_bound});
+    const std::string name = std::filesystem::path(arguments_.inputs.back()).filename();
+    write_svg(convergence_figure(name + ": " + std::string(to_string(result.status)) + ", method " +
+                                     std::string(to_string(result.method)),
+                                 history_),
+              out);
   }
 
   const Arguments& arguments_;
-  const WarningHandler warn_ = warning_printer(arguments_.quiet);
-  const std::atomic<bool>& interrupted_ = catch_interrupt();
-  const Stopwatch stopwatch_;
-  std::exception_ptr undelivered_;
+  Run& run_;
+  const WarningHandler& warn_ = run_.warn();
+  std::vector<decomposition::Progress> history_;
 };
 
 }  // namespace
 
-ExitStatus run_solve(const Arguments& arguments) { return SolveRun(arguments).run(); }
+ExitStatus run_solve(const Arguments& arguments) {
+  Run run(arguments);
+  if (names_control_problem(arguments.inputs)) return solve_control(arguments, run);
+  return SolveRun(arguments, run).run();
+}
 
 }  // namespace lshaped::cli

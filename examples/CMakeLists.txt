@@ -2,10 +2,13 @@
 # which passes if the program ends well on the given arguments.
 function(lshaped_example name)
   add_executable(${name} ${name}.cc)
-  target_link_libraries(${name} PRIVATE lshaped::lp)
+  target_link_libraries(${name} PRIVATE lshaped::control)
   add_test(NAME example_${name} COMMAND ${name} ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 endfunction()
 
 lshaped_example(custom_pricing workshop.mps)
 lshaped_example(custom_update workshop.mps)
 lshaped_example(klee_minty)
+lshaped_example(chebyshev)
+lshaped_example(gomory)
+lshaped_example(predictive_control)

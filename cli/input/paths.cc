@@ -160,8 +160,6 @@ SmpsFiles from_one(const std::string& input) {
       return Siblings(input, unpacked_name(input).stem()).smps_files();
     case Kind::kList:
       return read_list(input);
-    case Kind::kJson:
-      throw Error(input + ": control problems in JSON cannot be solved yet; give MPS or SMPS");
     default:
       return {.core = input};
   }
@@ -175,6 +173,10 @@ std::string extension_of(const std::string& path) {
 
 std::string unpacked_extension_of(const std::string& path) {
   return extension_of(unpacked_name(path));
+}
+
+bool names_control_problem(const std::vector<std::string>& inputs) {
+  return inputs.size() == 1 && kind_of(inputs[0]) == Kind::kJson;
 }
 
 SmpsFiles find_problem_files(const std::vector<std::string>& inputs) {

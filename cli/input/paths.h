@@ -13,7 +13,9 @@ std::string extension_of(const std::string& path);
 // The same, but of what a ".gz" file holds.
 std::string unpacked_extension_of(const std::string& path);
 
-// Finds the files of the problem that the command line names. A plain LP has only a core.
+bool names_control_problem(const std::vector<std::string>& inputs);
+
+// Finds the files of any other problem that the command line names. A plain LP has only a core.
 // Throws an Error if one is missing, or if several could be meant.
 stochastic::SmpsFiles find_problem_files(const std::vector<std::string>& inputs);
 

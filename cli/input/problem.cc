@@ -10,6 +10,7 @@ namespace {
 constexpr const char* kNeedsSmps = " applies to SMPS, not to an MPS file; give CORE TIME [STOCH]";
 constexpr const char* kNeedsMps =
     " applies to an MPS file, not to SMPS; lshaped convert writes the extensive form as one";
+constexpr const char* kNeedsControl = " applies to a control problem, in a .json file";
 
 void apply_flags(const Arguments& arguments, lp::Model& model) {
   if (arguments.maximize) model.sense = lp::Sense::kMaximize;
@@ -27,6 +28,7 @@ Problem read_problem(const Arguments& arguments) {
   const stochastic::SmpsFiles files = find_problem_files(arguments.inputs);
   stochastic::SmpsOptions options = arguments.smps;
   options.warn = warning_printer(arguments.quiet);
+  refuse(arguments.control_flags, arguments.inputs.front(), kNeedsControl);
   if (files.time.empty()) {
     refuse(arguments.smps_flags, files.core, kNeedsSmps);
     refuse(arguments.decomposition_flags, files.core, kNeedsSmps);

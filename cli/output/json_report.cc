@@ -47,6 +47,17 @@ class JsonWriter {
     });
   }
 
+  void write(const Rows& rows) {
+    if (rows.values.empty()) return null();
+    items("[]", rows.values.size() / rows.width, [&](std::size_t i) {
+      for (int j = 0; j < rows.width; ++j) {
+        text_ += j == 0 ? "[" : ", ";
+        write(rows.values[i * rows.width + j]);
+      }
+      text_ += ']';
+    });
+  }
+
   void write(const Report& report) {
     items("{}", report.size(), [&](std::size_t i) {
       key(report[i].key);

@@ -25,6 +25,12 @@ struct NamedIntervals {
   std::vector<lp::Interval> intervals;  // One for each name.
 };
 
+// A matrix by rows. Null if it is empty.
+struct Rows {
+  std::vector<double> values;
+  int width = 1;
+};
+
 struct Field;
 
 // What a command has to say, in order: a JSON object, or lines for a person.
@@ -32,7 +38,7 @@ using Report = std::vector<Field>;
 
 // An empty string and a number that is not finite are null. Text is UTF-8, as the readers give it.
 using Value = std::variant<std::string, double, std::int64_t, bool, NamedValues, NamedIntervals,
-                           Report, std::vector<Report>>;
+                           Rows, Report, std::vector<Report>>;
 
 enum class Shown : std::uint8_t { kAlways, kInJson };
 

@@ -33,6 +33,7 @@ struct OneLine {
   std::string operator()(bool truth) const { return truth ? "yes" : "no"; }
   std::string operator()(const NamedValues& /*named*/) const { return ""; }
   std::string operator()(const NamedIntervals& /*named*/) const { return ""; }
+  std::string operator()(const Rows& /*rows*/) const { return ""; }
   std::string operator()(const std::vector<Report>& list) const {
     return std::to_string(list.size());
   }

@@ -68,7 +68,7 @@ TEST_F(Inputs, ThatAreDamagedAreRefusedByLine) {
 
 TEST_F(Inputs, ThatCannotBeSolvedAreRefusedByName) {
   write("control.json", "{}");
-  expect_refusal("solve control.json", "control problems");
+  expect_refusal("solve control.json", "the key 'steps' is missing");
   expect_refusal("solve workshop.mps --method lshaped", "needs stages");
 }
 

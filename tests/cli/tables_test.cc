@@ -45,6 +45,7 @@ class Tables : public ProgramTest {
 TEST_F(Tables, CasesAreSolved) { check("cases", ""); }
 TEST_F(Tables, CasesAreSolvedUndecomposed) { check("cases", "--method extensive"); }
 TEST_F(Tables, StochasticProblemsAreSolved) { check("stochastic", ""); }
+TEST_F(Tables, ControlProblemsAreSolved) { check("control", ""); }
 
 }  // namespace
 }  // namespace lshaped::cli

@@ -1,0 +1,29 @@
+#include "cli/output/convergence.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace lshaped::cli {
+
+constexpr double kLeastGapDrawn = 1e-12;  // A gap of zero has no logarithm.
+
+Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history) {
+  Curve lower;
+  Curve upper;
+  Curve gap;
+  for (const auto& [iteration, low, high, cuts] : history) {
+    const auto x = static_cast<double>(iteration);
+    const double scale = std::max(1.0, std::min(std::abs(low), std::abs(high)));
+    lower.points.push_back({x, low});
+    upper.points.push_back({x, high});
+    gap.points.push_back({x, std::log10(std::max((high - low) / scale, kLeastGapDrawn))});
+  }
+  return {std::move(title),
+          "iteration",
+          {{"lower bound (blue) and upper bound (orange)", {lower, upper}},
+           {"log10 of the relative gap", {gap}}},
+          /*whole_x=*/true};
+}
+
+}  // namespace lshaped::cli

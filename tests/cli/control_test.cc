@@ -1,0 +1,119 @@
+#include <algorithm>
+
+#include "tests/cli/program.h"
+
+namespace lshaped::cli {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+using testing::StartsWith;
+
+// 3 s up to the speed 3, 3 s at it, and 6 s down.
+constexpr double kLiftHeight = 4.5 + 9 + 9;
+
+class Control : public ProgramTest {
+ protected:
+  void expect_fault(const std::string& from, const std::string& to, const std::string& message) {
+    copy("lift.json", "bad.json");
+    edit("bad.json", from, to);
+    expect_refusal("solve bad.json", "bad.json" + message);
+  }
+};
+
+TEST_F(Control, ReportsTheTrajectoryByEachMethod) {
+  for (const std::string method : {"lshaped", "extensive"}) {
+    const Json json = solve_to_optimum("lift.json --method " + method, kLiftHeight);
+    EXPECT_EQ(json.text("method"), method);
+    EXPECT_NEAR(json.number("states/600/0"), kLiftHeight, 1e-6);
+    EXPECT_NEAR(json.number("controls/599/0"), -0.5, 1e-9);
+    EXPECT_EQ(json.text("controls/600/0"), "missing");
+    EXPECT_NEAR(json.number("costates/0/0"), 1, 1e-9);
+    EXPECT_EQ(json.text("active/2/limit"), "state_bounds.upper[1]");
+    EXPECT_EQ(json.number("active/2/stretches/0/0"), 3);
+    EXPECT_EQ(json.number("active/2/stretches/0/1"), 6);
+  }
+  const Json cold = solve_to_optimum("lift.json --cut-rule worst --no-coarse-grid", kLiftHeight);
+  EXPECT_EQ(cold.number("feasibility_cuts"), cold.number("iterations") - 1);
+}
+
+TEST_F(Control, ReadsDataThatVariesInTime) {
+  // q¹ = 2 + u⁰ + 1 ≤ 3.5, and q² = 3 q¹ + 2 u¹ − 1 with u¹ ≤ 2.
+  write("steps.json", R"({"steps": 2, "discretization": "discrete", "sense": "max",
+    "A": [[[2]], [[3]]], "B": [[[1]], [[2]]], "drift": [[1], [-1]], "initial_state": [1],
+    "cost": {"terminal": [1], "control_l1": [[-1], [-0.5]], "state": [[10], [0]]},
+    "state_bounds": {"upper": [[3.5], [null]]},
+    "control_constraints": [{"row": [[1], [2]], "upper": [null, 4]}]})");
+  solve_to_optimum("steps.json", 13.5 - 0.5 - 1 + 10);
+}
+
+TEST_F(Control, WritesALineOfCsvForEachTime) {
+  EXPECT_EQ(run("solve lift.json --solution lift.csv").exit_status, 0);
+  const std::string csv = read("lift.csv");
+  EXPECT_THAT(csv, StartsWith("time,state[0],state[1],control[0],costate[0],costate[1],active\n"
+                              "0,0,0,1,"));
+  EXPECT_THAT(csv, HasSubstr(",control_bounds.lower[0] state_bounds.upper[1]\n6.02,"));
+  EXPECT_EQ(std::ranges::count(csv, '\n'), 602);
+}
+
+TEST_F(Control, DrawsTheTrajectoryAndKeepsItsNameAsText) {
+  edit("lift.json", "\"lift\"", R"("<script>&\u0001")");
+  EXPECT_EQ(run("solve lift.json --plot lift.svg").exit_status, 0);
+  const std::string svg = read("lift.svg");
+  EXPECT_THAT(svg, HasSubstr("&#60;script&#62;&#38;\\x01: optimal, objective 22.5"));
+  EXPECT_THAT(svg, HasSubstr(">control[0]</text>"));
+  EXPECT_THAT(svg, HasSubstr("stroke-dasharray"));
+  EXPECT_THAT(svg, Not(HasSubstr("nan")));
+}
+
+TEST_F(Control, PlotDrawsTheBoundsOfOtherDecompositions) {
+  solve_to_optimum("farmer.smps --method lshaped --plot bounds.svg", kFarmerCost);
+  EXPECT_THAT(read("bounds.svg"), HasSubstr("upper bound"));
+  EXPECT_THAT(run("solve workshop.mps --plot none.svg").err, HasSubstr("no bounds for --plot"));
+  expect_refusal("solve lift.json --plot lift.png", "ends in .svg");
+}
+
+TEST_F(Control, NamesWhatConflicts) {
+  edit("lift.json", "[null, 0]", "[23, 0]");
+  const Outcome outcome = run("solve lift.json --plot none.svg");
+  EXPECT_EQ(outcome.exit_status, 0);
+  EXPECT_THAT(outcome.out, HasSubstr("infeasible"));
+  EXPECT_THAT(outcome.out, HasSubstr("terminal_state[0], from 12, to 12"));
+  EXPECT_THAT(outcome.out, HasSubstr("state_bounds.upper[1]"));
+  EXPECT_THAT(outcome.err, HasSubstr("no feasible trajectory"));
+}
+
+TEST_F(Control, IsDescribedAndConverted) {
+  EXPECT_EQ(run("info lift.json --json").json().number("steps"), 600);
+  EXPECT_EQ(run("convert lift.json --output lift.mps").exit_status, 0);
+  EXPECT_NEAR(solve_to_optimum("lift.mps", kLiftHeight).number("solution/q1_200"), 3, 1e-7);
+}
+
+TEST_F(Control, NamesThePlaceOfEachFault) {
+  expect_fault("state_bounds", "state_bound",
+               ": unknown key 'state_bound'; the nearest is 'state_bounds'");
+  expect_fault("\"terminal\"", "\"Final\"", ": cost: unknown key 'Final'");
+  expect_fault("\"steps\": 600,", "", ": the key 'steps' is missing");
+  expect_fault("600,", "600, \"steps\": 6,", ": the key 'steps' is given twice");
+  expect_fault("600", "1.5", ": steps: expected a whole number");
+  expect_fault("600", "2000000000", ": steps: too many");
+  expect_fault("600,", "600", ":5: not valid JSON");
+  expect_fault("zoh", "exact", ": discretization: expected one of zoh, euler, discrete");
+  expect_fault("zoh", "discrete", ": horizon: a discrete system has none");
+  expect_fault("[0, 0]]", "[0]]", ": A[1]: has length 1");
+  expect_fault("[[0], [1]]", "[[1]]", ": B: expected 2 rows, one for each state, but found 1");
+  expect_fault("[[0], [1]]", "[[0], [\"1\"]]", ": B[1][0]: expected a number, but found \"1\"");
+  expect_fault("[null, 3]", "[3]", ": state_bounds.upper: expected 2 numbers");
+  expect_fault("[null, 3]", "[[null, 3]]", ": state_bounds.upper: a list that varies in time");
+  expect_fault("[-0.5]", "[2]", ": control_bounds.lower[0]: is above control_bounds.upper[0]");
+  expect_fault("\"terminal\": [1, 0]", "\"control_l1\": [1]", ": cost.control_l1[0]: a positive");
+}
+
+TEST_F(Control, RefusesFlagsForOtherInput) {
+  expect_refusal("solve lift.json --method level", "does not apply to a control problem");
+  expect_refusal("solve lift.json --ranging", "does not apply to a control problem");
+  expect_refusal("solve farmer.smps --cut-rule sum", "applies to a control problem");
+}
+
+}  // namespace
+}  // namespace lshaped::cli
