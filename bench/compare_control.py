@@ -2,8 +2,8 @@
 """Times lshaped on control problems, beside Clp and HiGHS on the LP in all states and controls.
 
 The time of lshaped is that of its whole process, which prints the trajectory as JSON. A peer's is
-that of its solve alone. Writes control.md. The exit status is 1 if lshaped fails, or if no peer that
-finishes agrees with it. For example:
+that of its solve alone. Writes control.md. The exit status is 1 if lshaped fails, or if no peer
+that finishes agrees with it. For example:
 
   bench/compare_control.py examples/lift.json --variants --scale examples/lift.json
 """
@@ -110,7 +110,7 @@ def scaling(file: Path, command_for: Callable[[dict], list[str]], repeat: int, t
 
 
 def main() -> int:
-    parser = make_parser(__doc__, "lshaped", timeout=30)
+    parser = make_parser(__doc__, "lshaped", timeout=10)
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, help="control problems in JSON")
     add("--variants", action="store_true", help="also with 25%% more steps and 10%% more time")
@@ -138,11 +138,12 @@ def main() -> int:
             confirmed &= any(answers) or not answers
             ratios.append(best / ours.seconds)
             times = [f"{1e3 * ours.seconds:.1f}", *(cell(ours, peer) for peer in peers.values())]
-            rows.append([name, f"{problem['steps']:,}", *times, f"{ratios[-1]:.1f}"])
+            ratio = ("" if answers else "> ") + f"{ratios[-1]:.1f}"
+            rows.append([name, f"{problem['steps']:,}", *times, ratio])
             print(*rows[-1], sep="  ", file=sys.stderr)
 
         text = markdown_table(["Milliseconds", "Steps", "lshaped", *peers, "Speed-up"], rows)
-        text += f"\nThe geometric mean of the speed-ups is {statistics.geometric_mean(ratios):.1f}.\n"
+        text += f"\nThe speed-ups have a geometric mean of {statistics.geometric_mean(ratios):.1f}.\n"
         if arguments.scale:
             text += "\n" + scaling(arguments.scale, command_for, repeat, timeout)
     print(text)

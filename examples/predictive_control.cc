@@ -14,7 +14,7 @@ using lshaped::kInfinity;
 constexpr int kTicks = 150;
 constexpr double kTick = 0.1;
 constexpr double kTopSpeed = 2;
-constexpr double kStrongestGust = 0.02;  // The change in speed over one tick.
+constexpr double kStrongestGust = 0.005;  // The change in speed over one tick.
 
 // The state is the position and the speed. The cart is to get near 0 soon, and never to pass it.
 control::Problem cart() {
@@ -30,7 +30,7 @@ control::Problem cart() {
 
   // A plan keeps further from 0 the further it looks ahead, which leaves room for the gusts.
   std::vector<double> margins(problem.steps);
-  for (int k = 0; k < problem.steps; ++k) margins[k] = -0.1 * std::min(k, 20);
+  for (int k = 0; k < problem.steps; ++k) margins[k] = -0.012 * k;
   problem.state_constraints = {{.row = Eigen::Vector2d(1, 0), .upper = margins}};
   return problem;
 }
@@ -65,5 +65,5 @@ int main() {
   }
   std::printf("pivots per tick: %.1f warm, %.1f cold\n", warm_pivots / kTicks,
               cold_pivots / kTicks);
-  return state[0] > -3 && state[0] <= 0 ? 0 : 1;
+  return state[0] > -0.1 && state[0] <= 1e-6 ? 0 : 1;
 }

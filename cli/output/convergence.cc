@@ -12,8 +12,10 @@ Figure convergence_figure(std::string title, std::span<const decomposition::Prog
   Curve lower;
   Curve upper;
   Curve gap;
-  for (const auto& [iteration, low, high, cuts] : history) {
-    const auto x = static_cast<double>(iteration);
+  for (const decomposition::Progress& progress : history) {
+    const auto x = static_cast<double>(progress.iteration);
+    const double low = progress.lower_bound;
+    const double high = progress.upper_bound;
     const double scale = std::max(1.0, std::min(std::abs(low), std::abs(high)));
     lower.points.push_back({x, low});
     upper.points.push_back({x, high});

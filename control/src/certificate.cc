@@ -42,33 +42,48 @@ Sum least_lagrangian(const System& system, const Prices& prices, double toleranc
   return sum;
 }
 
+// For each component of (q, u), the largest term in its adjoint equation at any step.
+std::vector<double> largest_terms(const System& system, const Prices& prices) {
+  std::vector<double> terms(system.width(), 0.0);
+  const auto include = [&](int j, double term) { terms[j] = std::max(terms[j], std::abs(term)); };
+  for (const auto [step, limit, weight] : prices.multipliers) {
+    for (const auto [j, value] : system.limits[limit].row[step])
+      include((system.states + j) % system.width(), weight * value);
+  }
+  for (int k = 0; k < system.steps; ++k) {
+    const lp::SparseMatrix& matrix = system.dynamics[k];
+    for (int i = 0; i < system.states; ++i) {
+      const double costate = prices.gradient[system.state_at(k + 1) + i];
+      include(i, costate);
+      for (const auto [j, value] : matrix.column(i)) include(j, value * costate);
+    }
+  }
+  for (int k = 0; prices.with_costs && k < system.inputs.size(); ++k) {
+    for (int j = system.states; const Input& input : system.inputs[k])
+      include(j++, std::abs(input.cost) + std::abs(input.l1));
+  }
+  return terms;
+}
+
 bool follows_adjoint(const System& system, const Prices& prices, double tolerance) {
   Trajectory residuals = adjoint_steps(system, prices);
   for (int j = 0; j < system.size(); ++j) residuals[j] -= prices.gradient[j];
-  const double scale = std::max(largest_magnitude(prices.gradient), slope_scale(system, prices));
-  return largest_magnitude(residuals) <= tolerance * scale;
+  return largest_magnitude(residuals) <=
+         tolerance * largest_magnitude(largest_terms(system, prices));
 }
 
 }  // namespace
 
+// A costate that cancels to zero still carries the rounding errors of its terms.
 double slope_scale(const System& system, const Prices& prices) {
-  double scale = 0;
-  for (const auto [step, limit, weight] : prices.multipliers) {
-    for (const auto [j, value] : system.limits[limit].row[step]) {
-      if (j < system.controls) scale = std::max(scale, std::abs(weight * value));
-    }
-  }
-  for (int k = 0; k < system.steps; ++k) {
-    const lp::SparseMatrix& matrix = system.dynamics[k];
-    const double* const costate = &prices.gradient[system.state_at(k + 1)];
+  const std::vector<double> terms = largest_terms(system, prices);
+  double scale = largest_magnitude(std::span(terms).subspan(system.states));
+  for (int k = 0; k < system.dynamics.size(); ++k) {
     for (int i = 0; i < system.states; ++i) {
-      const std::span<const lp::Entry> row = matrix.column(i);
-      for (auto entry = row.rbegin(); entry != row.rend() && entry->index >= system.states; ++entry)
-        scale = std::max(scale, std::abs(entry->value * costate[i]));
+      for (const auto [j, value] : system.dynamics[k].column(i)) {
+        if (j >= system.states) scale = std::max(scale, std::abs(value) * terms[i]);
+      }
     }
-    if (!prices.with_costs) continue;
-    for (const Input& input : system.inputs[k])
-      scale = std::max(scale, std::abs(input.cost) + std::abs(input.l1));
   }
   return scale;
 }

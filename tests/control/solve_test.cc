@@ -158,6 +158,16 @@ TEST(Control, ARayIsCutOffOnlyByALimit) {
     EXPECT_EQ(solve(problem, options).status, Status::kUnbounded);
 }
 
+TEST(Control, ProvesAnOptimumWhoseCostatesCancel) {
+  // A free control makes the costate of the speed zero, but for rounding.
+  Problem problem = double_integrator(1558, 9.13, 2.6);
+  problem.discretization = Discretization::kEuler;
+  problem.control_bounds = {};
+  const Result result = solve(problem, {.method = Method::kLShaped});
+  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_NEAR(result.objective, 2.6 * 9.13 * 1557 / 1558, 1e-6);
+}
+
 TEST(Control, StopsAtALimitWithValidBounds) {
   Options options{.coarse_grid = false, .limits = {.iterations = 3}};
   std::vector<double> uppers;
