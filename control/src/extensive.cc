@@ -4,8 +4,8 @@
 #include <string>
 
 #include "control/src/engine.h"
+#include "control/src/shooting.h"
 #include "lshaped/lp/simplex.h"
-#include "lshaped/lp/solve.h"
 
 namespace lshaped::control {
 namespace {
@@ -22,6 +22,7 @@ class ExtensiveEngine : public Engine {
   // An answer that fails its check gets one more try, from its basis.
   Outcome solve(const Deadline& deadline, Work& work) override {
     const Extensive extensive(system_);
+    if (basis_.empty()) basis_ = extensive.crash_basis();
     for (const double share : {kTighter, kTighter * kTighter}) {
       lp::Options kernel = options_.kernel;
       kernel.feasibility_tolerance *= share;
@@ -38,17 +39,11 @@ class ExtensiveEngine : public Engine {
 
  private:
   lp::Solution run(const lp::Model& model, const lp::Options& kernel) {
-    lp::Solution solution;
-    if (basis_.empty()) {
-      solution = lp::solve(model, kernel);
-    } else {
-      lp::Simplex simplex(model, kernel);
-      simplex.set_basis(basis_);
-      simplex.solve();
-      solution = simplex.solution();
-    }
-    basis_ = solution.basis;
-    return solution;
+    lp::Simplex simplex(model, kernel);
+    simplex.set_basis(basis_);
+    simplex.solve();
+    basis_ = simplex.basis();
+    return simplex.solution();
   }
 
   [[nodiscard]] std::optional<Outcome> checked(const Extensive& extensive,
@@ -154,6 +149,21 @@ lp::Model Extensive::named_model() const {
                                   : name_of(stem, limit.index, row.step + 1));
   }
   return model;
+}
+
+// The simulation breaks off at the knots, or it would be singular where the dynamics are unstable.
+lp::Basis Extensive::crash_basis() const {
+  const int n = system_.states;
+  lp::Basis basis(model_.columns() + n * system_.steps, lp::State::kAtZero);
+  basis.resize(model_.columns() + model_.rows(), lp::State::kBasic);
+  const Shooting shooting(system_, std::vector(system_.steps, false));
+  for (int k = 0, knot = 1; k < system_.steps; ++k) {
+    const bool breaks = knot < shooting.knots() && k + 1 == shooting.step_of(knot);
+    const int first = breaks ? model_.columns() + k * n : system_.state_at(k + 1);
+    std::fill_n(basis.begin() + first, n, lp::State::kBasic);
+    knot += breaks ? 1 : 0;
+  }
+  return basis;
 }
 
 Trajectory Extensive::trajectory(std::span<const double> columns) const {

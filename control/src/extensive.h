@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "control/src/certificate.h"
+#include "lshaped/lp/basis.h"
 #include "lshaped/lp/model.h"
 
 namespace lshaped::control {
@@ -18,6 +19,9 @@ class Extensive {
 
   [[nodiscard]] const lp::Model& model() const { return model_; }
   [[nodiscard]] lp::Model named_model() const;
+
+  // Most states are basic, as they are at any optimum, so that solving with it is a simulation.
+  [[nodiscard]] lp::Basis crash_basis() const;
 
   [[nodiscard]] Trajectory trajectory(std::span<const double> columns) const;
   // From the duals of its rows, or without costs from a Farkas proof.
