@@ -6,6 +6,7 @@
 #include "control/src/engine.h"
 #include "control/src/shooting.h"
 #include "lshaped/lp/simplex.h"
+#include "lshaped/lp/solve.h"
 
 namespace lshaped::control {
 namespace {
@@ -19,17 +20,20 @@ class ExtensiveEngine : public Engine {
   ExtensiveEngine(const System& system, const Options& options)
       : system_(system), options_(options) {}
 
-  // An answer that fails its check gets one more try, from its basis.
+  // An answer that fails its check gets a tighter try from its basis, and then a cold one.
   Outcome solve(const Deadline& deadline, Work& work) override {
     const Extensive extensive(system_);
     if (basis_.empty()) basis_ = extensive.crash_basis();
-    for (const double share : {kTighter, kTighter * kTighter}) {
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      const double share = attempt == 1 ? kTighter * kTighter : kTighter;
       lp::Options kernel = options_.kernel;
       kernel.feasibility_tolerance *= share;
       kernel.optimality_tolerance *= share;
       kernel.limits = deadline.remaining();
       kernel.limits.iterations = options_.limits.iterations - work.iterations;
-      const lp::Solution solution = run(extensive.model(), kernel);
+      const lp::Solution solution = attempt < 2 ? solve_warm(extensive.model(), kernel)
+                                                : lp::solve(extensive.model(), kernel);
+      basis_ = solution.basis;
       work.iterations += solution.pivots;
       work.pivots += solution.pivots;
       if (std::optional<Outcome> outcome = checked(extensive, solution)) return std::move(*outcome);
@@ -38,11 +42,10 @@ class ExtensiveEngine : public Engine {
   }
 
  private:
-  lp::Solution run(const lp::Model& model, const lp::Options& kernel) {
+  [[nodiscard]] lp::Solution solve_warm(const lp::Model& model, const lp::Options& kernel) const {
     lp::Simplex simplex(model, kernel);
     simplex.set_basis(basis_);
     simplex.solve();
-    basis_ = simplex.basis();
     return simplex.solution();
   }
 

@@ -260,7 +260,10 @@ Problem read_problem(const std::string& path) {
     return Reader().read(Node(json));
   } catch (const Json::parse_error& error) {
     const auto line = 1 + std::ranges::count(text.substr(0, error.byte - 1), '\n');
-    throw Error(path + ':' + std::to_string(line) + fault_of(error));
+    const std::string_view rest = text.substr(std::min(error.byte - 1, text.size()));
+    const bool is_special = rest.starts_with("Inf") || rest.starts_with("NaN");
+    throw Error(path + ':' + std::to_string(line) + fault_of(error) +
+                (is_special ? "; JSON has no Infinity or NaN, so write null for no bound" : ""));
   } catch (const Json::exception& error) {
     throw Error(path + fault_of(error));
   } catch (const Error& error) {

@@ -98,6 +98,7 @@ TEST_F(Control, NamesThePlaceOfEachFault) {
   expect_fault("600", "1.5", ": steps: expected a whole number");
   expect_fault("600", "2000000000", ": steps: too many");
   expect_fault("600,", "600", ":5: not valid JSON");
+  expect_fault("[-0.5]", "[-Infinity]", ":12: not valid JSON");
   expect_fault("zoh", "exact", ": discretization: expected one of zoh, euler, discrete");
   expect_fault("zoh", "discrete", ": horizon: a discrete system has none");
   expect_fault("[0, 0]]", "[0]]", ": A[1]: has length 1");
