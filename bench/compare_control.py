@@ -27,6 +27,9 @@ PATIENCE = 1.5  # A peer is stopped at this multiple of the best time so far.
 READING = 1.5  # Seconds that a peer gets on top, to start and to read the file.
 AGREEMENT = 1e-5  # The peers' own tolerances are worth about this much over thousands of steps.
 
+# Clp's last line, which the script below imitates.
+SUMMARY = re.compile(r"^(\w+) objective (\S+) - \d+ iterations time ([\d.e-]+)", re.MULTILINE)
+
 HIGHS = """
 import sys, time, highspy
 h = highspy.Highs()
@@ -54,7 +57,7 @@ def run_peer(command: Sequence[str], timeout: float) -> Result:
     process = time_process(command, timeout + READING)
     if process.timed_out:
         return Result("timeout", math.nan, 0, timeout)
-    match = re.search(r"^(\w+) objective (\S+) - \d+ iterations time ([\d.e-]+)", process.output, re.M)
+    match = SUMMARY.search(process.output)
     if not match:
         return Result("failed", math.nan, 0, process.seconds)
     status = match[1].lower().removeprefix("primal")
@@ -97,7 +100,9 @@ def problems(files: Sequence[Path], with_variants: bool) -> Iterator[tuple[str, 
             yield f"{file.stem}, variant", variant(problem)
 
 
-def scaling(file: Path, command_for: Callable[[dict], list[str]], repeat: int, timeout: float) -> str:
+def scaling(
+    file: Path, command_for: Callable[[dict], list[str]], repeat: int, timeout: float
+) -> str:
     problem = json.loads(file.read_bytes())
     rows = []
     for steps in (problem["steps"], 10 * problem["steps"]):
@@ -143,7 +148,8 @@ def main() -> int:
             print(*rows[-1], sep="  ", file=sys.stderr)
 
         text = markdown_table(["Milliseconds", "Steps", "lshaped", *peers, "Speed-up"], rows)
-        text += f"\nThe speed-ups have a geometric mean of {statistics.geometric_mean(ratios):.1f}.\n"
+        mean = statistics.geometric_mean(ratios)
+        text += f"\nThe speed-ups have a geometric mean of {mean:.1f}.\n"
         if arguments.scale:
             text += "\n" + scaling(arguments.scale, command_for, repeat, timeout)
     print(text)

@@ -51,8 +51,8 @@ class Node {
   // A key that is absent counts as null, and null as an empty object or list.
   [[nodiscard]] bool is_null() const { return json_.is_null(); }
   [[nodiscard]] Node operator[](const char* key) const {
-    static const Json kNull;
-    return Node(json_.contains(key) ? json_[key] : kNull, this, key);
+    static const Json absent;
+    return Node(json_.contains(key) ? json_[key] : absent, this, key);
   }
   [[nodiscard]] Node item(int index) const { return Node(json_[index], this, nullptr, index); }
   [[nodiscard]] int size() const {
@@ -68,7 +68,7 @@ class Node {
     expect(json_.is_object() || is_null(), "an object");
     for (auto member = json_.begin(); member != json_.end(); ++member) {
       if (std::ranges::count(known, member.key()) > 0) continue;
-      const std::string_view nearest = std::ranges::min(
+      const std::string_view nearest = *std::ranges::min_element(
           known, {}, [&](std::string_view key) { return distance(member.key(), key); });
       fail("unknown key " + in_quotes(member.key()) + "; the nearest is " + in_quotes(nearest));
     }
