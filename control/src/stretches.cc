@@ -1,5 +1,7 @@
 #include "control/src/stretches.h"
 
+#include <tuple>
+
 namespace lshaped::control {
 namespace {
 
@@ -14,7 +16,9 @@ Stretch at_step(LimitKind kind, int index, bool is_upper, int step) {
 }
 
 std::vector<Stretch> joined(std::vector<Stretch> points) {
-  std::ranges::sort(points);
+  std::ranges::sort(points, {}, [](const Stretch& point) {
+    return std::tie(point.kind, point.index, point.is_upper, point.first);
+  });
   std::vector<Stretch> stretches;
   for (const Stretch& point : points) {
     Stretch* const last = stretches.empty() ? nullptr : &stretches.back();

@@ -54,7 +54,7 @@ struct Stretch {
   int first = 0;
   int last = 0;
 
-  friend auto operator<=>(const Stretch&, const Stretch&) = default;
+  friend bool operator==(const Stretch&, const Stretch&) = default;
 };
 
 }  // namespace lshaped::control
