@@ -5,7 +5,10 @@
 #include <tuple>
 #include <utility>
 
+#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
+#include "stochastic/src/continuous/law.h"
+#include "stochastic/src/describe.h"
 #include "stochastic/src/locations.h"
 
 namespace lshaped::stochastic {
@@ -78,6 +81,12 @@ void validate_locations(const Program& program) {
   }
 }
 
+bool has_columns(const lp::SparseMatrix& matrix, int columns) {
+  return matrix.columns() == columns && matrix.starts.front() == 0 &&
+         matrix.starts.back() == std::ssize(matrix.entries) &&
+         std::ranges::is_sorted(matrix.starts);
+}
+
 // Checks what factors and trees have in common, and notes who sets each location.
 class OutcomeChecker {
  public:
@@ -85,10 +94,7 @@ class OutcomeChecker {
       : program_(program), last_outcome_(program.locations.size(), -1) {}
 
   static bool is_well_formed(const Outcomes& outcomes) {
-    const std::vector<int>& starts = outcomes.values.starts;
-    return outcomes.size() > 0 && outcomes.values.columns() == outcomes.size() &&
-           starts.front() == 0 && starts.back() == std::ssize(outcomes.values.entries) &&
-           std::ranges::is_sorted(starts);
+    return outcomes.size() > 0 && has_columns(outcomes.values, outcomes.size());
   }
 
   void begin_factor() { first_of_factor_ = count_; }
@@ -120,6 +126,36 @@ class OutcomeChecker {
   std::vector<std::int64_t> last_outcome_;
 };
 
+void validate_continuous_factors(const Program& program, OutcomeChecker& checker) {
+  for (std::size_t f = 0; f < program.continuous_factors.size(); ++f) {
+    const ContinuousFactor& factor = program.continuous_factors[f];
+    const auto require = [f](bool holds, const char* fault) {
+      if (!holds) refuse("continuous factor", f, fault);
+    };
+    require(factor.stage >= 1 && factor.stage < program.stages(), "has a stage out of range");
+    require(!factor.locations.empty(), "has no locations");
+    for (const Law& law : factor.laws) require(fault_of(law) == nullptr, fault_of(law));
+
+    Outcomes places{.probabilities = {1}};
+    for (const int location : factor.locations) places.values.entries.push_back({location, 0});
+    places.values.close_column();
+    checker.begin_factor();
+    const char* fault = checker.fault(places, 0, factor.stage, program.stages() - 1);
+    require(fault == nullptr, fault);
+    if (factor.sampler) continue;
+
+    require(factor.constants.size() == factor.locations.size() &&
+                has_columns(factor.loadings, static_cast<int>(factor.laws.size())),
+            "needs a constant for each location, and a column of loadings for each law");
+    for (const double constant : factor.constants)
+      require(std::isfinite(constant), "has a constant that is not finite");
+    const std::string owner = "continuous factor " + std::to_string(f) + ", variable";
+    lp::EntryChecker loadings(owner.c_str(), "location", static_cast<int>(factor.locations.size()));
+    for (int k = 0; k < factor.loadings.columns(); ++k)
+      loadings.check(k, factor.loadings.column(k));
+  }
+}
+
 void validate_factors(const Program& program) {
   OutcomeChecker checker(program);
   for (std::size_t f = 0; f < program.factors.size(); ++f) {
@@ -135,12 +171,14 @@ void validate_factors(const Program& program) {
       }
     }
   }
+  validate_continuous_factors(program, checker);
 }
 
 void validate_tree(const Program& program) {
   const auto& [parents, nodes] = program.tree;
   if (parents.empty() && nodes.size() == 0) return;
-  if (!program.factors.empty()) throw Error("a program cannot have both factors and a tree");
+  if (!program.factors.empty() || !program.continuous_factors.empty())
+    throw Error("a program cannot have both factors and a tree");
   if (!OutcomeChecker::is_well_formed(nodes) || std::ssize(parents) != nodes.size()) {
     throw Error("each node of the tree needs a parent, a probability and a column of values");
   }
@@ -166,7 +204,20 @@ void validate_tree(const Program& program) {
 
 }  // namespace
 
+std::string describe(const lp::Model& core, const Location& location) {
+  const auto [kind, row, column] = location;
+  const std::string of_row = row < 0 ? "" : "row '" + core.row_name(row) + "'";
+  const std::string of_column = column < 0 ? "" : "column '" + core.column_name(column) + "'";
+  if (kind == Kind::kCoefficient) return "the entry of " + of_column + " in " + of_row;
+  if (kind == Kind::kCost) return "the cost of " + of_column;
+  if (kind == Kind::kConstant) return "the objective's constant";
+  if (kind == Kind::kRhsShift) return "the right-hand side of " + of_row;
+  const bool is_lower = kind == Kind::kRowLower || kind == Kind::kColumnLower;
+  return (is_lower ? "the lower limit of " : "the upper limit of ") + of_row + of_column;
+}
+
 double Program::scenarios() const {
+  if (!continuous_factors.empty()) return kInfinity;
   if (tree.parents.empty()) {
     double product = 1;
     for (const Factor& factor : factors) product *= factor.outcomes.size();
@@ -214,12 +265,16 @@ std::vector<int> Program::first_stage_columns() const {
   return columns;
 }
 
-void validate(const Program& program) {
+void validate(const Program& program, Accept accept) {
   lp::validate(program.core);
   validate_stages(program);
   validate_locations(program);
   validate_factors(program);
   validate_tree(program);
+  if (accept == Accept::kContinuous || program.continuous_factors.empty()) return;
+  const int first = program.continuous_factors.front().locations.front();
+  throw Error(describe(program.core, program.locations[first]) +
+              " has a continuous distribution, so its scenarios cannot be listed; use a sample");
 }
 
 }  // namespace lshaped::stochastic

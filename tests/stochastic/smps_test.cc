@@ -230,8 +230,7 @@ TEST(Smps, WhatCannotBeSolvedIsRefusedByName) {
     EXPECT_THAT(demand("ENDATA", name + "\nENDATA").error, StartsWith("stoch:5: the " + name));
     EXPECT_THAT(demand("ENDATA", "ENDATA\n" + name).error, StartsWith("stoch:6: the " + name));
   }
-  for (const std::string name : {"INDEP NORMAL", "INDEP UNIFORM", "INDEP GAMMA", "INDEP BETA",
-                                 "INDEP LOGNORM", "INDEP SUB", "BLOCKS MVNORMAL", "BLOCKS LINTR"}) {
+  for (const std::string name : {"INDEP SUB", "INDEP LINTR", "BLOCKS MVNORMAL", "BLOCKS NORMAL"}) {
     EXPECT_THAT(demand("INDEP DISCRETE", name).error,
                 StartsWith("stoch:2: " + name + " is not supported"));
   }

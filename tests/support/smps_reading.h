@@ -89,7 +89,7 @@ struct SmpsReading {
       error = by_role(caught.what());
       return;
     }
-    form = extensive_form(program, true);
+    if (program.continuous_factors.empty()) form = extensive_form(program, true);
   }
 
   // Each gives one number for every node that has a copy of the row or column.

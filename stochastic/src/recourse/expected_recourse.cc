@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include <atomic>
 #include <bit>
 #include <chrono>
 #include <cmath>
@@ -50,6 +51,11 @@ ExpectedRecourse::ExpectedRecourse(const TwoStage& problem, const decomposition:
       screen_(problem),
       scout_(problem, options, kMemory / 16) {}
 
+void ExpectedRecourse::resample() {
+  pieces_ = partition(problem_, static_cast<int>(pieces_.size()));
+  screen_ = Screen(problem_);
+}
+
 void ExpectedRecourse::begin_pass(std::span<const double> x, bool is_direction) {
   ++pass_.number;
   linking_.shift(x, pass_.shift);
@@ -89,6 +95,26 @@ Answer ExpectedRecourse::evaluate(std::span<const double> x, double target) {
   exact_work_ = work() - before;
   if (answer.status == Status::kOptimal) exact_scenarios_ += problem_.scenarios;
   return answer;
+}
+
+ExpectedRecourse::Survey ExpectedRecourse::survey(std::span<const double> x) {
+  Answer answer = at_point(x, kInfinity);
+  if (answer.status != Status::kInfeasible) return {answer.status, answer.value};
+  std::atomic<std::int64_t> infeasible = 0;
+  answer = visit_all([&](Lane& lane, const Box& piece) {
+    Scenario scenario;
+    start(problem_, piece, scenario);
+    do {
+      const decomposition::Support& support = lane.lp.solve(scenario);
+      if (support.status == Status::kInfeasible) {
+        ++infeasible;
+      } else if (!lane.tally.add(scenario, support)) {
+        break;
+      }
+    } while (advance(problem_, piece, scenario));
+    return lane.tally.value();
+  });
+  return {answer.status, answer.value, infeasible};
 }
 
 std::vector<Cut> ExpectedRecourse::screen() {

@@ -31,6 +31,18 @@ class ExpectedRecourse final : public decomposition::Oracle {
   decomposition::Answer along_ray(std::span<const double> direction) override;
   [[nodiscard]] std::int64_t pivots() const override { return counts().pivots; }
 
+  // The part of Q(x) that is due to the feasible scenarios, and the number of the others.
+  struct Survey {
+    Status status = Status::kOptimal;  // Never kInfeasible.
+    double value = 0;
+    std::int64_t infeasible = 0;
+  };
+  Survey survey(std::span<const double> x);
+
+  // Goes on, with the stored bases, after the problem has become another sample of the same size
+  // and the same coordinates. Neither sample has edits, so a basis is dual feasible for both.
+  void resample();
+
   // Makes every later answer Status::kLimit.
   void stop() { deadline_ = Deadline({.seconds = 0}); }
 

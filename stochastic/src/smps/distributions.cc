@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "stochastic/src/describe.h"
+
 namespace lshaped::stochastic {
 namespace {
 
@@ -54,6 +56,11 @@ void DistributionBuilder::open_scenario(int distribution, double probability, Br
   inherit(branch.parent, inherit_all ? program_.stages() : branch.stage);
 }
 
+void DistributionBuilder::open_term(int distribution, std::optional<Law> law) {
+  open(distribution, 1);
+  (*this)[distribution].terms.push_back(law);
+}
+
 void DistributionBuilder::inherit(int parent, int stages) {
   for (int k = values_->starts[parent]; k < values_->starts[parent + 1]; ++k) {
     const lp::Entry entry = values_->entries[k];
@@ -72,7 +79,12 @@ lp::Entry* DistributionBuilder::find(int location) {
 }
 
 void DistributionBuilder::set(int site, double value) {
-  if (site >= std::ssize(uses_) || uses_[site].owner != current_) claim(site);
+  if (site >= std::ssize(uses_) || uses_[site].owner != current_) {
+    if ((*this)[current_].terms.size() > 1) {
+      lines_.fail("{} is not among the locations that follow the BL line", {describe(site)});
+    }
+    claim(site);
+  }
   Use& use = uses_[site];
   const bool is_repeated = std::exchange(use.stated_in, outcome_count_) == outcome_count_;
   if (is_repeated) {
@@ -106,6 +118,7 @@ void DistributionBuilder::claim(int site) {
   use.owner = current_;
   use.is_certain = stage < std::max(label, 1);
   if (use.is_certain) {
+    if (!(*this)[current_].terms.empty()) refuse_variation(site);
     use.index = static_cast<int>(result_.certain_locations.size());
     result_.certain_locations.push_back(location);
     result_.certain_values.entries.push_back({use.index, core_value});
@@ -130,13 +143,18 @@ void DistributionBuilder::restate_certain(int site, double value, bool is_repeat
     if (is_news && !distribution.branches.empty()) ++changed_certainties_;
   } else if (agree(value, certain)) {
     if (is_news) --certainties_due_;
-  } else if (sites_[site].stage == 0) {
-    lines_.fail("{} belongs to the first period, and so cannot vary", {describe(site)});
   } else {
-    lines_.fail("{} is needed in period '{}', and so cannot become known only in '{}'",
-                {describe(site), program_.stage_names[sites_[site].stage],
-                 program_.stage_names[distribution.label]});
+    refuse_variation(site);
   }
+}
+
+void DistributionBuilder::refuse_variation(int site) const {
+  if (sites_[site].stage == 0) {
+    lines_.fail("{} belongs to the first period, and so cannot vary", {describe(site)});
+  }
+  lines_.fail("{} is needed in period '{}', and so cannot become known only in '{}'",
+              {describe(site), program_.stage_names[sites_[site].stage],
+               program_.stage_names[result_.distributions[current_].label]});
 }
 
 void DistributionBuilder::close() {
@@ -158,21 +176,15 @@ void DistributionBuilder::close() {
 Randomness DistributionBuilder::finish() && {
   close();
   result_.certain_values.close_column();
+  for (Distribution& distribution : std::exchange(result_.distributions, {})) {
+    (distribution.terms.empty() ? result_.distributions : result_.continuous)
+        .push_back(std::move(distribution));
+  }
   return std::move(result_);
 }
 
 std::string DistributionBuilder::describe(int site) const {
-  const auto [kind, row, column] = sites_[site].location;
-  const std::string of_row = row < 0 ? "" : "row '" + program_.core.row_names[row] + "'";
-  const std::string of_column =
-      column < 0 ? "" : "column '" + program_.core.column_names[column] + "'";
-  using enum Location::Kind;
-  if (kind == kCoefficient) return "the entry of " + of_column + " in " + of_row;
-  if (kind == kCost) return "the cost of " + of_column;
-  if (kind == kConstant) return "the objective's constant";
-  if (kind == kRhsShift) return "the right-hand side of " + of_row;
-  const bool is_lower = kind == kRowLower || kind == kColumnLower;
-  return (is_lower ? "the lower limit of " : "the upper limit of ") + of_row + of_column;
+  return stochastic::describe(program_.core, sites_[site].location);
 }
 
 }  // namespace lshaped::stochastic

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,12 +22,16 @@ struct Distribution {
   int label = kUnlabelled;  // The stage that the file gives it.
   Outcomes outcomes;
   std::vector<Branch> branches;  // One for each outcome, in a list of scenarios.
+  // A continuous distribution is a sum: each "outcome" times a variable with this law, or times 1.
+  // The first is a constant, and lists every location.
+  std::vector<std::optional<Law>> terms;
 };
 
 // What a stoch file says, once each outcome has inherited what it omits.
 struct Randomness {
   std::vector<Location> locations;
-  std::vector<Distribution> distributions;
+  std::vector<Distribution> distributions;  // The discrete ones.
+  std::vector<Distribution> continuous;
   // Numbers that are needed before their distribution's period, and so the same in all outcomes.
   std::vector<Location> certain_locations;
   lp::SparseMatrix certain_values;  // One column.
@@ -47,6 +52,8 @@ class DistributionBuilder {
   void open(int distribution, double probability, int parent = kNoParent);
   // The same for a scenario. Without `inherit_all`, it is like the core from its branch on.
   void open_scenario(int distribution, double probability, Branch branch, bool inherit_all);
+  // Starts a term of a continuous distribution.
+  void open_term(int distribution, std::optional<Law> law);
   void set(int site, double value);
   // Ends the open outcome, if there is one.
   void close();
@@ -65,6 +72,7 @@ class DistributionBuilder {
 
   void claim(int site);
   void restate_certain(int site, double value, bool is_repeated);
+  [[noreturn]] void refuse_variation(int site) const;
   void inherit(int parent, int stages);
   void append(lp::Entry entry);
   [[nodiscard]] lp::Entry* find(int location);

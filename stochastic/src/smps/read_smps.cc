@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -52,16 +53,17 @@ bool ends_short(const Outcomes& outcomes) {
 
 void check(text::Lines& lines, StochFile& file, int stages, bool rescale) {
   std::vector<Distribution>& distributions = file.randomness.distributions;
+  const std::size_t continuous = file.randomness.continuous.size();
   for (Distribution& distribution : distributions) {
     check_total(lines, distribution, file.has_end, rescale);
-    if (!distribution.branches.empty() && stages > 2 && distributions.size() > 1) {
+    if (!distribution.branches.empty() && stages > 2 && distributions.size() + continuous > 1) {
       lines.diagnostics().fail(distribution.line,
                                "with more than two periods, SCENARIOS together with INDEP or "
                                "BLOCKS is not supported yet");
     }
   }
   if (file.has_end) return;
-  if (distributions.empty() || ends_short(distributions.back().outcomes)) {
+  if (distributions.empty() || continuous > 0 || ends_short(distributions.back().outcomes)) {
     lines.fail("the file ends without ENDATA; is it cut short?");
   }
   lines.warn("the file ends without ENDATA; taking it as whole, since the probabilities total 1");
@@ -76,6 +78,31 @@ int factor_stage(const Program& program, const Distribution& distribution) {
     stage = std::min(stage, program.stage_of(program.locations[entry.index]));
   }
   return stage;
+}
+
+ContinuousFactor continuous_factor(const Program& program, const Distribution& distribution) {
+  ContinuousFactor factor{.stage = factor_stage(program, distribution)};
+  const lp::SparseMatrix& terms = distribution.outcomes.values;
+  std::unordered_map<int, int> places;
+  for (const lp::Entry& entry : terms.column(0)) {
+    places.emplace(entry.index, factor.locations.size());
+    factor.locations.push_back(entry.index);
+  }
+  factor.constants.resize(places.size());
+  for (int k = 0; k < terms.columns(); ++k) {
+    const std::optional<Law>& law = distribution.terms[k];
+    for (const auto [location, value] : terms.column(k)) {
+      if (law) {
+        factor.loadings.entries.push_back({places[location], value});
+      } else {
+        factor.constants[places[location]] += value;
+      }
+    }
+    if (!law) continue;
+    factor.laws.push_back(*law);
+    factor.loadings.close_column();
+  }
+  return factor;
 }
 
 // A random range gives limits around the core file's right-hand side. Where a certain value takes
@@ -110,6 +137,10 @@ void add_randomness(Program& program, Randomness randomness) {
       const int stage = factor_stage(program, distribution);
       program.factors.push_back({stage, std::move(distribution.outcomes)});
     }
+  }
+  for (const Distribution& distribution : randomness.continuous) {
+    if (distribution.outcomes.values.entries.empty()) continue;  // Its rows were dropped.
+    program.continuous_factors.push_back(continuous_factor(program, distribution));
   }
 }
 

@@ -6,6 +6,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "stochastic/src/continuous/law.h"
+
 namespace lshaped::stochastic {
 namespace {
 
@@ -16,6 +18,15 @@ constexpr int kAbsent = text::NameTable::kAbsent;
 static_assert(kAbsent == Distribution::kUnlabelled);
 // Few files spend fewer bytes on a value. Memory that is reserved but not used costs nothing.
 constexpr std::size_t kBytesPerValue = 16;
+
+std::optional<Law::Kind> law_named(std::string_view word) {
+  if (matches(word, "UNIFORM")) return Law::Kind::kUniform;
+  if (matches(word, "NORMAL")) return Law::Kind::kNormal;
+  if (matches(word, "GAMMA")) return Law::Kind::kGamma;
+  if (matches(word, "BETA")) return Law::Kind::kBeta;
+  if (matches_any(word, {"LOGNORM", "LOGNORMAL"})) return Law::Kind::kLognormal;
+  return std::nullopt;
+}
 
 class StochParser {
  public:
@@ -79,6 +90,8 @@ class StochParser {
     read_keywords();
     if (matches(section, "INDEP")) {
       while (next()) read_independent();
+    } else if (is_linear_) {
+      while (next()) read_linear_block();
     } else if (matches(section, "BLOCKS")) {
       while (next()) opens("BL") ? open_block() : read_values("BL");
     } else {
@@ -89,14 +102,17 @@ class StochParser {
 
   void read_keywords() {
     modifier_ = Modifier::kReplace;
-    for (int field = 1; field < lines_.size(); ++field) {
+    const std::string_view kind = lines_.size() > 1 ? lines_[1] : "";
+    law_ = matches(lines_[0], "INDEP") ? law_named(kind) : std::nullopt;
+    is_linear_ = matches(lines_[0], "BLOCKS") && matches(kind, "LINTR");
+    for (int field = law_ || is_linear_ ? 2 : 1; field < lines_.size(); ++field) {
       const std::string_view word = lines_[field];
       if (matches(word, "ADD")) {
         modifier_ = Modifier::kAdd;
       } else if (matches(word, "MULTIPLY")) {
         modifier_ = Modifier::kMultiply;
       } else if (!matches_any(word, {"DISCRETE", "REPLACE"})) {
-        lines_.fail(field == 1 ? "{} {} is not supported yet; only DISCRETE distributions are"
+        lines_.fail(field == 1 ? "{} {} is not supported"
                                : "{} has the unknown modifier '{}'",
                     {lines_[0], word});
       }
@@ -139,9 +155,70 @@ class StochParser {
   void set(int target_index, int field) {
     const Target& target = targets_[target_index];
     const double number = lines_.number(field);
+    if (is_linear_) return set_term(target, number);
     for (int k = 0; k < target.count; ++k) {
       builder_.set(target.sites[k], targets_.value(target, k, modifier_, number));
     }
+  }
+
+  // The modifier's own constant goes to the first term.
+  void set_term(const Target& target, double number) {
+    if (target.kind == Target::Kind::kRange) {
+      lines_.fail("a range cannot have a continuous distribution");
+    }
+    for (int k = 0; k < target.count; ++k) {
+      const double value = builder_[continuous_].terms.size() == 1
+                               ? targets_.value(target, k, modifier_, number)
+                               : targets_.rate(target, k, modifier_) * number;
+      if (!std::isfinite(value)) lines_.fail("the value must be finite here");
+      builder_.set(target.sites[k], value);
+    }
+  }
+
+  // Its parameters are in the given field and in the last.
+  [[nodiscard]] Law read_law(Law::Kind kind, int field) const {
+    const Law law{kind, lines_.number(field), lines_.number(lines_.size() - 1)};
+    if (const char* fault = fault_of(law)) lines_.fail("the distribution {}", {fault});
+    return law;
+  }
+
+  void open_continuous(std::string_view name, int stage) {
+    continuous_ = builder_.add_distribution(name, stage);
+    builder_.open_term(continuous_, std::nullopt);
+  }
+
+  void read_linear_block() {
+    if (opens("BL")) {
+      if (lines_.size() != 2 && lines_.size() != 3) {
+        lines_.fail("expected BL, a block's name and its period");
+      }
+      return open_continuous(lines_[1], lines_.size() == 3 ? label(2) : kAbsent);
+    }
+    if (!builder_.is_open()) lines_.fail("a value comes before the first BL line");
+    if (opens("RV")) return open_variable();
+    // A location of the first list need not have a constant.
+    const int column_field = targets_.bound_column_field();
+    if (builder_[continuous_].terms.size() > 1 || lines_.size() != std::max(column_field, 1) + 1) {
+      return read_values("BL");
+    }
+    set_term(targets_[find_target(column_field)], 0);
+  }
+
+  void open_variable() {
+    if (lines_.size() >= 3 && lines_.size() <= 4 && matches(lines_[2], "CONSTANT")) {
+      return builder_.open_term(continuous_, std::nullopt);
+    }
+    if (lines_.size() != 5 && lines_.size() != 6) {
+      lines_.fail("expected RV, a name, a distribution, a number, perhaps a period, and a number");
+    }
+    const std::optional<Law::Kind> kind = law_named(lines_[2]);
+    if (!kind) lines_.fail("unknown distribution '{}'", {lines_[2]});
+    if (lines_.size() == 6) enter(continuous_, builder_[continuous_].name, label(4));
+    builder_.open_term(continuous_, read_law(*kind, 3));
+  }
+
+  int find_target(int column_field) {
+    return column_field > 0 ? targets_.find_bound(column_field) : targets_.find_entry(1);
   }
 
   void read_independent() {
@@ -149,10 +226,17 @@ class StochParser {
     const int field = std::max(column_field, 1) + 1;
     const int rest = lines_.size() - field;
     if (rest != 2 && rest != 3) {
-      lines_.fail("expected a location, a value, perhaps a period, and a probability");
+      lines_.fail(law_ ? "expected a location, a parameter, perhaps a period, and a parameter"
+                       : "expected a location, a value, perhaps a period, and a probability");
     }
-    const int target =
-        column_field > 0 ? targets_.find_bound(column_field) : targets_.find_entry(1);
+    const int target = find_target(column_field);
+    if (law_) {
+      const Law law = read_law(*law_, field);
+      open_continuous(lines_[field - 1], rest == 3 ? label(field + 1) : kAbsent);
+      set_term(targets_[target], 0);
+      builder_.open_term(continuous_, law);
+      return set_term(targets_[target], 1);
+    }
     int& index = variables_.try_emplace(target, kAbsent).first->second;
     enter(index, lines_[field - 1], rest == 3 ? label(field + 1) : kAbsent);
     builder_.open(index, probability(lines_.size() - 1));
@@ -222,6 +306,9 @@ class StochParser {
   Targets targets_;
   DistributionBuilder builder_;
   Modifier modifier_ = Modifier::kReplace;
+  std::optional<Law::Kind> law_;  // Of a continuous INDEP section.
+  bool is_linear_ = false;        // In BLOCKS LINTR.
+  int continuous_ = kAbsent;      // The latest continuous distribution.
   bool ended_ = false;
   // The distribution of each independent target, of each block, and of the scenarios.
   std::unordered_map<int, int> variables_;

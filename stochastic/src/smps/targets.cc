@@ -1,7 +1,5 @@
 #include "stochastic/src/smps/targets.h"
 
-#include <cmath>
-
 #include "stochastic/src/locations.h"
 #include "stochastic/src/smps/time_file.h"
 
@@ -13,9 +11,6 @@ using lp::MpsRow;
 using text::matches;
 using text::matches_any;
 using Kind = Location::Kind;
-
-// A right-hand side so large is a placeholder, and a shift from it would lose the value's digits.
-constexpr double kPlaceholder = 1e10;
 
 double modified(double base, Modifier modifier, double number) {
   if (modifier == Modifier::kReplace) return number;
@@ -73,7 +68,7 @@ Target Targets::make_row_target(int subject, int row) {
     return {Target::Kind::kConstant, 1, {find_site({Kind::kConstant})}, -program_.core.constant};
   }
   const auto [kind, rhs, range] = core_.rows[row];
-  const bool is_placeholder = std::abs(rhs) >= kPlaceholder && !range;
+  const bool is_placeholder = has_placeholder(core_.rows[row]);
   const bool is_range = subject == kRangeSet;
   if (!is_range && !is_placeholder) {
     return {Target::Kind::kRhs, 1, {find_site({Kind::kRhsShift, row})}, rhs};
@@ -142,6 +137,13 @@ double Targets::value(const Target& target, int k, Modifier modifier, double num
   }
   if (!may_take(kind, value)) lines_.fail("the value must be finite here");
   return value;
+}
+
+double Targets::rate(const Target& target, int k, Modifier modifier) const {
+  const double base =
+      target.kind == Target::Kind::kDirect ? sites_[target.sites[k]].core_value : target.base;
+  return (target.kind == Target::Kind::kConstant ? -1 : 1) *
+         (modifier == Modifier::kMultiply ? base : 1);
 }
 
 int Targets::find_site(const Location& location) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 #include <unordered_map>
@@ -13,6 +14,12 @@
 namespace lshaped::stochastic {
 
 enum class Modifier : std::uint8_t { kReplace, kAdd, kMultiply };
+
+// A right-hand side so large is a placeholder, and a shift from it would lose the value's digits.
+inline bool has_placeholder(const lp::MpsRow& row) {
+  constexpr double kPlaceholder = 1e10;
+  return std::abs(row.rhs) >= kPlaceholder && !row.range;
+}
 
 // A location that a stoch file mentions.
 struct Site {
@@ -63,6 +70,8 @@ class Targets {
   [[nodiscard]] const Target& operator[](int target) const { return entries_[target].target; }
   // The value of a target's k-th site, given the number in the file.
   [[nodiscard]] double value(const Target& target, int k, Modifier modifier, double number) const;
+  // The rate at which that changes with the number. The target is no range.
+  [[nodiscard]] double rate(const Target& target, int k, Modifier modifier) const;
 
   [[nodiscard]] const std::vector<Site>& sites() const { return sites_; }
   int find_site(const Location& location);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -49,6 +50,33 @@ struct Factor {
   Outcomes outcomes;
 };
 
+// A continuous distribution on the line.
+struct Law {
+  enum class Kind : std::uint8_t {
+    kUniform,    // From a to b.
+    kNormal,     // With the mean a and the variance b.
+    kGamma,      // With the scale a and the shape b.
+    kBeta,       // On [0, 1], with a density proportional to x^(a−1) (1−x)^(b−1).
+    kLognormal,  // Its logarithm has the mean a and the variance b.
+  };
+
+  Kind kind = Kind::kUniform;
+  double a = 0;
+  double b = 1;
+};
+
+// A factor whose values are constants + loadings · u, for independent variables u.
+struct ContinuousFactor {
+  int stage = 1;
+  std::vector<int> locations;     // Indices into Program::locations.
+  std::vector<Law> laws;          // Of u.
+  std::vector<double> constants;  // One for each of `locations`.
+  lp::SparseMatrix loadings;      // `locations` by `laws`. Its `rows` is not used.
+  // A distribution of your own: if set, it turns u into the values, in place of the constants and
+  // the loadings. It must take all its randomness from u. One thread calls it.
+  std::function<void(std::span<const double> u, std::span<double> values)> sampler;
+};
+
 // A scenario tree, node by node, parents first. Node 0 is the root: it has the parent −1, the
 // probability 1 and no values. A node is one stage after its parent, sets only locations of its
 // own stage, and has the probability of its whole path.
@@ -69,9 +97,10 @@ struct Program {
   std::vector<Location> locations;  // Distinct, and none in the first stage.
   std::vector<Factor> factors;
   Tree tree;  // In place of factors, for more than two stages that depend on each other.
+  std::vector<ContinuousFactor> continuous_factors;  // Only sampling.h takes these.
 
   [[nodiscard]] int stages() const { return static_cast<int>(stage_names.size()); }
-  // A double, since a product of factors can exceed any integer.
+  // A double, since a product of factors can exceed any integer. Infinite if one is continuous.
   [[nodiscard]] double scenarios() const;
   [[nodiscard]] int stage_of(const Location& location) const;
   [[nodiscard]] double core_value(const Location& location) const;
@@ -79,8 +108,11 @@ struct Program {
   [[nodiscard]] std::vector<int> first_stage_columns() const;
 };
 
-// Throws an Error that names the place where the program breaks one of the rules above.
-void validate(const Program& program);
+enum class Accept : std::uint8_t { kDiscrete, kContinuous };
+
+// Throws an Error that names the place where the program breaks one of the rules above, or where
+// it has a continuous distribution that the caller does not accept.
+void validate(const Program& program, Accept accept = Accept::kDiscrete);
 
 // The undecomposed LP, with a copy of a stage's rows and columns for each of its nodes. The first
 // stage's columns come first. Throws an Error, before allocating, if it would be too large.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iosfwd>
 #include <string>
 
 #include "lshaped/lp/error.h"
@@ -23,5 +24,9 @@ struct SmpsOptions {
 
 // Reads SMPS, plain or gzipped. Throws an Error, "file:line: what is wrong".
 Program read_smps(const SmpsFiles& files, const SmpsOptions& options = {});
+
+// Writes the discrete factors of a program, such as a sample, as a stoch file that goes with the
+// core file at `core_path`. Throws an Error if that is not the program's core.
+void write_stoch(const Program& program, const std::string& core_path, std::ostream& out);
 
 }  // namespace lshaped::stochastic

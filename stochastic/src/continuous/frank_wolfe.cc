@@ -1,0 +1,333 @@
+#include "stochastic/src/continuous/frank_wolfe.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <tuple>
+#include <utility>
+
+#include "decomposition/src/loss.h"
+#include "lp/src/deadline.h"
+#include "lshaped/lp/simplex.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+using decomposition::Answer;
+using Vector = std::vector<double>;
+
+constexpr double kLeastGap = 1e-11;   // Rounding keeps the bounds from closing further.
+constexpr double kFlatRay = 1e-9;     // A rate of descent below this, relative to its terms, is none.
+constexpr double kLevel = 0.01;       // A line search ends at this share of its first slope,
+constexpr double kKinkError = 1e-12;  // or where two tangents meet this near the function,
+constexpr int kMostTrials = 60;       // or after so many points.
+
+double dot(std::span<const double> a, std::span<const double> b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+Vector moved(Vector x, double step, std::span<const double> direction) {
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] += step * direction[j];
+  return x;
+}
+
+// A linear function that is nowhere above the objective. Its gradient is c − πT.
+struct Tangent {
+  double constant = 0;
+  Vector gradient;
+
+  [[nodiscard]] double at(std::span<const double> x) const { return constant + dot(gradient, x); }
+};
+
+// The current point is a convex combination of feasible points, plus multiples of rays.
+struct Atom {
+  Vector vector;
+  bool is_ray = false;
+  double weight = 0;
+};
+
+// The plain step, towards the solution of (48), zigzags when the optimum lies on a face. So weight
+// moves to that solution from the worst atom instead (the pairwise step of Lacoste-Julien and
+// Jaggi 2015). Where (48) is unbounded the step is along its ray. Functions return kOptimal to go on.
+class FrankWolfe {
+ public:
+  FrankWolfe(const lp::Model& master, decomposition::Oracle& oracle,
+             const decomposition::Options& options)
+      : oracle_(oracle),
+        options_(options),
+        deadline_(options.limits),
+        maximizing_(master.sense == lp::Sense::kMaximize),
+        model_(decomposition::as_loss(master)),
+        simplex_(model_, quiet(options.kernel)) {}
+
+  decomposition::Result run(int patience) {
+    Status status = begin();
+    while (status == Status::kOptimal && !is_closed()) {
+      if (result_.iterations >= options_.limits.iterations || idle_ >= patience)
+        return conclude(Status::kLimit);
+      ++result_.iterations;
+      status = iterate();
+      if (!options_.on_progress) continue;
+      const auto [lower, upper] = own_bounds();
+      options_.on_progress({result_.iterations, lower, upper,
+                            static_cast<int>(result_.feasibility_cuts), simplex_.work()});
+    }
+    return conclude(status);
+  }
+
+ private:
+  struct Trial {
+    double step = 0;
+    Tangent tangent;
+    double slope = 0;
+  };
+
+  static lp::Options quiet(lp::Options kernel) {
+    kernel.on_iteration = nullptr;
+    return kernel;
+  }
+
+  // From the user's start if that is feasible, and otherwise from (48) with π = 0.
+  Status begin() {
+    if (!options_.start.empty()) {
+      for (int j = 0; j < model_.columns(); ++j) {
+        const double value = options_.start[j];
+        simplex_.set_column_bounds(j, std::max(value, model_.column_lower[j]),
+                                   std::min(value, model_.column_upper[j]));
+      }
+    }
+    Status status = find_feasible_point();
+    if (!options_.start.empty()) {
+      for (int j = 0; j < model_.columns(); ++j)
+        simplex_.set_column_bounds(j, model_.column_lower[j], model_.column_upper[j]);
+      if (status == Status::kInfeasible) status = find_feasible_point();
+    }
+    atoms_ = {{x_, false, 1}};
+    return status;
+  }
+
+  Status find_feasible_point() {
+    for (Vector last;; last = x_) {
+      const lp::Solution solution = solve_lp();
+      if (solution.status != Status::kOptimal && solution.status != Status::kUnbounded)
+        return solution.status;
+      x_ = solution.values;
+      const Status status = evaluate(x_, tangent_);
+      if (status != Status::kInfeasible) return status;
+      if (!last.empty() && last == x_) return Status::kNumericalFailure;
+    }
+  }
+
+  lp::Solution solve_lp() {
+    if (deadline_.has_passed()) return {};
+    simplex_.set_limits(deadline_.remaining());
+    simplex_.solve();
+    return simplex_.solution();
+  }
+
+  // Steps 2 and 3: the gradient at a point, or feasibility cuts.
+  Status evaluate(const Vector& x, Tangent& tangent) {
+    const Answer answer = oracle_.at_point(x, kInfinity);
+    if (answer.status == Status::kInfeasible) add_feasibility_cuts(answer);
+    if (answer.status != Status::kOptimal) return answer.status;
+    tangent.gradient = model_.cost;
+    for (const decomposition::Cut& cut : answer.cuts) {
+      for (const auto [j, slope] : cut.slope) tangent.gradient[j] += slope;
+    }
+    const double objective = model_.constant + dot(model_.cost, x) + answer.value;
+    tangent.constant = objective - dot(tangent.gradient, x);
+    if (objective < upper_) {
+      upper_ = objective;
+      result_.solution = x;
+    }
+    return Status::kOptimal;
+  }
+
+  void add_feasibility_cuts(const Answer& answer) {
+    for (const decomposition::Cut& cut : answer.cuts)
+      simplex_.add_rows({{{-kInfinity, -cut.constant, cut.slope}}});
+    result_.feasibility_cuts += std::ssize(answer.cuts);
+  }
+
+  // Step 1. If what (48) finds is cut off, the next iteration solves it again.
+  Status iterate() {
+    ++idle_;
+    for (int j = 0; j < model_.columns(); ++j) simplex_.set_cost(j, tangent_.gradient[j]);
+    const lp::Solution solution = solve_lp();
+    Status status = solution.status;
+    if (status == Status::kInfeasible) return Status::kNumericalFailure;
+    if (status == Status::kUnbounded) {
+      status = follow_ray(solution.ray);
+    } else if (status == Status::kOptimal) {
+      lower_ = std::max(lower_, tangent_.at(solution.values));
+      if (!is_closed()) status = approach(solution.values);
+    }
+    note_progress(solution, status == Status::kInfeasible);
+    return status == Status::kInfeasible ? Status::kOptimal : status;
+  }
+
+  Status follow_ray(Vector ray) {
+    double length = 0;
+    for (const double step : ray) length = std::max(length, std::abs(step));
+    for (double& step : ray) step /= length;
+    const Answer answer = oracle_.along_ray(ray);
+    if (answer.status == Status::kInfeasible) add_feasibility_cuts(answer);
+    if (answer.status != Status::kOptimal) return answer.status;
+    const double rate = dot(model_.cost, ray);
+    if (rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)))
+      return Status::kUnbounded;
+    double step = 0;
+    const Status status = search(ray, kInfinity, step);
+    add_weight({std::move(ray), true, step});
+    return status;
+  }
+
+  Status approach(const Vector& vertex) {
+    Tangent unused;
+    if (const Status status = evaluate(vertex, unused); status != Status::kOptimal) return status;
+    // A unit of weight on an atom costs this much more than it would on the vertex.
+    const double least = dot(tangent_.gradient, vertex);
+    const auto regret = [&](const Atom& atom) {
+      return atom.weight * (dot(tangent_.gradient, atom.vector) - (atom.is_ray ? 0 : least));
+    };
+    Atom& worst = *std::ranges::max_element(atoms_, {}, regret);
+    const bool is_ray = worst.is_ray;
+    double step = 0;
+    const Status status =
+        search(moved(is_ray ? Vector(x_.size()) : vertex, -1, worst.vector), worst.weight, step);
+    worst.weight -= step;
+    add_weight({vertex, false, is_ray ? 0 : step});
+    return status;
+  }
+
+  void add_weight(Atom atom) {
+    constexpr double kSameValue = 1e-12;
+    const auto known = std::ranges::find_if(atoms_, [&](const Atom& other) {
+      return other.is_ray == atom.is_ray &&
+             std::ranges::equal(other.vector, atom.vector, [](double a, double b) {
+               return std::abs(a - b) <= kSameValue * (1 + std::abs(a));
+             });
+    });
+    if (known == atoms_.end()) {
+      atoms_.push_back(std::move(atom));
+    } else {
+      known->weight += atom.weight;
+    }
+    std::erase_if(atoms_, [](const Atom& each) { return each.weight <= 0; });
+  }
+
+  // Moves to the least of ψ, the objective along a direction, by the zero of its slope. Secant
+  // steps suit a smooth ψ, and take turns with the meeting point of two tangents, which suits a kink.
+  Status search(const Vector& direction, double longest, double& step) {
+    Trial left{0, tangent_, dot(tangent_.gradient, direction)};
+    if (left.slope >= 0) return Status::kOptimal;
+    const double level = -kLevel * left.slope;
+    std::optional<Trial> right;
+    Trial trial{.step = longest < kInfinity ? longest : 1};
+    for (int count = 1, turn = 0;; ++count) {
+      const Vector point = moved(x_, trial.step, direction);
+      const Status status = evaluate(point, trial.tangent);
+      if (status != Status::kOptimal) return status;
+      trial.slope = dot(trial.tangent.gradient, direction);
+      const double value = trial.tangent.at(point);
+      const bool is_kink = right && turn % 2 == 0 &&
+                           value - left.tangent.at(point) <= kKinkError * std::abs(value);
+      (trial.slope < 0 ? left : right.emplace()) = trial;
+
+      const bool is_smooth_end = std::abs(trial.slope) <= level || left.step == longest;
+      if (is_smooth_end || is_kink || count == kMostTrials) {
+        step = trial.step;
+        x_ = point;
+        tangent_ = is_smooth_end || !right ? trial.tangent : level_between(left, *right);
+        return Status::kOptimal;
+      }
+      if (!right) {
+        trial.step *= 4;
+        continue;
+      }
+      const double rise = right->slope - left.slope;
+      trial.step = ++turn % 2 == 1 ? left.step - left.slope / rise * (right->step - left.step)
+                                   : (left.tangent.at(x_) - right->tangent.at(x_)) / rise;
+      trial.step = std::clamp(trial.step, left.step, right->step);
+    }
+  }
+
+  // The combination of two tangents that has no slope along the line.
+  static Tangent level_between(const Trial& left, const Trial& right) {
+    const double share = left.slope / (left.slope - right.slope);
+    const Tangent& from = left.tangent;
+    const Tangent& to = right.tangent;
+    return {from.constant + share * (to.constant - from.constant),
+            moved(from.gradient, share, moved(to.gradient, -1, from.gradient))};
+  }
+
+  // Progress is a new feasibility cut, or a move of either bound that counts beside their gap.
+  void note_progress(const lp::Solution& solution, bool was_cut_off) {
+    constexpr double kShareOfGap = 0.01;
+    const double enough = lower_ > -kInfinity ? kShareOfGap * (upper_ - lower_) : tolerance();
+    Vector found = solution.ray.empty() ? solution.values : solution.ray;
+    const bool is_new_cut = was_cut_off && found != last_found_;
+    last_found_ = std::move(found);
+    if (!is_new_cut && !(lower_ > noted_lower_ + enough) && !(upper_ < noted_upper_ - enough))
+      return;
+    noted_lower_ = lower_;
+    noted_upper_ = upper_;
+    idle_ = 0;
+  }
+
+  [[nodiscard]] double tolerance() const {
+    return std::max(options_.gap, kLeastGap) * std::max(1.0, std::abs(upper_));
+  }
+  [[nodiscard]] bool is_closed() const { return upper_ - lower_ <= tolerance(); }
+
+  [[nodiscard]] std::pair<double, double> own_bounds() const {
+    const double lower = std::min(lower_, upper_);
+    return maximizing_ ? std::pair(-upper_, -lower) : std::pair(lower, upper_);
+  }
+
+  decomposition::Result conclude(Status status) {
+    // A tangent that lies well above a value that was attained cannot be right.
+    constexpr double kCrossing = 1e-6;
+    if (status == Status::kOptimal &&
+        lower_ - upper_ > std::max(tolerance(), kCrossing * std::max(1.0, std::abs(upper_)))) {
+      status = Status::kNumericalFailure;
+    }
+    result_.status = status;
+    result_.objective = maximizing_ ? -upper_ : upper_;
+    if (status == Status::kInfeasible) lower_ = kInfinity;
+    if (status == Status::kUnbounded) upper_ = -kInfinity;
+    if (status == Status::kNumericalFailure) lower_ = -kInfinity;
+    std::tie(result_.lower_bound, result_.upper_bound) = own_bounds();
+    result_.pivots = simplex_.pivots() + oracle_.pivots();
+    return result_;
+  }
+
+  decomposition::Oracle& oracle_;
+  const decomposition::Options& options_;
+  Deadline deadline_;
+  bool maximizing_;
+  lp::Model model_;
+  lp::Simplex simplex_;  // (48)
+
+  Vector x_;
+  Tangent tangent_;  // At x_.
+  std::vector<Atom> atoms_;
+  double lower_ = -kInfinity;
+  double upper_ = kInfinity;
+  decomposition::Result result_;
+
+  double noted_lower_ = -kInfinity;
+  double noted_upper_ = kInfinity;
+  Vector last_found_;
+  int idle_ = 0;
+};
+
+}  // namespace
+
+decomposition::Result frank_wolfe(const lp::Model& master, decomposition::Oracle& oracle,
+                                  const decomposition::Options& options, int patience) {
+  return FrankWolfe(master, oracle, options).run(patience);
+}
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,81 @@
+#include "stochastic/src/sampling/sample_solver.h"
+
+#include <tbb/info.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "stochastic/src/continuous/frank_wolfe.h"
+#include "stochastic/src/fitting.h"
+
+namespace lshaped::stochastic {
+
+decomposition::Stabilization stabilization_for(Method method) {
+  using enum decomposition::Stabilization;
+  if (method == Method::kLevel) return kLevel;
+  return method == Method::kTrustRegion ? kTrustRegion : kNone;
+}
+
+SampleSolver::SampleSolver(Options options, const Deadline& deadline)
+    : options_(std::move(options)),
+      deadline_(deadline),
+      arena_(options_.threads > 0 ? std::min(options_.threads, tbb::info::default_concurrency())
+                                  : tbb::task_arena::automatic) {}
+
+void SampleSolver::load(const Program& sample) {
+  problem_ = arrange(sample);
+  master_ = problem_.stages.first;
+  linking_ = decomposition::Linking(problem_.stages.technology);
+  if (!problem_.has_random_technology() && linking_->favours_tenders())
+    linking_->add_tenders(master_);
+  if (oracle_ && problem_.sources.front().edits.empty()) return oracle_->resample();
+
+  if (oracle_) {
+    counts_ += oracle_->counts();
+    seconds_ += oracle_->seconds();
+  }
+  options_.recourse = fitting_recourse(problem_, options_);
+  options_.limits.seconds = deadline_.remaining().seconds;
+  oracle_.emplace(problem_, *linking_, options_, arena_);
+}
+
+decomposition::Result SampleSolver::solve(std::vector<double> start, double radius,
+                                          bool by_frank_wolfe) {
+  constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
+  decomposition::Options options = options_;
+  options.limits.seconds = deadline_.remaining().seconds;
+  options.radius = radius;
+  options.start = std::move(start);
+  if (!options.start.empty()) linking_->complete(options.start);
+
+  decomposition::Result result =
+      by_frank_wolfe
+          ? frank_wolfe(master_, *oracle_, options, kPatience)
+          : decomposition::solve(master_, *oracle_, options, stabilization_for(options_.method));
+  master_pivots_ += result.pivots - oracle_->pivots();
+  result.pivots = 0;
+  if (!result.solution.empty()) result.solution.resize(problem_.stages.first.columns());
+  return result;
+}
+
+ExpectedRecourse::Survey SampleSolver::survey(std::vector<double> plan) {
+  linking_->complete(plan);
+  return oracle_->survey(plan);
+}
+
+double SampleSolver::first_stage_objective(std::span<const double> plan) const {
+  return std::inner_product(plan.begin(), plan.end(), master_.cost.begin(), master_.constant);
+}
+
+void SampleSolver::add_work(Result& result) const {
+  if (!oracle_) return;
+  Counts counts = counts_;
+  counts += oracle_->counts();
+  result.counts += counts;
+  result.pivots += master_pivots_ + counts.pivots;
+  result.recourse_seconds += seconds_ + oracle_->seconds();
+  result.recourse = recourse_that_ran(options_.recourse, problem_, counts);
+}
+
+}  // namespace lshaped::stochastic
