@@ -195,6 +195,15 @@ TEST(Sample, TheStreamIsThePublishedSplitMix64) {
   EXPECT_EQ(stream.next(), 3203168211198807973U);
 }
 
+// The values are those of the same recipe in Python, with its own normal quantiles.
+TEST(Sample, ASeedFixesTheDrawsToTheBit) {
+  const Sampling sampling{.samples = 2, .seed = 7, .scheme = Scheme::kMonteCarlo};
+  EXPECT_THAT(draws(draw_sample(newsvendor({kUniform, 0, 1}), sampling), 0),
+              ElementsAre(0.35920813071291524, 0.2162087773149285));
+  EXPECT_THAT(draws(draw_sample(newsvendor({kNormal, 0, 1}), sampling), 0),
+              ElementsAre(-0.3605762297520414, -0.7850614259950817));
+}
+
 TEST(Sample, EachSchemeHasItsPattern) {
   const Program program = newsvendor({kUniform, 0, 50});
   std::vector<double> values = draws(draw_sample(program, {.samples = 50}), 0);
@@ -222,8 +231,15 @@ TEST(Sample, AMultivariateNormalHasItsCovarianceEvenIfSingular) {
   const std::vector<double> matrix = {4, 1, 5, 1, 9, 10, 5, 10, 15};  // Of a, b and a + b.
   program.continuous_factors = {multivariate_normal({0, 1, 2}, {1, 2, 3}, matrix)};
   const Program sample = draw_sample(program, {.samples = 10'000});
-  for (int k = 0; k < 9; ++k)
-    EXPECT_NEAR(covariance(draws(sample, k / 3), draws(sample, k % 3)), matrix[k], 0.3);
+  std::vector<double> product(9);
+  const lp::SparseMatrix& loadings = program.continuous_factors[0].loadings;
+  for (int k = 0; k < loadings.columns(); ++k) {
+    for (const auto [i, left] : loadings.column(k)) {
+      for (const auto [j, right] : loadings.column(k)) product[3 * i + j] += left * right;
+    }
+  }
+  EXPECT_THAT(product, Pointwise(DoubleNear(1e-12), matrix));
+  EXPECT_NEAR(covariance(draws(sample, 0), draws(sample, 2)), 5, 0.37);  // 4 standard errors.
   EXPECT_NEAR(draws(sample, 0)[0] + draws(sample, 1)[0], draws(sample, 2)[0], 1e-12);
   expect_error([] { multivariate_normal({0, 1}, {0, 0}, {{1, 2, 2, 1}}); }, "semidefinite");
   expect_error([] { multivariate_normal({0, 1}, {0, 0}, {{1, 0, 0.5, 1}}); }, "symmetric");
@@ -242,9 +258,9 @@ TEST(Estimate, IntervalsCoverAKnownOptimumAtTheirRate) {
     int plan_covered = 0;
     int gap_covered = 0;
     for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
-      const Appraisal result =
-          appraise(program, {},
-                   {.samples = 20, .replications = 5, .batches = 10, .seed = seed, .scheme = scheme});
+      const Appraisal result = appraise(
+          program, {},
+          {.samples = 20, .replications = 5, .batches = 10, .seed = seed, .scheme = scheme});
       const Estimate estimate = result.estimate.value_or(Estimate{});
       const double x = result.solution.at(0);
       const double cost = x + (4 * (150 - x) * (150 - x) + 0.5 * (x - 60) * (x - 60)) / 180;
@@ -303,7 +319,7 @@ TEST(Estimate, EachSamplesOptimumIsThatOfItsExtensiveForm) {
     options.method = Method::kExtensive;
     if (solve(program, options).status != Status::kOptimal) continue;
     std::vector<double> optima;
-    Sampling sampling{.samples = 12, .replications = 4, .batches = 2};
+    Sampling sampling{.samples = 12, .replications = 4, .batches = 2, .precision = 0};
     sampling.on_replication = [&](int, double objective) { optima.push_back(objective); };
     try {
       appraise(program, options, sampling);
@@ -457,8 +473,8 @@ TEST(SimpleRecourse, RandomRowsAndBoundsAgreeWithTheExtensiveForm) {
     extensive.method = Method::kExtensive;
     const Result expected = solve(program, extensive);
     // A variable without variance makes the program continuous, and changes nothing.
-    program.continuous_factors = {variable(static_cast<int>(program.locations.size()),
-                                           {kNormal, program.core.constant, 0})};
+    program.continuous_factors = {
+        variable(static_cast<int>(program.locations.size()), {kNormal, program.core.constant, 0})};
     program.locations.push_back({Kind::kConstant});
     for (const bool frank_wolfe : {false, true}) {
       Appraisal result;

@@ -1,6 +1,7 @@
 #include "stochastic/src/continuous/frank_wolfe.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -17,9 +18,9 @@ namespace {
 using decomposition::Answer;
 using Vector = std::vector<double>;
 
-constexpr double kLeastGap = 1e-11;   // Rounding keeps the bounds from closing further.
-constexpr double kFlatRay = 1e-9;     // A rate of descent below this, relative to its terms, is none.
-constexpr double kLevel = 0.01;       // A line search ends at this share of its first slope,
+constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
+constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
+constexpr double kLevel = 0.01;    // A line search ends at this share of its first slope,
 constexpr double kKinkError = 1e-12;  // or where two tangents meet this near the function,
 constexpr int kMostTrials = 60;       // or after so many points.
 
@@ -30,6 +31,14 @@ double dot(std::span<const double> a, std::span<const double> b) {
 Vector moved(Vector x, double step, std::span<const double> direction) {
   for (std::size_t j = 0; j < x.size(); ++j) x[j] += step * direction[j];
   return x;
+}
+
+// With 1 as its largest magnitude, unless it is zero.
+Vector normalized(Vector direction) {
+  double length = 0;
+  for (const double step : direction) length = std::max(length, std::abs(step));
+  for (double& step : direction) step /= length > 0 ? length : 1;
+  return direction;
 }
 
 // A linear function that is nowhere above the objective. Its gradient is c − πT.
@@ -49,7 +58,8 @@ struct Atom {
 
 // The plain step, towards the solution of (48), zigzags when the optimum lies on a face. So weight
 // moves to that solution from the worst atom instead (the pairwise step of Lacoste-Julien and
-// Jaggi 2015). Where (48) is unbounded the step is along its ray. Functions return kOptimal to go on.
+// Jaggi 2015). Where (48) is unbounded the step is along its ray. Functions return kOptimal to go
+// on.
 class FrankWolfe {
  public:
   FrankWolfe(const lp::Model& master, decomposition::Oracle& oracle,
@@ -167,20 +177,37 @@ class FrankWolfe {
     return status == Status::kInfeasible ? Status::kOptimal : status;
   }
 
-  Status follow_ray(Vector ray) {
-    double length = 0;
-    for (const double step : ray) length = std::max(length, std::abs(step));
-    for (double& step : ray) step /= length;
+  Status follow_ray(const Vector& found) {
+    Vector ray = normalized(found);
+    if (const Status status = test_ray(ray); status != Status::kOptimal) return status;
+    double step = 0;
+    const Status status = search(ray, kInfinity, step);
+    add_weight({std::move(ray), true, step});
+    if (status != Status::kOptimal || step == 0 || !std::has_single_bit(++ray_steps_))
+      return status;
+    // The objective may fall without end along a zigzag of rays, though along none alone.
+    Vector sum(x_.size());
+    double total = 0;
+    for (const Atom& atom : atoms_) {
+      if (!atom.is_ray) continue;
+      sum = moved(std::move(sum), atom.weight, atom.vector);
+      total += atom.weight;
+    }
+    constexpr double kCancelled = 1e-3;  // Opposite rays leave only rounding, which is no ray.
+    const bool is_left = std::ranges::any_of(
+        sum, [&](double component) { return std::abs(component) > kCancelled * total; });
+    return is_left ? test_ray(normalized(sum)) : status;
+  }
+
+  // Step 2′.
+  Status test_ray(const Vector& ray) {
     const Answer answer = oracle_.along_ray(ray);
     if (answer.status == Status::kInfeasible) add_feasibility_cuts(answer);
     if (answer.status != Status::kOptimal) return answer.status;
     const double rate = dot(model_.cost, ray);
-    if (rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)))
-      return Status::kUnbounded;
-    double step = 0;
-    const Status status = search(ray, kInfinity, step);
-    add_weight({std::move(ray), true, step});
-    return status;
+    const bool falls =
+        rate + answer.value < -kFlatRay * (1 + std::abs(rate) + std::abs(answer.value));
+    return falls ? Status::kUnbounded : Status::kOptimal;
   }
 
   Status approach(const Vector& vertex) {
@@ -218,7 +245,8 @@ class FrankWolfe {
   }
 
   // Moves to the least of ψ, the objective along a direction, by the zero of its slope. Secant
-  // steps suit a smooth ψ, and take turns with the meeting point of two tangents, which suits a kink.
+  // steps suit a smooth ψ, and take turns with the meeting point of two tangents, which suits a
+  // kink.
   Status search(const Vector& direction, double longest, double& step) {
     Trial left{0, tangent_, dot(tangent_.gradient, direction)};
     if (left.slope >= 0) return Status::kOptimal;
@@ -231,8 +259,8 @@ class FrankWolfe {
       if (status != Status::kOptimal) return status;
       trial.slope = dot(trial.tangent.gradient, direction);
       const double value = trial.tangent.at(point);
-      const bool is_kink = right && turn % 2 == 0 &&
-                           value - left.tangent.at(point) <= kKinkError * std::abs(value);
+      const bool is_kink =
+          right && turn % 2 == 0 && value - left.tangent.at(point) <= kKinkError * std::abs(value);
       (trial.slope < 0 ? left : right.emplace()) = trial;
 
       const bool is_smooth_end = std::abs(trial.slope) <= level || left.step == longest;
@@ -313,6 +341,7 @@ class FrankWolfe {
   Vector x_;
   Tangent tangent_;  // At x_.
   std::vector<Atom> atoms_;
+  unsigned ray_steps_ = 0;
   double lower_ = -kInfinity;
   double upper_ = kInfinity;
   decomposition::Result result_;

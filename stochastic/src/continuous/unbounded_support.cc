@@ -11,7 +11,8 @@ namespace lshaped::stochastic {
 namespace {
 
 // The shift of the second stage's `rows` as a variable grows, with 1 as its largest magnitude.
-// Empty if there is none, or if the variable also moves T, W or a bound, which might make up for it.
+// Empty if there is none, or if the variable also moves T, W or a bound, which might make up for
+// it.
 std::vector<double> direction_of(const Program& program, std::span<const int> rows,
                                  const ContinuousFactor& factor, int variable) {
   using enum Location::Kind;

@@ -36,6 +36,8 @@ void require_appraisable(const Program& program, const Options& options, const S
     throw Error("the numbers of cuts and threads cannot be negative");
   if (!(options.gap >= 0 && options.gap < kInfinity))
     throw Error("the gap must be finite and not negative");
+  if (!(sampling.precision >= 0 && sampling.precision < kInfinity))
+    throw Error("the precision must be finite and not negative");
   const int columns = static_cast<int>(program.first_stage_columns().size());
   if (!options.start.empty()) lp::require_size("the start", options.start.size(), columns);
   for (int j = 0; j < std::ssize(options.start); ++j)

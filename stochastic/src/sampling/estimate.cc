@@ -23,6 +23,16 @@ Program draw_for(Purpose purpose, int index, const Program& program, const Sampl
               Stream(sampling.seed).branch(static_cast<int>(purpose)).branch(index));
 }
 
+// The mean and the standard deviation of two or more values.
+std::pair<double, double> moments_of(std::span<const double> values) {
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  if (std::isinf(mean)) return {mean, kInfinity};
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return {mean, std::sqrt(squares / (count - 1))};
+}
+
 // The bounds of Mak, Morton and Wood (1999). A sample's optimum is on average too good, and a plan
 // is no better than the optimum. Each observation is a whole sample, so observations are
 // independent in every scheme. Steps return false when the run ends early.
@@ -55,11 +65,12 @@ class Estimation {
       if (!solved.solution.empty()) result_.solution = solved.solution;
       const bool has_stalled = sampling_.frank_wolfe && solved.status == Status::kLimit &&
                                solved.iterations < options_.limits.iterations &&
-                               !deadline_.has_passed();
+                               !deadline_.has_passed() && !solved.solution.empty();
       if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(r + 1))) return false;
 
       // The proven bound, so that a solve's tolerance cannot spoil the interval.
       optima_.push_back(sign_ > 0 ? solved.lower_bound : solved.upper_bound);
+      objectives_.push_back(solved.objective);
       plans_.push_back(solved.solution);
       if (sampling_.on_replication) sampling_.on_replication(r + 1, solved.objective);
     }
@@ -78,8 +89,17 @@ class Estimation {
     }
     if (!solver_) settle(Method::kLShaped, 1);
     solver_->load(sample);
-    if (plans_.empty()) return solver_->solve(options_.start, 0, sampling_.frank_wolfe);
-    return solver_->solve(mean_plan(), radius(), sampling_.frank_wolfe);
+    decomposition::Options options = options_;
+    if (!plans_.empty()) {
+      options.start = mean_plan();
+      if (options.radius == 0) options.radius = radius();
+    }
+    if (objectives_.size() >= 2) {
+      const auto [mean, deviation] = moments_of(objectives_);
+      options.gap =
+          std::max(options.gap, sampling_.precision * deviation / std::max(1.0, std::abs(mean)));
+    }
+    return solver_->solve(std::move(options), sampling_.frank_wolfe);
   }
 
   void settle(Method method, int cuts) {
@@ -102,7 +122,6 @@ class Estimation {
   // The next plan is likely to be as near to the mean as the last.
   [[nodiscard]] double radius() const {
     constexpr double kShare = 0.2;
-    if (options_.radius > 0) return options_.radius;
     const std::vector<double> mean = mean_plan();
     double distance = 0;
     for (std::size_t j = 0; j < mean.size(); ++j)
@@ -178,7 +197,8 @@ class Estimation {
   Deadline deadline_;
   double sign_;  // Turns an objective into a loss, and back.
   std::optional<SampleSolver> solver_;
-  std::vector<double> optima_;
+  std::vector<double> optima_;  // Of each replication, as are the next two.
+  std::vector<double> objectives_;
   std::vector<std::vector<double>> plans_;
   Appraisal result_;
 };
@@ -187,13 +207,10 @@ class Estimation {
 
 Interval interval_of(std::span<const double> values) {
   const auto count = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
-  if (std::isinf(mean)) return {mean, kInfinity};
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
+  const auto [mean, deviation] = moments_of(values);
   // With ν degrees of freedom, t² / (ν + t²) has a beta distribution.
   const double share = quantile_of({Law::Kind::kBeta, 0.5, (count - 1) / 2}, 1 - kRisk);
-  return {mean, std::sqrt(share / (1 - share) * squares / count)};
+  return {mean, deviation * std::sqrt(share / (1 - share) * (count - 1) / count)};
 }
 
 Program draw_replication(const Program& program, const Sampling& sampling, int replication) {

@@ -40,13 +40,8 @@ void SampleSolver::load(const Program& sample) {
   oracle_.emplace(problem_, *linking_, options_, arena_);
 }
 
-decomposition::Result SampleSolver::solve(std::vector<double> start, double radius,
-                                          bool by_frank_wolfe) {
+decomposition::Result SampleSolver::solve(decomposition::Options options, bool by_frank_wolfe) {
   constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
-  decomposition::Options options = options_;
-  options.limits.seconds = deadline_.remaining().seconds;
-  options.radius = radius;
-  options.start = std::move(start);
   if (!options.start.empty()) linking_->complete(options.start);
 
   decomposition::Result result =

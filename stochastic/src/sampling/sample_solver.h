@@ -15,8 +15,7 @@ class SampleSolver {
 
   void load(const Program& sample);
 
-  // An empty start and a radius of 0 leave the choice to the method.
-  decomposition::Result solve(std::vector<double> start, double radius, bool by_frank_wolfe);
+  decomposition::Result solve(decomposition::Options options, bool by_frank_wolfe);
   ExpectedRecourse::Survey survey(std::vector<double> plan);
   // What a plan's objective has besides recourse, in the program's own sense.
   [[nodiscard]] double first_stage_objective(std::span<const double> plan) const;

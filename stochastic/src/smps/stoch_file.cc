@@ -112,8 +112,7 @@ class StochParser {
       } else if (matches(word, "MULTIPLY")) {
         modifier_ = Modifier::kMultiply;
       } else if (!matches_any(word, {"DISCRETE", "REPLACE"})) {
-        lines_.fail(field == 1 ? "{} {} is not supported"
-                               : "{} has the unknown modifier '{}'",
+        lines_.fail(field == 1 ? "{} {} is not supported" : "{} has the unknown modifier '{}'",
                     {lines_[0], word});
       }
     }

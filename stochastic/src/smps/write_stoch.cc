@@ -104,8 +104,8 @@ class StochWriter {
 
   // In the fixed columns, so that names may hold blanks.
   void line(std::string_view type, std::string_view first, std::string_view second, double value) {
-    const std::string number = text::format_number(
-        std::clamp(value, -text::kInfiniteMagnitude, text::kInfiniteMagnitude));
+    const std::string number =
+        text::format_number(std::clamp(value, -text::kInfiniteMagnitude, text::kInfiniteMagnitude));
     const std::pair<std::size_t, std::string_view> fields[] = {
         {1, type}, {4, first}, {14, second}, {24, number}};
     std::string text;

@@ -32,6 +32,9 @@ struct Sampling {
   int batches = 20;      // The fresh samples on which the chosen plan is evaluated, at least 2.
   std::uint64_t seed = 1;
   Scheme scheme = Scheme::kLatinHypercube;
+  // From the third on, a sample's solve may stop once its bounds are within this share of the
+  // standard deviation of the earlier samples' objectives. 0 solves each to Options::gap.
+  double precision = 0.05;
   // The Frank–Wolfe method (Van Slyke and Wets 1969, (48)) in place of Options::method.
   bool frank_wolfe = false;
   // Hears each sample's objective, counting from 1. Options::on_progress hears nothing of samples.
