@@ -3,6 +3,8 @@
 #include <tbb/info.h>
 
 #include <algorithm>
+#include <atomic>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -42,12 +44,28 @@ void SampleSolver::load(const Program& sample) {
 
 decomposition::Result SampleSolver::solve(decomposition::Options options, bool by_frank_wolfe) {
   constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
+  constexpr double kIterationsPerGap = 8;
+  constexpr double kMostWidening = 10;
   if (!options.start.empty()) linking_->complete(options.start);
 
+  // Where the optimum is flat, the last of a gap closes very slowly. So a gap that stands for
+  // sampling error, and is not the user's own, widens as the iterations go by.
+  std::atomic<bool> is_near_enough = false;
+  if (options.gap > options_.gap) {
+    options.limits.interrupt = &is_near_enough;  // The oracle still hears the user's.
+    options.on_progress = [&](const decomposition::Progress& now) {
+      const double widening =
+          std::min(1 + static_cast<double>(now.iteration) / kIterationsPerGap, kMostWidening);
+      const double size = std::min(std::abs(now.lower_bound), std::abs(now.upper_bound));
+      const double gap = (now.upper_bound - now.lower_bound) / std::max(1.0, size);
+      if (gap <= widening * options.gap) is_near_enough = true;
+    };
+  }
   decomposition::Result result =
       by_frank_wolfe
           ? frank_wolfe(master_, *oracle_, options, kPatience)
           : decomposition::solve(master_, *oracle_, options, stabilization_for(options_.method));
+  if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;
   master_pivots_ += result.pivots - oracle_->pivots();
   result.pivots = 0;
   if (!result.solution.empty()) result.solution.resize(problem_.stages.first.columns());
