@@ -81,7 +81,7 @@ class Estimation {
   decomposition::Result solve_sample(const Program& sample) {
     options_.limits.seconds = deadline_.remaining().seconds;
     if (!sampling_.frank_wolfe && (!solver_ || options_.method == Method::kExtensive)) {
-      const Result solved = solve(sample, options_);
+      Result solved = solve(sample, options_);
       result_.counts += solved.counts;
       result_.recourse_seconds += solved.recourse_seconds;
       if (!solver_) settle(solved.method, solved.cuts);
