@@ -177,7 +177,9 @@ class CuttingPlanes {
     removal_lower_ = bounds_.lower;
     removal_upper_ = bounds_.upper;
 
-    rule_->remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : kCutAge);
+    // A long run may be making again the cuts that it dropped, so it keeps them longer.
+    const auto age = static_cast<int>(std::max<std::int64_t>(kCutAge, result_.iterations / 6));
+    rule_->remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : age);
   }
 
   // Rounding can leave a cut too shallow to move the master.
