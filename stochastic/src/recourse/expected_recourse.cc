@@ -2,10 +2,12 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
 #include <atomic>
 #include <bit>
 #include <chrono>
 #include <cmath>
+#include <numeric>
 
 namespace lshaped::stochastic {
 namespace {
@@ -18,7 +20,7 @@ constexpr double kMemory = 256e6;  // Bytes for stored bases, and as many for sc
 // Enough to balance many threads, yet each long enough to reuse its bases.
 std::size_t count_lanes(const TwoStage& problem) {
   const double size = static_cast<double>(problem.scenarios) * problem.stages.second.rows();
-  const double lanes = std::clamp(std::sqrt(size) / 40, 1.0, 64.0);
+  const double lanes = std::clamp(std::sqrt(size) / 32, 1.0, 64.0);
   return std::bit_floor(
       static_cast<std::size_t>(std::min(lanes, static_cast<double>(problem.scenarios))));
 }
@@ -205,8 +207,17 @@ Answer ExpectedRecourse::visit_all(const Visit& visit) {
   if (lanes_.size() == 1 || options_.threads == 1) {
     for (std::size_t lane = 0; lane < lanes_.size(); ++lane) run(lane);
   } else {
-    arena_.execute(
-        [&] { tbb::parallel_for(std::size_t{0}, lanes_.size(), run, tbb::simple_partitioner()); });
+    // The lanes that have been the most work go first, so that the threads end together.
+    std::vector<std::size_t> order(lanes_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, std::greater(),
+                      [&](std::size_t k) { return lanes_[k] ? lanes_[k]->lp.work() : 0; });
+    std::atomic<std::size_t> next = 0;
+    arena_.execute([&] {
+      tbb::parallel_for(
+          std::size_t{0}, order.size(), [&](std::size_t) { run(order[next++]); },
+          tbb::simple_partitioner());
+    });
   }
   return merge(results);
 }
