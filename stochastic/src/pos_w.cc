@@ -41,7 +41,7 @@ class Walk {
     }
     // With the nonbasic columns first, this basis is optimal under the perturbed costs too.
     std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_partition(order_, [&](int j) { return !is_basic(j); });
+    std::stable_partition(order_.begin(), order_.end(), [&](int j) { return !is_basic(j); });
   }
 
   [[nodiscard]] std::vector<int> columns() const {
@@ -125,8 +125,8 @@ std::vector<BasisCone> decompose_pos_w(const lp::SparseMatrix& w, std::span<cons
     return known->second;
   };
   number_of(walk.columns());
-  for (std::size_t next = 0; next < cones.size();
-       ++next) {  // NOLINT(modernize-loop-convert): grows
+  std::size_t next = 0;
+  while (next < cones.size()) {
     BasisCone cone = cones[next];
     walk.go_to(cone.columns);
     cone.duals = walk.duals();
@@ -137,7 +137,7 @@ std::vector<BasisCone> decompose_pos_w(const lp::SparseMatrix& w, std::span<cons
       std::ranges::sort(beyond);
       cone.neighbours.push_back(entering < 0 ? -1 : number_of(beyond));
     }
-    cones[next] = std::move(cone);
+    cones[next++] = std::move(cone);
   }
   return cones;
 }

@@ -175,6 +175,7 @@ TEST(Presolve, LongLinesDoNotStopIt) {
   constexpr int kLength = 20000;
   Model model;
   std::vector<Entry> long_column;
+  long_column.reserve(kLength);
   for (int k = 0; k < kLength; ++k) long_column.push_back({model.add_row(k, kInfinity), 1});
   model.add_column(1, 0, kInfinity, long_column);
   const int long_row = model.add_row(-kInfinity, kLength);

@@ -163,10 +163,10 @@ TwoStage arrange(const Program& program) {
   if (sources.empty()) add_source(only_list(program.tree));
   problem.stages.first.constant += constant;
 
-  for (auto source = sources.rbegin(); source != sources.rend(); ++source) {
-    source->stride = problem.scenarios;
-    problem.scenarios *= source->size();
-    problem.families *= std::ssize(source->variant_ends);
+  for (std::size_t f = sources.size(); f-- > 0;) {
+    sources[f].stride = problem.scenarios;
+    problem.scenarios *= sources[f].size();
+    problem.families *= std::ssize(sources[f].variant_ends);
   }
   return problem;
 }
