@@ -2,12 +2,12 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <charconv>
-#include <cmath>
+#include <array>
 #include <limits>
 #include <utility>
 
 #include "cli/commands.h"
+#include "cli/flag_group.h"
 #include "cli/output/sink.h"
 #include "cli/text.h"
 #include "lshaped/lp/variants.h"
@@ -20,12 +20,16 @@ constexpr const char* kSeeHelp = "; see lshaped --help";
 // The headings of flags that need one kind of input.
 constexpr const char* kSmpsHeading = "Reading SMPS";
 constexpr const char* kDecompositionHeading = "Decomposition, for SMPS (solve)";
+constexpr const char* kSamplingHeading = "Sampling, for SMPS (solve, evaluate, convert)";
+constexpr const char* kScenariosHeading = "Estimates, analysis and risk, for SMPS (solve)";
+constexpr const char* kRecourseHeading = "Recourse, for SMPS (solve, evaluate)";
+constexpr const char* kFormHeading = "Form, for SMPS (convert)";
 constexpr const char* kControlHeading = "Optimal control, for JSON (solve)";
 constexpr const char* kMpsHeading = "Bases and analysis, for MPS (solve)";
 
 constexpr const char* kInputHelp = R"(
 Input, plain or gzipped:
-  model.mps                   A linear program
+  model.mps                   A linear, mixed-integer or quadratic program
   CORE TIME STOCH             A stochastic program in SMPS, by position
   plan.cor, plan, plan.smps   The same, from one of its files, their stem, or a list of them
   CORE TIME                   A deterministic linear program in stages
@@ -38,93 +42,13 @@ constexpr const char* kFooter = R"(Examples:
   lshaped solve model.mps --simplex primal --pricing devex --trace pivots.csv
   lshaped solve plan.cor plan.tim dry.sto --gap 1e-4 --solution plan.csv
   lshaped solve examples/lift.json --plot lift.svg --solution lift.csv
+  lshaped solve examples/transport.smps --samples 1000 --seed 7
+  lshaped evaluate examples/farmer.smps --plan plan.csv --plot costs.svg
   lshaped convert examples/farmer.smps --output farmer.mps
 
 Exit status: 0 for an answer, 1 at a limit or Ctrl-C, 2 for bad input or usage,
 3 for a numerical failure.
 )";
-
-// Nothing unless all of the text is one number.
-template <typename Number>
-std::optional<Number> parse_exactly(std::string_view text) {
-  Number number{};
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (fault != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return number;
-}
-
-auto store_text(std::string& target) {
-  return [&target](const std::string& text) {
-    target = text;
-    return !text.empty();
-  };
-}
-
-// Flags under one heading of the help.
-class Group {
- public:
-  Group(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
-
-  CLI::Option* flag(const std::string& name, bool& target, const std::string& help) {
-    return app_.add_flag(name, target, help)->group(heading_);
-  }
-
-  // `store` returns false for a value that is not `expected`.
-  CLI::Option* value(const std::string& name, const std::string& placeholder,
-                     const std::string& expected,
-                     const std::function<bool(const std::string&)>& store,
-                     const std::string& help) {
-    const auto read = [=](const std::string& text) {
-      if (!store(text)) throw Error(name + " takes " + expected + ", not " + in_quotes(text));
-    };
-    return app_.add_option_function<std::string>(name, read, help)
-        ->type_name(placeholder)
-        ->group(heading_);
-  }
-
-  CLI::Option* file(const std::string& name, std::string& target, const std::string& help) {
-    return value(name, "FILE", "a file name", store_text(target), help);
-  }
-
-  // A name that the library checks.
-  CLI::Option* word(const std::string& name, std::string& target, const std::string& help) {
-    return value(name, "NAME", "a name", store_text(target), help);
-  }
-
-  template <typename Number>
-  CLI::Option* number(const std::string& name, Number& target, double least, double most,
-                      const std::string& help) {
-    const auto store = [&target, least, most](const std::string& text) {
-      const std::optional<Number> parsed = parse_exactly<Number>(text);
-      if (parsed) target = *parsed;
-      return parsed && *parsed >= least && *parsed <= most;
-    };
-    const bool whole = std::is_integral_v<Number>;
-    const std::string range = std::isinf(most) ? " up" : " to " + rounded(most);
-    return value(name, whole ? "N" : "X",
-                 (whole ? "a whole number from " : "a number from ") + rounded(least) + range,
-                 store, help);
-  }
-
-  // The choices go by their to_string().
-  template <typename Choice>
-  CLI::Option* choice(const std::string& name, Choice& target, const std::vector<Choice>& choices,
-                      const std::string& help) {
-    std::string names;
-    for (const Choice one : choices) names.append(names.empty() ? "" : "|").append(to_string(one));
-    const auto store = [&target, choices](const std::string& text) {
-      const auto found =
-          std::ranges::find_if(choices, [&](Choice one) { return to_string(one) == text; });
-      if (found != choices.end()) target = *found;
-      return found != choices.end();
-    };
-    return value(name, "NAME", names, store, names + ": " + help);
-  }
-
- private:
-  CLI::App& app_;
-  std::string heading_;
-};
 
 bool store_cuts(const std::string& text, int& cuts) {
   if (text == "single") {
@@ -135,6 +59,25 @@ bool store_cuts(const std::string& text, int& cuts) {
     cuts = parse_exactly<int>(text).value_or(0);
   }
   return cuts > 0;
+}
+
+constexpr std::array kMethods = {
+    stochastic::Method::kAuto,         stochastic::Method::kExtensive,
+    stochastic::Method::kLShaped,      stochastic::Method::kLevel,
+    stochastic::Method::kTrustRegion,  stochastic::Method::kNested,
+    stochastic::Method::kDantzigWolfe, stochastic::Method::kDualFactorization,
+    stochastic::Method::kStaircase,    stochastic::Method::kTenders};
+
+bool store_method(const std::string& text, Arguments& to) {
+  to.method = text;
+  to.options.method = stochastic::Method::kAuto;
+  to.sampling.frank_wolfe = text == kFrankWolfe;
+  for (const stochastic::Method method : kMethods) {
+    if (to_string(method) != text) continue;
+    to.options.method = method;
+    return true;
+  }
+  return text == kBenders || text == kFrankWolfe;
 }
 
 void add_reading_flags(CLI::App& app, Arguments& to) {
@@ -151,17 +94,18 @@ void add_reading_flags(CLI::App& app, Arguments& to) {
 
 void add_method_flags(CLI::App& app, Arguments& to) {
   using decomposition::CutRemoval;
-  using stochastic::Method;
   using stochastic::Recourse;
   stochastic::Options& options = to.options;
 
   Group method(app, "Method (solve)");
-  method.choice(
-      "--method", options.method,
-      {Method::kAuto, Method::kExtensive, Method::kLShaped, Method::kLevel, Method::kTrustRegion},
-      "how to solve (default auto)");
+  std::string names;
+  for (const stochastic::Method one : kMethods) names.append(to_string(one)).append("|");
+  names.append(kBenders).append("|").append(kFrankWolfe);
+  method.value(
+      "--method", "NAME", names, [&to](const std::string& text) { return store_method(text, to); },
+      names + ": how to solve (default auto)");
+  method.flag("--cycles", to.cycles, "With benders: solve each master fully, and log each cycle");
   method.file("--start", to.start_file, "The first trial point, as --solution writes it");
-  method.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
 
   Group cutting(app, kDecompositionHeading);
   cutting.choice("--recourse", options.recourse,
@@ -179,6 +123,31 @@ void add_method_flags(CLI::App& app, Arguments& to) {
                "Lines of row,weight: the price of violating a row (default 1)");
 }
 
+void add_scenario_flags(CLI::App& app, Arguments& to) {
+  using stochastic::Scheme;
+  Group sampling(app, kSamplingHeading);
+  sampling.number("--samples", to.sampling.samples, 1, 1e8, "Scenarios in each sample");
+  sampling.number("--seed", to.sampling.seed, 0, kInfinity, "Which samples are drawn (default 1)");
+  sampling.choice("--scheme", to.sampling.scheme,
+                  {Scheme::kLatinHypercube, Scheme::kMonteCarlo, Scheme::kAntithetic},
+                  "how a sample is drawn (default latin-hypercube)");
+
+  Group scenarios(app, kScenariosHeading);
+  scenarios.number("--replications", to.sampling.replications, 2, 1e6,
+                   "Samples to solve (default 8)");
+  scenarios.flag("--analyze", to.analyze,
+                 "Add the mean-value and wait-and-see values, EVPI and VSS");
+  scenarios.number("--cvar", to.risk.level, 0, 1,
+                   "Optimise (1 - W) mean + W CVaR, at this level below 1");
+  scenarios.number("--risk-weight", to.risk.weight, 0, 1, "That W (default 1)");
+
+  Group(app, kRecourseHeading)
+      .file("--write-recourse", to.recourse_file,
+            "Write each scenario's decisions and duals as CSV");
+  Group(app, "Evaluating (evaluate)")
+      .file("--plan", to.plan_file, "The first stage's values, as --solution writes them");
+}
+
 void add_control_flags(CLI::App& app, Arguments& to) {
   using control::CutRule;
   Group group(app, kControlHeading);
@@ -193,7 +162,7 @@ struct KernelFlags {
 };
 
 void add_kernel_flags(CLI::App& app, KernelFlags& to) {
-  Group kernel(app, "Simplex kernel; the first name is the default (solve)");
+  Group kernel(app, "Simplex kernel; the first name is the default (solve, evaluate)");
   kernel.word("--simplex", to.variants.simplex, "dual|primal");
   kernel.word("--pricing", to.variants.pricing, "steepest-edge|devex|dantzig|bland");
   kernel.word("--ratio-test", to.variants.ratio_test, "bound-flipping|harris|textbook");
@@ -207,14 +176,16 @@ void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
   Group stopping(app, "Stopping (solve)");
   stopping.number("--gap", options.gap, 0, kInfinity,
                   "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
-  stopping.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
-                  "Violation allowed in a row or a bound (default 1e-7)");
-  stopping.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
-                  "Wrong sign allowed in a reduced cost (default 1e-7)");
-  stopping.number("--time-limit", options.limits.seconds, 0, kInfinity,
-                  "Seconds, reading included");
   stopping.number("--iteration-limit", options.limits.iterations, 0, kInfinity,
                   "Iterations of the outermost method");
+
+  Group effort(app, "Accuracy and resources (solve, evaluate)");
+  effort.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
+                "Violation allowed in a row or a bound (default 1e-7)");
+  effort.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
+                "Wrong sign allowed in a reduced cost (default 1e-7)");
+  effort.number("--time-limit", options.limits.seconds, 0, kInfinity, "Seconds, reading included");
+  effort.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
 }
 
 void add_analysis_flags(CLI::App& app, Arguments& to) {
@@ -222,17 +193,20 @@ void add_analysis_flags(CLI::App& app, Arguments& to) {
   analysis.file("--read-basis", to.read_basis_file, "Start at this MPS basis, without presolve");
   analysis.file("--write-basis", to.write_basis_file, "Write the last basis");
   analysis.file("--trace", to.trace_file, "Write a CSV row for each pivot, without presolve");
-  analysis.flag("--conflict", to.conflict,
-                "If infeasible, name a minimal set of rows and bounds that conflict");
   analysis.flag("--ranging", to.ranging,
                 "The costs and right-hand sides for which the basis stays optimal");
+  Group(app, "Infeasibility, for MPS and SMPS (solve)")
+      .flag("--conflict", to.conflict,
+            "If infeasible, name a minimal set of rows and bounds that conflict");
 }
 
 void add_output_flags(CLI::App& app, Arguments& to) {
-  Group(app, "Result (solve, info)").flag("--json", to.json, "Print one JSON object");
-  Group files(app, "Result files (solve)");
-  files.file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
-  files.file("--plot", to.plot_file, "Draw the trajectory, or the bounds' convergence, as .svg");
+  Group(app, "Result (solve, evaluate, info)").flag("--json", to.json, "Print one JSON object");
+  Group(app, "Result file (solve)")
+      .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
+  Group(app, "Drawing (solve, evaluate)")
+      .file("--plot", to.plot_file, "Draw the trajectory, the bounds or a histogram, as .svg");
+  Group(app, kFormHeading).flag("--staircase", to.staircase, "Write Wets's staircase form");
   Group(app, "Converting (convert)")
       .file("--output", to.output_file, "Write to this file, not to standard output");
 }
@@ -282,6 +256,17 @@ class HelpFormatter : public CLI::Formatter {
 
 }  // namespace
 
+bool Arguments::has(std::string_view flag) const {
+  return std::ranges::find(flags, flag) != flags.end();
+}
+
+void Arguments::refuse(std::initializer_list<std::string_view> unfit,
+                       std::string_view reason) const {
+  for (const std::string_view flag : unfit) {
+    if (has(flag)) throw Error(std::string(flag).append(" ").append(reason));
+  }
+}
+
 std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   Arguments arguments;
   KernelFlags kernel;
@@ -297,6 +282,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   app.option_defaults()->take_last();
   add_reading_flags(app, arguments);
   add_method_flags(app, arguments);
+  add_scenario_flags(app, arguments);
   add_control_flags(app, arguments);
   add_kernel_flags(app, kernel);
   add_stopping_flags(app, arguments.options);
@@ -323,7 +309,13 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   refuse_misplaced_flags(app, command);
   arguments.mps_flags = flags_given(app, kMpsHeading);
   arguments.control_flags = flags_given(app, kControlHeading);
-  arguments.smps_flags = flags_given(app, kSmpsHeading);
+  for (const char* heading :
+       {kSmpsHeading, kSamplingHeading, kScenariosHeading, kRecourseHeading, kFormHeading}) {
+    std::ranges::move(flags_given(app, heading), std::back_inserter(arguments.smps_flags));
+  }
+  for (const CLI::Option* option : app.parse_order()) arguments.flags.push_back(option->get_name());
+  if (arguments.method != kBenders) arguments.refuse({"--cycles"}, "needs --method benders");
+  if (!arguments.has("--cvar")) arguments.refuse({"--risk-weight"}, "needs --cvar");
   arguments.decomposition_flags = flags_given(app, kDecompositionHeading);
   arguments.options.kernel = lp::with_variants(kernel.variants, arguments.options.kernel);
   arguments.options.kernel.presolve = !kernel.no_presolve;

@@ -1,16 +1,24 @@
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "lshaped/control/options.h"
+#include "lshaped/stochastic/analysis.h"
+#include "lshaped/stochastic/sampling.h"
 #include "lshaped/stochastic/smps.h"
 #include "lshaped/stochastic/solve.h"
 
 namespace lshaped::cli {
 
 struct Command;
+
+// The methods that are no stochastic::Method.
+inline constexpr std::string_view kBenders = "benders";
+inline constexpr std::string_view kFrankWolfe = "frank-wolfe";
 
 // What the user asked for. A flag that the library understands is stored in its own options.
 struct Arguments {
@@ -21,9 +29,18 @@ struct Arguments {
   bool relax = false;
   stochastic::SmpsOptions smps;
 
+  std::string method = "auto";
+  bool cycles = false;
   stochastic::Options options;  // A plain LP takes its `kernel` and its `limits`.
   std::string start_file;
   std::string weights_file;
+
+  stochastic::Sampling sampling;
+  stochastic::Risk risk;
+  bool analyze = false;
+  bool staircase = false;
+  std::string plan_file;
+  std::string recourse_file;
 
   control::CutRule cut_rule = control::Options().cut_rule;
   bool no_coarse_grid = false;
@@ -45,6 +62,12 @@ struct Arguments {
   std::vector<std::string> smps_flags;
   std::vector<std::string> decomposition_flags;  // They need SMPS too.
   std::vector<std::string> control_flags;
+
+  std::vector<std::string> flags;  // All that were given.
+
+  [[nodiscard]] bool has(std::string_view flag) const;
+  // Throws an Error, the flag's name and then the reason, if one of these was given.
+  void refuse(std::initializer_list<std::string_view> unfit, std::string_view reason) const;
 };
 
 // Returns nothing where it has printed the help or the version. Throws an Error for bad usage.

@@ -16,6 +16,7 @@ enum class ExitStatus : std::uint8_t {
 };
 
 ExitStatus run_solve(const Arguments& arguments);
+ExitStatus run_evaluate(const Arguments& arguments);
 ExitStatus run_info(const Arguments& arguments);
 ExitStatus run_convert(const Arguments& arguments);
 
@@ -27,8 +28,9 @@ struct Command {
 
 inline constexpr std::array kCommands = {
     Command{"solve", "Solve a linear, stochastic or control problem", run_solve},
+    Command{"evaluate", "Show what a plan costs in a stochastic program", run_evaluate},
     Command{"info", "Show its size, stages and random data", run_info},
-    Command{"convert", "Write it as MPS; other kinds as their extensive form", run_convert},
+    Command{"convert", "Write its extensive form as MPS, or a sample as a stoch file", run_convert},
 };
 
 }  // namespace lshaped::cli

@@ -4,8 +4,22 @@
 #include "cli/input/problem.h"
 #include "cli/output/sink.h"
 #include "lshaped/lp/mps.h"
+#include "lshaped/stochastic/staircase.h"
 
 namespace lshaped::cli {
+namespace {
+
+lp::QuadraticModel undecomposed(const Arguments& arguments) {
+  if (names_control_problem(arguments.inputs)) return {convert_control(arguments), {}};
+  Problem problem = read_problem(arguments);
+  const auto* program = std::get_if<stochastic::Program>(&problem);
+  if (program == nullptr) return std::get<lp::QuadraticModel>(std::move(problem));
+  return {arguments.staircase ? stochastic::staircase_form(*program, /*with_names=*/true)
+                              : stochastic::extensive_form(*program, /*with_names=*/true),
+          {}};
+}
+
+}  // namespace
 
 ExitStatus run_convert(const Arguments& arguments) {
   const std::string& path = arguments.output_file;
@@ -14,14 +28,23 @@ ExitStatus run_convert(const Arguments& arguments) {
   }
   if (!path.empty()) require_writable(path);
 
-  Problem problem = names_control_problem(arguments.inputs) ? convert_control(arguments)
-                                                            : read_problem(arguments);
-  if (const auto* program = std::get_if<stochastic::Program>(&problem)) {
-    problem = stochastic::extensive_form(*program, /*with_names=*/true);
+  const auto deliver = [&](const Writer& write) {
+    path.empty() ? write_standard_output(write) : write_file(path, write);
+    return ExitStatus::kAnswer;
+  };
+  if (arguments.sampling.samples == 0) {
+    arguments.refuse({"--seed", "--scheme"}, "needs --samples");
+    const lp::QuadraticModel model = undecomposed(arguments);
+    return deliver([&](std::ostream& out) { lp::write_qps(model, out); });
   }
-  const auto write = [&](std::ostream& out) { lp::write_mps(core_of(problem), out); };
-  path.empty() ? write_standard_output(write) : write_file(path, write);
-  return ExitStatus::kAnswer;
+  arguments.refuse({"--staircase", "--maximize", "--relax"},
+                   "does not apply to a sample, which is written as a stoch file");
+  if (names_control_problem(arguments.inputs))
+    throw Error(arguments.inputs.front() + ": --samples does not apply to a control problem");
+  const stochastic::Program sample = stochastic::draw_sample(
+      std::get<stochastic::Program>(read_problem(arguments)), arguments.sampling);
+  const std::string core = find_problem_files(arguments.inputs).core;
+  return deliver([&](std::ostream& out) { stochastic::write_stoch(sample, core, out); });
 }
 
 }  // namespace lshaped::cli

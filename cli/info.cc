@@ -64,10 +64,14 @@ Report describe(const Problem& problem) {
       {"integer_columns", std::ssize(core.integer_columns)},
   };
   if (const auto* program = std::get_if<Program>(&problem)) {
+    const std::int64_t continuous = std::ssize(program->continuous_factors);
     report.push_back({"stages", describe_stages(*program)});
     report.push_back({"scenarios", program->scenarios()});
-    report.push_back({"factors", std::ssize(program->factors)});
+    report.push_back({"factors", std::ssize(program->factors) + continuous});
+    if (continuous > 0) report.push_back({"continuous_factors", continuous});
     report.push_back({"random", count_random_parts(*program)});
+  } else if (const auto& model = std::get<lp::QuadraticModel>(problem); !model.is_linear()) {
+    report.push_back({"quadratic_nonzeros", std::ssize(model.hessian.entries)});
   }
   return report;
 }

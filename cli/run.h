@@ -12,7 +12,8 @@
 
 namespace lshaped::cli {
 
-// What every run of `solve` has, whatever the problem: its clock, limits and destinations.
+// What every run of `solve` or `evaluate` has, whatever the problem: its clock, limits and
+// destinations.
 class Run {
  public:
   // Borrows the arguments. Throws an Error if a file that they name cannot be written.

@@ -15,6 +15,7 @@ control::Problem read_control(const Arguments& arguments) {
     if (!flags->empty())
       throw Error(path + ": " + flags->front() + " does not apply to a control problem");
   }
+  arguments.refuse({"--conflict"}, "does not apply to a control problem, which always names one");
   if (!arguments.start_file.empty())
     throw Error(path + ": --start does not apply to a control problem");
   control::Problem problem = control::read_problem(path);
@@ -33,7 +34,7 @@ auto in_file(const Arguments& arguments, const Call& call) {
 }
 
 control::Method method_of(const Arguments& arguments) {
-  const std::string_view name = to_string(arguments.options.method);
+  const std::string_view name = arguments.method;
   for (const auto method :
        {control::Method::kAuto, control::Method::kExtensive, control::Method::kLShaped}) {
     if (to_string(method) == name) return method;

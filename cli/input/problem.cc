@@ -22,6 +22,15 @@ void refuse(const std::vector<std::string>& flags, const std::string& file, cons
   if (!flags.empty()) throw Error(file + ": " + flags.front() + reason);
 }
 
+std::vector<std::string> names_in_stage(int stage, std::span<const int> stages,
+                                        std::span<const std::string> names) {
+  std::vector<std::string> chosen;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (stages[i] == stage) chosen.push_back(names[i]);
+  }
+  return chosen;
+}
+
 }  // namespace
 
 Problem read_problem(const Arguments& arguments) {
@@ -32,8 +41,8 @@ Problem read_problem(const Arguments& arguments) {
   if (files.time.empty()) {
     refuse(arguments.smps_flags, files.core, kNeedsSmps);
     refuse(arguments.decomposition_flags, files.core, kNeedsSmps);
-    lp::Model model = lp::read_mps(files.core, options.warn);
-    apply_flags(arguments, model);
+    lp::QuadraticModel model = lp::read_qps(files.core, options.warn);
+    apply_flags(arguments, model.linear);
     return model;
   }
   refuse(arguments.mps_flags, arguments.inputs.front(), kNeedsMps);
@@ -44,7 +53,15 @@ Problem read_problem(const Arguments& arguments) {
 
 const lp::Model& core_of(const Problem& problem) {
   const auto* program = std::get_if<stochastic::Program>(&problem);
-  return program != nullptr ? program->core : std::get<lp::Model>(problem);
+  return program != nullptr ? program->core : std::get<lp::QuadraticModel>(problem).linear;
+}
+
+std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage) {
+  return names_in_stage(stage, program.column_stages, program.core.column_names);
+}
+
+std::vector<std::string> rows_in_stage(const stochastic::Program& program, int stage) {
+  return names_in_stage(stage, program.row_stages, program.core.row_names);
 }
 
 }  // namespace lshaped::cli

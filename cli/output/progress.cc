@@ -57,6 +57,11 @@ void ProgressLine::show(const decomposition::Progress& progress, lp::Sense sense
         " to " + rounded(upper, 8) + "  gap " + rounded(gap, 2));
 }
 
+void ProgressLine::show_sample(int replication, double objective) {
+  if (due())
+    print("sample " + std::to_string(replication) + "  objective " + rounded(objective, 8));
+}
+
 void ProgressLine::show_time() { print("solving"); }
 
 void ProgressLine::print(const std::string& state) {

@@ -19,6 +19,7 @@ class ProgressLine {
   ~ProgressLine();
 
   void show(const decomposition::Progress& progress, lp::Sense sense);
+  void show_sample(int replication, double objective);
   void show_time();
 
  private:

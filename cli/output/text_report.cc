@@ -48,6 +48,12 @@ struct OneLine {
   }
 };
 
+// An object of objects is too much for one line.
+bool is_deep(const Report& report) {
+  return std::ranges::any_of(
+      report, [](const Field& field) { return std::holds_alternative<Report>(field.value); });
+}
+
 void write_aligned(const std::vector<Line>& lines, std::ostream& out) {
   std::size_t columns = 0;
   for (const Line& line : lines) columns = std::max(columns, width(line.label));
@@ -88,6 +94,15 @@ void write_text(const Report& report, std::ostream& out) {
   std::vector<Line> lines;
   for (const Field& field : report) {
     if (field.shown != Shown::kAlways) continue;
+    if (const auto* parts = std::get_if<Report>(&field.value);
+        parts != nullptr && is_deep(*parts)) {
+      for (const Field& part : *parts) {
+        const std::string value = std::visit(OneLine(), part.value);
+        if (value.empty() || part.shown != Shown::kAlways) continue;
+        lines.push_back({label_of(field.key) + ": " + label_of(part.key), value});
+      }
+      continue;
+    }
     const std::string value = std::visit(OneLine(), field.value);
     if (!value.empty()) lines.push_back({label_of(field.key), value});
     if (const auto* list = std::get_if<std::vector<Report>>(&field.value)) {

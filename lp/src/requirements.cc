@@ -26,7 +26,7 @@ void require_solvable(const Model& model, const Options& options) {
   require_tolerances(options.feasibility_tolerance, options.optimality_tolerance);
   if (model.integer_columns.empty()) return;
   throw Error("column " + model.column_name(model.integer_columns.front()) +
-              " is integer, and integer programs cannot be solved yet");
+              " is integer, but only continuous columns are allowed here");
 }
 
 void EntryChecker::check(int index, std::span<const Entry> entries) {

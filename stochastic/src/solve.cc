@@ -9,6 +9,8 @@
 #include "lshaped/lp/solve.h"
 #include "lshaped/stochastic/staircase.h"
 #include "stochastic/src/decompose.h"
+#include "stochastic/src/integer/solve_integer.h"
+#include "stochastic/src/nested/nested.h"
 #include "stochastic/src/other_methods/methods.h"
 
 namespace lshaped::stochastic {
@@ -37,6 +39,18 @@ Result solve_extensive(const Program& program, const Options& options) {
   return result;
 }
 
+Result solve_by_stages(const Program& program, Options options) {
+  const Deadline deadline(options.limits);
+  Result result = solve_nested(program, options);
+  result.method = Method::kNested;
+  if (result.status != Status::kNumericalFailure || options.method != Method::kAuto) return result;
+  if (options.warn) options.warn("nested decomposition failed numerically; using extensive");
+  options.limits.seconds = deadline.remaining().seconds;
+  Result whole = solve_extensive(program, options);
+  whole.pivots += result.pivots;
+  return whole;
+}
+
 void require_decomposable(const Program& program, const Options& options) {
   std::ostringstream fault;
   if (program.stages() != 2) {
@@ -53,8 +67,8 @@ void require_decomposable(const Program& program, const Options& options) {
 
 std::string_view to_string(Method method) {
   constexpr std::array kNames = {
-      "auto",          "extensive",          "lshaped",   "level",  "trust-region",
-      "dantzig-wolfe", "dual-factorization", "staircase", "tenders"};
+      "auto",          "extensive",          "lshaped",   "level",   "trust-region",
+      "dantzig-wolfe", "dual-factorization", "staircase", "tenders", "nested"};
   return kNames.at(static_cast<std::size_t>(method));
 }
 
@@ -66,11 +80,16 @@ std::string_view to_string(Recourse recourse) {
 
 Result solve(const Program& program, const Options& options) {
   validate(program);
-  lp::require_solvable(program.core, options.kernel);
   if (options.cuts < 0 || options.threads < 0)
     throw Error("the numbers of cuts and threads cannot be negative");
   if (!options.tenders.empty() && options.method != Method::kTenders)
     throw Error("only the method tenders takes starting tenders");
+  if (!program.core.integer_columns.empty()) return solve_integer(program, options);
+  lp::require_solvable(program.core, options.kernel);
+  if (options.method == Method::kNested ||
+      (options.method == Method::kAuto && favours_nested(program))) {
+    return solve_by_stages(program, options);
+  }
   if (options.method == Method::kExtensive || options.method == Method::kStaircase ||
       (options.method == Method::kAuto && program.stages() != 2)) {
     return solve_extensive(program, options);

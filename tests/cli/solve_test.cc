@@ -88,9 +88,11 @@ TEST_F(Solve, CountsInfeasibleAndUnboundedAsAnswers) {
 }
 
 TEST_F(Solve, RelaxesIntegerColumnsOnlyOnRequest) {
-  edit("workshop.mps", "ENDATA", "BOUNDS\n UI BND TABLES 100\nENDATA");
-  expect_refusal("solve workshop.mps", "column 'TABLES' is integer");
-  solve_to_optimum("workshop.mps --relax", 650);
+  write("half.mps",
+        "NAME\nROWS\n N COST\n G R\nCOLUMNS\n X COST 1 R 2\nRHS\n RHS R 3\n"
+        "BOUNDS\n UI BND X 9\nENDATA\n");
+  solve_to_optimum("half.mps", 2);
+  solve_to_optimum("half.mps --relax", 1.5);
 }
 
 TEST_F(Solve, WarnsOfProbabilitiesAndRescalesThemOnRequest) {

@@ -46,7 +46,7 @@ class Extension {
 // it stays outside. Each later stage's goes into a column of its own, and Z is their sum. Only
 // locations change, and no outcome: a random cost becomes a coefficient of its stage's new row.
 Program with_risk(Program program, const Risk& risk) {
-  validate(program);
+  validate(program, Accept::kContinuous);
   if (!(risk.level >= 0 && risk.level < 1))
     throw Error("the level of CVaR must be at least 0 and below 1");
   if (!(risk.weight >= 0 && risk.weight <= 1)) throw Error("the risk weight must be from 0 to 1");

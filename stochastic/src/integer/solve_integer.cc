@@ -9,6 +9,7 @@
 #include "decomposition/src/integer/tree.h"
 #include "lshaped/decomposition/integer.h"
 #include "stochastic/src/integer/integer_recourse.h"
+#include "stochastic/src/plain_method.h"
 #include "stochastic/src/recourse/expected_recourse.h"
 
 namespace lshaped::stochastic {
@@ -113,6 +114,7 @@ Result solve_integer(const Program& program, const Options& options) {
   validate(program);
   if (options.cuts < 0 || options.threads < 0)
     throw Error("the numbers of cuts and threads cannot be negative");
+  require_plain_method(options.method, "integer columns");
   const std::optional<int> obstacle =
       integer_columns(program, 1).empty() ? std::nullopt : non_binary_link(program);
   if (options.method == Method::kExtensive ||

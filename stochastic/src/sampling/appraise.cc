@@ -8,6 +8,7 @@
 #include "stochastic/src/continuous/frank_wolfe.h"
 #include "stochastic/src/continuous/simple_recourse.h"
 #include "stochastic/src/continuous/unbounded_support.h"
+#include "stochastic/src/plain_method.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/estimate.h"
 #include "stochastic/src/sampling/sample_solver.h"
@@ -30,6 +31,7 @@ void require_appraisable(const Program& program, const Options& options, const S
     throw Error("sampling and continuous distributions need two stages, and this program has " +
                 std::to_string(program.stages()));
   }
+  require_plain_method(options.method, "samples or continuous distributions");
   if (sampling.replications < 2 || sampling.batches < 2)
     throw Error("an interval needs at least 2 replications and 2 batches");
   if (options.cuts < 0 || options.threads < 0)

@@ -23,6 +23,7 @@ enum class Method : std::uint8_t {
   kDualFactorization,  // The simplex method on the dual with a compact basis, (2.2) to (2.8).
   kStaircase,          // The equivalent LP (1.5).
   kTenders,            // Generalized linear programming, after (3.15).
+  kNested,             // Nested L-shaped decomposition, for any number of stages.
 };
 
 // How the second stages of all scenarios are solved (Wets 1984, §4).
@@ -80,8 +81,9 @@ struct Result : decomposition::Result {
   double recourse_seconds = 0;
 };
 
-// Throws an Error if the program is invalid, has integer columns, is too large to solve exactly,
-// or does not fit the method that was asked for.
+// Integer columns need kAuto, kExtensive or one of the L-shaped methods for two stages.
+// Throws an Error if the program is invalid, has a continuous distribution, is too large to solve
+// exactly, or does not fit the method that was asked for.
 Result solve(const Program& program, const Options& options = {});
 
 }  // namespace lshaped::stochastic

@@ -1,0 +1,99 @@
+#include <filesystem>
+
+#include "cli/commands.h"
+#include "cli/input/paths.h"
+#include "cli/input/problem.h"
+#include "cli/input/value_file.h"
+#include "cli/output/svg.h"
+#include "cli/scenario_analysis.h"
+#include "cli/text.h"
+
+namespace lshaped::cli {
+namespace {
+
+using stochastic::ObjectiveDistribution;
+
+constexpr int kBins = 30;
+
+stochastic::Program read_program(const Arguments& arguments) {
+  if (arguments.plan_file.empty()) throw Error("evaluate needs --plan FILE");
+  if (arguments.sampling.samples == 0) arguments.refuse({"--seed", "--scheme"}, "needs --samples");
+  if (names_control_problem(arguments.inputs) || find_problem_files(arguments.inputs).time.empty())
+    throw Error(arguments.inputs.front() + ": evaluate needs SMPS; give CORE TIME [STOCH]");
+  auto program = std::get<stochastic::Program>(read_problem(arguments));
+  const std::string file = arguments.inputs.front() + ": ";
+  if (!program.core.integer_columns.empty())
+    throw Error(file + "evaluate does not apply to integer columns without --relax");
+  if (!program.continuous_factors.empty() && arguments.sampling.samples == 0)
+    throw Error(file + "evaluate needs --samples, since a distribution is continuous");
+  return program;
+}
+
+// A scenario of a sample can happen, so only infeasibility is proven by one.
+std::string status_of(Status status, bool is_sampled) {
+  if (is_sampled && (status == Status::kOptimal || status == Status::kUnbounded))
+    return "estimated";
+  return std::string(status == Status::kOptimal ? "feasible" : to_string(status));
+}
+
+Value quantiles_of(const ObjectiveDistribution& distribution) {
+  if (distribution.empty()) return {};
+  return Report{{"min", distribution.quantile(0)},    {"5%", distribution.quantile(0.05)},
+                {"25%", distribution.quantile(0.25)}, {"50%", distribution.quantile(0.5)},
+                {"75%", distribution.quantile(0.75)}, {"95%", distribution.quantile(0.95)},
+                {"max", distribution.quantile(1)}};
+}
+
+Figure histogram_of(const ObjectiveDistribution& distribution, std::string title) {
+  Curve bars;
+  for (const auto [lower, upper, probability] : distribution.histogram(kBins)) {
+    bars.points.insert(bars.points.end(),
+                       {{lower, 0}, {lower, probability}, {upper, probability}, {upper, 0}});
+  }
+  return {std::move(title), "objective", {{"probability", {bars}}}};
+}
+
+}  // namespace
+
+ExitStatus run_evaluate(const Arguments& arguments) {
+  Run run(arguments);
+  const stochastic::Program program = read_program(arguments);
+  const std::vector<double> plan =
+      read_start(arguments.plan_file, columns_in_stage(program, 0), run.warn());
+  const ScenarioAnalysis analysis(program, arguments, run);
+  const stochastic::Evaluation result = analysis.evaluate(plan);
+  if (result.status == Status::kNumericalFailure) return run.report_failure(0);
+
+  const std::string status = status_of(result.status, arguments.sampling.samples > 0);
+  const ObjectiveDistribution& distribution = result.distribution;
+  if (!distribution.empty()) {
+    const std::string name = std::filesystem::path(arguments.plan_file).filename();
+    run.deliver(arguments.plot_file, [&](std::ostream& out) {
+      write_svg(histogram_of(distribution, name + ": " + status + ", expected objective " +
+                                               rounded(result.objective, 8)),
+                out);
+    });
+  } else if (arguments.has("--plot")) {
+    run.warn()("there is no finite objective for --plot");
+  }
+  if (result.violated.empty() && result.status != Status::kLimit) {
+    analysis.write_recourse(plan);
+  } else if (arguments.has("--write-recourse")) {
+    run.warn()("--write-recourse writes nothing, since the status is " + status);
+  }
+  const Shown if_infeasible = result.infeasible_scenarios > 0 ? Shown::kAlways : Shown::kInJson;
+  const Report report = {
+      {"status", status},
+      {"objective", result.objective},
+      {"standard_deviation",
+       distribution.empty() ? Value() : Value(distribution.standard_deviation())},
+      {"quantiles", quantiles_of(distribution)},
+      {"violated", result.violated},
+      {"infeasible_scenarios", result.infeasible_scenarios, if_infeasible},
+      {"infeasible_probability", result.infeasible_probability, if_infeasible},
+      {"seconds", run.seconds()},
+  };
+  return run.publish(result.status, report, {});
+}
+
+}  // namespace lshaped::cli
