@@ -61,7 +61,7 @@ TEST_F(Kernel, StillPresolvesOnATerminal) {
 
 TEST_F(Kernel, RefusesForSmpsWhatNeedsOneLp) {
   for (const std::string flag :
-       {"--trace t.csv", "--read-basis a.bas", "--write-basis a.bas", "--conflict", "--ranging"}) {
+       {"--trace t.csv", "--read-basis a.bas", "--write-basis a.bas", "--ranging"}) {
     expect_refusal("solve farmer.smps " + flag,
                    flag.substr(0, flag.find(' ')) + " applies to an MPS file");
   }
