@@ -6,7 +6,7 @@
 
 namespace lshaped {
 
-// Bad input: a damaged file, an inconsistent model, or something that cannot be solved yet.
+// Bad input: a damaged file, an inconsistent model, or one that does not fit the method.
 // When a file is at fault, what() reads "file:line: what is wrong".
 class Error : public std::runtime_error {
  public:
