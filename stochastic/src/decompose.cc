@@ -1,7 +1,5 @@
 #include "stochastic/src/decompose.h"
 
-#include <tbb/info.h>
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -10,12 +8,11 @@
 #include "stochastic/src/fitting.h"
 #include "stochastic/src/forecast.h"
 #include "stochastic/src/recourse/expected_recourse.h"
+#include "stochastic/src/settings.h"
 #include "stochastic/src/two_stage/coarsening.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-using decomposition::Stabilization;
 
 constexpr int kFirstSample = 32;
 constexpr int kLargestSample = 10'000;
@@ -25,11 +22,6 @@ constexpr double kTimeKept = 0.6;     // Of a time limit, from the samples, whic
 constexpr double kMasterShare = 0.6;  // Of the work of recourse. The groups are chosen for it.
 constexpr int kLeastGroups = 32;
 constexpr int kMostGroups = 512;
-
-Stabilization stabilization_of(Method method) {
-  if (method == Method::kLevel) return Stabilization::kLevel;
-  return method == Method::kLShaped ? Stabilization::kNone : Stabilization::kTrustRegion;
-}
 
 bool is_maximized(const TwoStage& problem) {
   return problem.stages.first.sense == lp::Sense::kMaximize;
@@ -62,8 +54,7 @@ class Ladder {
       : problem_(problem),
         options_(options),
         deadline_(options.limits),
-        arena_(options.threads > 0 ? std::min(options.threads, tbb::info::default_concurrency())
-                                   : tbb::task_arena::automatic),
+        arena_(concurrency(options.threads)),
         start_(options.start) {
     if (may_give_up) forecast_.emplace(problem, options.kernel, deadline_);
   }

@@ -1,6 +1,6 @@
 #include "stochastic/src/analysis/batches.h"
+#include "stochastic/src/settings.h"
 
-#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
@@ -22,8 +22,7 @@ Batches::Batches(std::int64_t items, double numbers)
 
 void Batches::run(int threads, const std::function<void(int, std::int64_t, int)>& work,
                   const std::function<bool(int)>& deliver) const {
-  tbb::task_arena arena(threads > 0 ? std::min(threads, tbb::info::default_concurrency())
-                                    : tbb::task_arena::automatic);
+  tbb::task_arena arena(concurrency(threads));
   for (std::int64_t first = 0; first < items_; first += slots()) {
     const auto count = static_cast<int>(std::min<std::int64_t>(slots(), items_ - first));
     const auto run_lane = [&](int lane) {

@@ -1,7 +1,5 @@
 #include "stochastic/src/integer/solve_integer.h"
 
-#include <tbb/info.h>
-
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -11,11 +9,10 @@
 #include "stochastic/src/integer/integer_recourse.h"
 #include "stochastic/src/plain_method.h"
 #include "stochastic/src/recourse/expected_recourse.h"
+#include "stochastic/src/settings.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-using decomposition::Stabilization;
 
 constexpr double kRoughGap = 1e-2;
 
@@ -65,11 +62,6 @@ Result solve_roughly(Program program, Options options) {
   return solve(program, options);
 }
 
-Stabilization stabilization_of(Method method) {
-  if (method == Method::kLevel) return Stabilization::kLevel;
-  return method == Method::kTrustRegion ? Stabilization::kTrustRegion : Stabilization::kNone;
-}
-
 Result solve_in_one_tree(const Program& program, Options options, const Deadline& deadline) {
   if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   Result result = solve_roughly(program, options);
@@ -81,9 +73,7 @@ Result solve_in_one_tree(const Program& program, Options options, const Deadline
   lp::Model master = problem.stages.first;
   master.integer_columns = integer_columns(program, 0);
   const decomposition::Linking linking(problem.stages.technology);
-  tbb::task_arena arena(options.threads > 0
-                            ? std::min(options.threads, tbb::info::default_concurrency())
-                            : tbb::task_arena::automatic);
+  tbb::task_arena arena(concurrency(options.threads));
   ExpectedRecourse relaxed(problem, linking, options, arena);
 
   Options warm = options;

@@ -1,6 +1,6 @@
 #include "stochastic/src/nested/subtrees.h"
+#include "stochastic/src/settings.h"
 
-#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
@@ -68,8 +68,7 @@ Subtrees::Subtrees(const Layout& layout, const Options& options)
     : layout_(layout),
       options_(options),
       deadline_(options.limits),
-      arena_(options.threads > 0 ? std::min(options.threads, tbb::info::default_concurrency())
-                                 : tbb::task_arena::automatic),
+      arena_(concurrency(options.threads)),
       linking_(layout.leaves.stages.technology),
       lanes_(count_lanes(layout)),
       states_(layout.nodes.size()),

@@ -12,6 +12,7 @@
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/estimate.h"
 #include "stochastic/src/sampling/sample_solver.h"
+#include "stochastic/src/settings.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -80,7 +81,7 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
   const int patience = 1000 + 20 * master.columns();  // An iteration is cheap.
   Appraisal result{{by_frank_wolfe ? frank_wolfe(master, recourse, options, patience)
                                    : decomposition::solve(master, recourse, options,
-                                                          stabilization_for(options.method))}};
+                                                          stabilization_of(options.method))}};
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());
   result.method = options.method;
   result.cuts = by_frank_wolfe ? 0 : recourse.groups();

@@ -1,7 +1,5 @@
 #include "stochastic/src/sampling/sample_solver.h"
 
-#include <tbb/info.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -10,20 +8,12 @@
 
 #include "stochastic/src/continuous/frank_wolfe.h"
 #include "stochastic/src/fitting.h"
+#include "stochastic/src/settings.h"
 
 namespace lshaped::stochastic {
 
-decomposition::Stabilization stabilization_for(Method method) {
-  using enum decomposition::Stabilization;
-  if (method == Method::kLevel) return kLevel;
-  return method == Method::kTrustRegion ? kTrustRegion : kNone;
-}
-
 SampleSolver::SampleSolver(Options options, const Deadline& deadline)
-    : options_(std::move(options)),
-      deadline_(deadline),
-      arena_(options_.threads > 0 ? std::min(options_.threads, tbb::info::default_concurrency())
-                                  : tbb::task_arena::automatic) {}
+    : options_(std::move(options)), deadline_(deadline), arena_(concurrency(options_.threads)) {}
 
 void SampleSolver::load(const Program& sample) {
   problem_ = arrange(sample);
@@ -64,7 +54,7 @@ decomposition::Result SampleSolver::solve(decomposition::Options options, bool b
   decomposition::Result result =
       by_frank_wolfe
           ? frank_wolfe(master_, *oracle_, options, kPatience)
-          : decomposition::solve(master_, *oracle_, options, stabilization_for(options_.method));
+          : decomposition::solve(master_, *oracle_, options, stabilization_of(options_.method));
   if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;
   master_pivots_ += result.pivots - oracle_->pivots();
   result.pivots = 0;

@@ -37,6 +37,4 @@ class SampleSolver {
   std::int64_t master_pivots_ = 0;
 };
 
-decomposition::Stabilization stabilization_for(Method method);
-
 }  // namespace lshaped::stochastic
