@@ -50,7 +50,7 @@ ExitStatus Run::publish(Status status, const Report& report, const Writer& write
 ExitStatus Run::report_failure(std::int64_t iterations) const {
   print_message(arguments_.inputs.front() + ": numerical failure: no answer passed its check " +
                 "after " + counted(iterations, "iteration") +
-                "; rescale the model, or try looser tolerances or another --method");
+                "; rescale the model, or try other tolerances or another --method");
   return ExitStatus::kFailure;
 }
 

@@ -115,19 +115,34 @@ Solution check_optimum(const Model& model, std::span<const double> x, double obj
   const double sign = sign_of(model.sense);
   const std::vector<Level> at = levels(model, x, options.feasibility_tolerance);
   solution.duals.assign(duals.begin(), duals.begin() + model.rows());
-  bool holds = true;
+  std::vector<double> rounding(n);
+  std::vector<double> largest_entries(model.rows(), 0.0);
+  // The duals are solved from the columns between their bounds, and carry the rounding of those.
+  double shared_rounding = 0;
   for (int j = 0; j < n; ++j) {
     double rate = gradient[j];
     double terms = std::abs(gradient[j]) + std::abs(model.cost[j]);
     for (const auto [i, value] : model.matrix.column(j)) {
       rate -= value * duals[i];
       terms += std::abs(value * duals[i]);
+      largest_entries[i] = std::max(largest_entries[i], std::abs(value));
     }
     solution.reduced_costs.push_back(rate);
-    holds &= is_complementary(at[j], sign * rate, options.optimality_tolerance + kRounding * terms);
+    rounding[j] = kRounding * terms;
+    if (x[j] > at[j].lower && x[j] < at[j].upper)
+      shared_rounding = std::max(shared_rounding, rounding[j]);
   }
-  for (int i = 0; i < model.rows(); ++i)
-    holds &= is_complementary(at[n + i], sign * duals[i], options.optimality_tolerance);
+  bool holds = true;
+  for (int j = 0; j < n; ++j) {
+    holds &=
+        is_complementary(at[j], sign * solution.reduced_costs[j],
+                         options.optimality_tolerance + std::max(rounding[j], shared_rounding));
+  }
+  for (int i = 0; i < model.rows(); ++i) {
+    holds &= is_complementary(
+        at[n + i], sign * duals[i],
+        options.optimality_tolerance + shared_rounding / std::max(largest_entries[i], 1.0));
+  }
   if (!holds) return without_point(model, Status::kNumericalFailure);
   solution.lower_bound = solution.upper_bound = objective;
   return solution;

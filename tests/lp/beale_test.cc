@@ -162,6 +162,35 @@ TEST(Quadratic, FindsThePublishedOptimumInAnyUnits) {
   }
 }
 
+// With x in thousandths and the objective in 10⁻¹⁰, a strictly convex optimum is only renamed.
+TEST(Quadratic, LargeNumbersGiveTheSameOptimum) {
+  int optima = 0;
+  for (int seed = 0; seed < seeds(300); ++seed) {
+    Dice dice(seed);
+    QuadraticModel model{testing::random_lp(dice, 8, 12)};
+    const double sign = model.linear.sense == Sense::kMaximize ? -1 : 1;
+    std::vector<Vector> hessian(12, Vector(12, 0.0));
+    for (int j = 0; j < 12; ++j) hessian[j][j] = sign * dice.between(10, 99) / 7;
+    model.hessian = sparse(hessian);
+    const Solution plain = solve_quadratic(model);
+    if (plain.status != Status::kOptimal) continue;
+    ++optima;
+
+    Model& linear = model.linear;
+    for (Vector* bounds :
+         {&linear.column_lower, &linear.column_upper, &linear.row_lower, &linear.row_upper}) {
+      for (double& bound : *bounds) bound *= 1e3;
+    }
+    linear.constant *= 1e10;
+    for (double& cost : linear.cost) cost *= 1e7;
+    for (Entry& entry : model.hessian.entries) entry.value *= 1e4;
+    const Solution large = solve_quadratic(model);
+    EXPECT_NEAR(large.objective / 1e10, plain.objective, 1e-7)
+        << to_string(large.status) << ", seed " << seed;
+  }
+  EXPECT_GT(optima, 100);
+}
+
 TEST(Quadratic, EveryOutcomeHasACertificate) {
   std::map<Status, int> outcomes;
   for (int seed = 0; seed < seeds(3000); ++seed) {
