@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
 constexpr double kLeastFirstRadius = 1e-4;
+constexpr double kLeastPromise = 1e-3;  // Of the gap that ends the run.
 constexpr double kWidening = 4;
 constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped.
 
@@ -35,9 +36,15 @@ class TrustRegion final : public TrialRule {
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
       predicted_ = master_.is_complete() ? master_.simplex().objective() : -kInfinity;
-      const bool promises_little =
-          bounds.upper < kInfinity && bounds.upper - predicted_ <= bounds.tolerance();
-      if (promises_little && !bounds.are_closed() && boxed) continue;
+      const double promise = bounds.upper < kInfinity ? bounds.upper - predicted_ : kInfinity;
+      if (promise <= bounds.tolerance() && !bounds.are_closed() && boxed) {
+        // The end may be here. If it is not, a wider box would bring wild steps across a flat
+        // valley, so small gains nearby come first.
+        Trial outside = solve_within(kInfinity, bounds, deadline.remaining());
+        if (outside.status != Status::kOptimal || bounds.are_closed()) return outside;
+        if (promise <= kLeastPromise * bounds.tolerance()) continue;
+        solve_within(radius_, bounds, deadline.remaining());  // Cuts age by the box's basis.
+      }
       master_.age_cuts();
       if (bounds.upper < kInfinity && predicted_ > -kInfinity) {
         trial.target = bounds.upper - 0.1 * (bounds.upper - predicted_);

@@ -54,10 +54,11 @@ void Forecast::probe(int scenarios) {
 }
 
 // Decomposition gains by making the master small. Where the master is most of the work it has
-// failed at that, and is given up early. Otherwise it may well be near its end, and has longer.
+// failed at that, and is given up early. Otherwise it may well be near its end, and has much
+// longer: means are easier than scenarios, so forecasts run low.
 bool Forecast::favours_extensive(double master_work, double recourse_work) {
   const double spent = master_work + recourse_work;
-  const double patience = master_work > 2 * recourse_work ? 0.125 : 2;
+  const double patience = master_work > 2 * recourse_work ? 0.125 : 8;
   const auto scenarios = static_cast<double>(problem_.scenarios);
   if (spent < kLeastWork || is_hopeless_) return false;
   if (probed_ == 0) probe(1);
