@@ -36,8 +36,9 @@ class TrustRegion final : public TrialRule {
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
       predicted_ = master_.is_complete() ? master_.simplex().objective() : -kInfinity;
-      const double promise = bounds.upper < kInfinity ? bounds.upper - predicted_ : kInfinity;
-      if (promise <= bounds.tolerance() && !bounds.are_closed() && boxed) {
+      const double promise = bounds.upper - predicted_;
+      if (bounds.upper < kInfinity && promise <= bounds.tolerance() && !bounds.are_closed() &&
+          boxed) {
         // The end may be here. If it is not, a wider box would bring wild steps across a flat
         // valley, so small gains nearby come first.
         Trial outside = solve_within(kInfinity, bounds, deadline.remaining());
