@@ -89,7 +89,9 @@ FactorSize ExplicitInverse::size() const {
 void AutomaticUpdate::reset(Factorization& factorization, int rows) {
   usual_pivots_ += 0.25 * (std::exchange(pivots_, 0) - usual_pivots_);
   rest_ = std::max(rest_ - 1, 0);
-  is_dense_ = rows <= kMostRows && rows <= kRowsPerPivot * (usual_pivots_ + 0.5) && rest_ == 0;
+  // An LP that is gaining rows will soon be factorized again, whatever the last pivots suggest.
+  const double pivots = (usual_pivots_ + 0.5) * (std::exchange(rows_, rows) < rows ? 0.5 : 1);
+  is_dense_ = rows <= kMostRows && rows <= kRowsPerPivot * pivots && rest_ == 0;
   if (is_dense_ && !dense_.invert(dynamic_cast<Markowitz&>(factorization).factors())) {
     is_dense_ = false;
     rest_ = kRest;

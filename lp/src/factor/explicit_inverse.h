@@ -53,6 +53,7 @@ class AutomaticUpdate final : public Update {
   ForrestTomlin sparse_;
   ExplicitInverse dense_;
   bool is_dense_ = false;
+  int rows_ = 0;
   int pivots_ = 0;  // Since the last factorization.
   double usual_pivots_ = 0;
   int rest_ = 0;  // Factorizations for which the inverse is not tried, after it proved too large.

@@ -118,7 +118,28 @@ void Simplex::Engine::solve_dense(std::span<double> v,
   std::ranges::transform(work_.dense(), v.begin(), [unit](double x) { return x * unit; });
 }
 
+void Simplex::Engine::add_rows(std::span<const Row> rows, std::span<const int> former) {
+  const bool were_certified = iterate.duals_certified && !iterate.duals_stale;
+  const std::int64_t version = iterate.basis_version;
+  problem.add_rows(rows);
+  reshape(former);
+  iterate.refactorize();
+  // The new rows are basic with duals of zero, so under the same scales no reduced cost changes.
+  if (were_certified && iterate.basis_version == version) {
+    iterate.duals_stale = false;
+    iterate.duals_certified = true;
+  }
+  dual_.renumber(former);
+  primal_.renumber(former);
+}
+
 void Simplex::Engine::renumber(std::span<const int> former) {
+  reshape(former);
+  dual_.renumber(former);
+  primal_.renumber(former);
+}
+
+void Simplex::Engine::reshape(std::span<const int> former) {
   suspension_.reset();
   Basis basis(former.size());
   for (int j = 0; j < std::ssize(former); ++j) {
@@ -129,8 +150,6 @@ void Simplex::Engine::renumber(std::span<const int> former) {
   if (problem.rescale_if_outgrown()) ++iterate.basis_version;
   iterate.reload(basis);
   crossed_bounds_ = count_crossed(problem);
-  dual_.renumber(former);
-  primal_.renumber(former);
 }
 
 Status Simplex::Engine::solve(const Limits& limits) {

@@ -34,6 +34,7 @@ class Simplex::Engine {
   void pivot(int entering, int leaving, State rest);
   // Follows a change in the problem's shape. `former` is as in Pricing::renumber.
   void renumber(std::span<const int> former);
+  void add_rows(std::span<const Row> rows, std::span<const int> former);
   void set_tolerances(double primal, double dual);
 
   Options options;
@@ -51,6 +52,7 @@ class Simplex::Engine {
     Basis basis;
   };
 
+  void reshape(std::span<const int> former);
   void reload();
   Status run_rounds();
   Step run(Algorithm algorithm);

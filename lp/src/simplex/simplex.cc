@@ -137,8 +137,7 @@ void Simplex::add_rows(std::span<const Row> new_rows) {
     checker.check(i++, row.entries);
   }
   const int before = engine_->problem.variables();
-  engine_->problem.add_rows(new_rows);
-  engine_->renumber(with_gap(before, before, new_rows.size()));
+  engine_->add_rows(new_rows, with_gap(before, before, new_rows.size()));
 }
 
 void Simplex::add_columns(std::span<const Column> new_columns) {
