@@ -20,8 +20,7 @@ void to_own_sense(lp::Sense sense, double& lower, double& upper) {
 
 Options for_engines(Options options, lp::Sense sense) {
   lp::require_tolerances(options.kernel.feasibility_tolerance, options.kernel.optimality_tolerance);
-  if (!(options.gap >= 0 && options.gap < kInfinity))
-    throw Error("the gap must be finite and not negative");
+  lp::require_gap(options.gap);
   options.kernel.on_iteration = nullptr;
   if (options.on_progress) {
     options.on_progress = [sense, show = options.on_progress](decomposition::Progress progress) {

@@ -247,8 +247,7 @@ std::string_view to_string(CutRemoval removal) {
 Result solve(const lp::Model& master, Oracle& oracle, const Options& options,
              Stabilization stabilization) {
   lp::require_solvable(master, options.kernel);
-  if (!(options.gap >= 0 && options.gap < kInfinity))
-    throw Error("the gap must be finite and not negative");
+  lp::require_gap(options.gap);
   if (!(options.radius >= 0 && options.radius < kInfinity))
     throw Error("the radius must be finite and not negative");
   if (!options.start.empty()) lp::require_size("the start", options.start.size(), master.columns());

@@ -16,6 +16,10 @@ void require_size(const char* what, std::size_t size, int expected) {
               std::to_string(expected));
 }
 
+void require_gap(double gap) {
+  if (!(gap >= 0 && gap < kInfinity)) throw Error("the gap must be finite and not negative");
+}
+
 void require_tolerances(double feasibility, double optimality) {
   if (feasibility > 0 && feasibility < 1 && optimality > 0 && optimality < 1) return;
   throw Error("the feasibility and optimality tolerances must lie between 0 and 1");

@@ -31,6 +31,7 @@ inline void require_finite(const char* what, int index, double value) {
 }
 
 void require_size(const char* what, std::size_t size, int expected);
+void require_gap(double gap);
 void require_tolerances(double feasibility, double optimality);
 // A valid model with no integer columns, and sensible tolerances.
 void require_solvable(const Model& model, const Options& options);

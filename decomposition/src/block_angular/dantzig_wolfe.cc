@@ -324,8 +324,7 @@ class ColumnGeneration {
 
 DantzigWolfeResult solve(const BlockAngularProgram& program, const DantzigWolfeOptions& options) {
   lp::require_solvable(program.model, options.kernel);
-  if (!(options.gap >= 0 && options.gap < kInfinity))
-    throw Error("the gap must be finite and not negative");
+  lp::require_gap(options.gap);
   if (!(options.smoothing >= 0 && options.smoothing < 1))
     throw Error("the smoothing must be at least 0 and below 1");
   for (int i = 0; i < std::ssize(options.start); ++i)

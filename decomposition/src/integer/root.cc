@@ -58,8 +58,7 @@ Root solve_root(lp::Model master, Oracle& oracle, Options options, const Deadlin
 void require_searchable(const lp::Model& model, const Options& options) {
   lp::validate(model);
   lp::require_tolerances(options.kernel.feasibility_tolerance, options.kernel.optimality_tolerance);
-  if (!(options.gap >= 0 && options.gap < kInfinity))
-    throw Error("the gap must be finite and not negative");
+  lp::require_gap(options.gap);
   if (!options.start.empty()) lp::require_size("the start", options.start.size(), model.columns());
   for (int j = 0; j < std::ssize(options.start); ++j)
     lp::require_finite("the start's column", j, options.start[j]);

@@ -37,8 +37,7 @@ void require_appraisable(const Program& program, const Options& options, const S
     throw Error("an interval needs at least 2 replications and 2 batches");
   if (options.cuts < 0 || options.threads < 0)
     throw Error("the numbers of cuts and threads cannot be negative");
-  if (!(options.gap >= 0 && options.gap < kInfinity))
-    throw Error("the gap must be finite and not negative");
+  lp::require_gap(options.gap);
   if (!(sampling.precision >= 0 && sampling.precision < kInfinity))
     throw Error("the precision must be finite and not negative");
   const int columns = static_cast<int>(program.first_stage_columns().size());
