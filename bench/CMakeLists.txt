@@ -1,4 +1,5 @@
 find_package(benchmark REQUIRED)
+set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}) # For the plug-ins.
 find_package(PkgConfig)
 if(PKG_CONFIG_FOUND)
   pkg_check_modules(CLP IMPORTED_TARGET clp)

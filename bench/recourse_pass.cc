@@ -75,7 +75,7 @@ Timing time_pass(const Program& program, Recourse recourse) {
   options.method = stochastic::Method::kLShaped;
   options.recourse = recourse;
   options.cuts = options.threads = 1;
-  options.limits.iterations = 1;
+  options.limits.iteration_limit = 1;
   options.start.assign(program.first_stage_columns().size(), 0);
   const stochastic::Result result = stochastic::solve(program, options);
   return {to_string(result.recourse), result.status,        result.recourse_seconds,
@@ -94,7 +94,7 @@ void run(const SampleShape& shape, double block_seconds) {
     print(to_string(recourse),
           median(kMostPasses, [&](int) { return time_pass(program, recourse); }));
   }
-  print("block", time_lp(extensive_form(program), {.limits = {.seconds = block_seconds}}));
+  print("block", time_lp(extensive_form(program), {.limits = {.time_limit = block_seconds}}));
 }
 
 }  // namespace

@@ -1,6 +1,3 @@
-find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_executable(lshaped ${sources})
 set_target_properties(lshaped PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
@@ -12,3 +9,5 @@ set_source_files_properties(arguments.cc PROPERTIES
   COMPILE_DEFINITIONS LSHAPED_VERSION="${PROJECT_VERSION}")
 # These two hold the heavy headers and no hot code.
 set_source_files_properties(arguments.cc input/json_values.cc PROPERTIES COMPILE_OPTIONS -O1)
+
+install(TARGETS lshaped DESTINATION bin)

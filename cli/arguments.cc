@@ -8,8 +8,8 @@
 
 #include "cli/commands.h"
 #include "cli/flag_group.h"
-#include "cli/output/sink.h"
 #include "cli/text.h"
+#include "lp/src/text/sink.h"
 #include "lshaped/lp/variants.h"
 
 namespace lshaped::cli {
@@ -137,9 +137,9 @@ void add_scenario_flags(CLI::App& app, Arguments& to) {
                    "Samples to solve (default 8)");
   scenarios.flag("--analyze", to.analyze,
                  "Add the mean-value and wait-and-see values, EVPI and VSS");
-  scenarios.number("--cvar", to.risk.level, 0, 1,
+  scenarios.number("--cvar", to.risk.cvar, 0, 1,
                    "Optimise (1 - W) mean + W CVaR, at this level below 1");
-  scenarios.number("--risk-weight", to.risk.weight, 0, 1, "That W (default 1)");
+  scenarios.number("--risk-weight", to.risk.risk_weight, 0, 1, "That W (default 1)");
 
   Group(app, kRecourseHeading)
       .file("--write-recourse", to.recourse_file,
@@ -176,7 +176,7 @@ void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
   Group stopping(app, "Stopping (solve)");
   stopping.number("--gap", options.gap, 0, kInfinity,
                   "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
-  stopping.number("--iteration-limit", options.limits.iterations, 0, kInfinity,
+  stopping.number("--iteration-limit", options.limits.iteration_limit, 0, kInfinity,
                   "Iterations of the outermost method");
 
   Group effort(app, "Accuracy and resources (solve, evaluate)");
@@ -184,7 +184,8 @@ void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
                 "Violation allowed in a row or a bound (default 1e-7)");
   effort.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
                 "Wrong sign allowed in a reduced cost (default 1e-7)");
-  effort.number("--time-limit", options.limits.seconds, 0, kInfinity, "Seconds, reading included");
+  effort.number("--time-limit", options.limits.time_limit, 0, kInfinity,
+                "Seconds, reading included");
   effort.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
 }
 
@@ -296,13 +297,13 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
-    write_standard_output([&](std::ostream& out) { out << app.help(); });
+    text::write_standard_output([&](std::ostream& out) { out << app.help(); });
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     throw Error(error.what() + std::string(kSeeHelp));
   }
   if (version) {
-    write_standard_output([](std::ostream& out) { out << "lshaped " LSHAPED_VERSION "\n"; });
+    text::write_standard_output([](std::ostream& out) { out << "lshaped " LSHAPED_VERSION "\n"; });
     return std::nullopt;
   }
   arguments.command = &find_command(command);

@@ -2,7 +2,7 @@
 #include "cli/control/commands.h"
 #include "cli/input/paths.h"
 #include "cli/input/problem.h"
-#include "cli/output/sink.h"
+#include "lp/src/text/sink.h"
 #include "lshaped/lp/mps.h"
 #include "lshaped/stochastic/staircase.h"
 
@@ -26,10 +26,10 @@ ExitStatus run_convert(const Arguments& arguments) {
   if (extension_of(path) == ".gz") {
     throw Error(path + ": convert writes plain MPS; leave out --output and pipe it to gzip");
   }
-  if (!path.empty()) require_writable(path);
+  if (!path.empty()) text::require_writable(path);
 
-  const auto deliver = [&](const Writer& write) {
-    path.empty() ? write_standard_output(write) : write_file(path, write);
+  const auto deliver = [&](const text::Writer& write) {
+    path.empty() ? text::write_standard_output(write) : text::write_file(path, write);
     return ExitStatus::kAnswer;
   };
   if (arguments.sampling.samples == 0) {

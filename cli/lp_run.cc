@@ -5,7 +5,7 @@
 
 #include "cli/output/messages.h"
 #include "cli/output/progress.h"
-#include "cli/output/sink.h"
+#include "lp/src/text/sink.h"
 #include "lshaped/lp/analysis.h"
 #include "lshaped/lp/basis_file.h"
 #include "lshaped/lp/solve.h"
@@ -58,7 +58,7 @@ lp::Solution LpRun::solve() const {
   if (arguments_.trace_file.empty()) return solve_from(basis, model_, options());
 
   lp::Solution solution;
-  write_file(arguments_.trace_file, [&](std::ostream& out) {
+  text::write_file(arguments_.trace_file, [&](std::ostream& out) {
     lp::Options traced = options();
     traced.on_iteration = lp::TraceWriter(model_, out);
     solution = solve_from(basis, model_, traced);

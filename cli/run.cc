@@ -29,16 +29,16 @@ double Run::seconds() const { return std::round(stopwatch_.seconds() * 1e6) / 1e
 
 Limits Run::remaining_limits() const {
   Limits limits = arguments_.options.limits;
-  limits.seconds = std::max(0.0, limits.seconds - stopwatch_.seconds());
+  limits.time_limit = std::max(0.0, limits.time_limit - stopwatch_.seconds());
   limits.interrupt = &interrupted_;
   return limits;
 }
 
-void Run::deliver(const std::string& path, const Writer& write) {
+void Run::deliver(const std::string& path, const text::Writer& write) {
   if (!path.empty()) attempt([&] { write_file(path, write); });
 }
 
-ExitStatus Run::publish(Status status, const Report& report, const Writer& write_csv) {
+ExitStatus Run::publish(Status status, const Report& report, const text::Writer& write_csv) {
   attempt([&] { print_report(report, arguments_.json); });
   deliver(arguments_.solution_file, [&](std::ostream& out) {
     extension_of(arguments_.solution_file) == ".csv" ? write_csv(out) : write_json(report, out);

@@ -7,8 +7,8 @@
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "cli/output/report.h"
-#include "cli/output/sink.h"
 #include "cli/stopwatch.h"
+#include "lp/src/text/sink.h"
 
 namespace lshaped::cli {
 
@@ -25,8 +25,8 @@ class Run {
   [[nodiscard]] Limits remaining_limits() const;
 
   // If one destination fails, the others still get the result, and publish() throws at its end.
-  void deliver(const std::string& path, const Writer& write);
-  ExitStatus publish(Status status, const Report& report, const Writer& write_csv);
+  void deliver(const std::string& path, const text::Writer& write);
+  ExitStatus publish(Status status, const Report& report, const text::Writer& write_csv);
   [[nodiscard]] ExitStatus report_failure(std::int64_t iterations) const;
 
  private:

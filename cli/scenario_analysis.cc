@@ -101,7 +101,7 @@ stochastic::Options ScenarioAnalysis::options() const {
   options.kernel = arguments_.options.kernel;
   options.threads = arguments_.options.threads;
   options.limits = run_.remaining_limits();
-  options.limits.iterations = Limits().iterations;  // That limit is the solve's.
+  options.limits.iteration_limit = Limits().iteration_limit;  // That limit is the solve's.
   return options;
 }
 

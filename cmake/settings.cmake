@@ -2,12 +2,16 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+# The libraries can go into a shared one, such as the Python module, at no cost in speed.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+
 find_program(CCACHE ccache)
-if(CCACHE)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
@@ -22,13 +26,3 @@ if(LSHAPED_SANITIZE)
                       -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
-
-# Makes lshaped::NAME from the current folder: include/ is public, and src/ holds the rest.
-# Internal headers are included by their path from the root, as in "lp/src/factor/markowitz.h".
-function(lshaped_module name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
-  add_library(lshaped_${name} STATIC ${sources})
-  add_library(lshaped::${name} ALIAS lshaped_${name})
-  target_compile_features(lshaped_${name} PUBLIC cxx_std_20)
-  target_include_directories(lshaped_${name} PUBLIC include PRIVATE ${PROJECT_SOURCE_DIR})
-endfunction()

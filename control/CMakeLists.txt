@@ -1,7 +1,6 @@
 lshaped_module(control)
 
-find_package(nlohmann_json REQUIRED)
 target_link_libraries(lshaped_control PUBLIC lshaped::decomposition
-                                      PRIVATE nlohmann_json::nlohmann_json)
+                                      PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # It holds a heavy header and no hot code.
 set_source_files_properties(src/read_problem.cc PROPERTIES COMPILE_OPTIONS -O1)

@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}) # For the plug-ins.
 
 # One program, NAME_test, from the sources in the folder NAME.
 function(lshaped_test name)
@@ -11,6 +12,9 @@ function(lshaped_test name)
   target_compile_options(${name}_test PRIVATE -O1)
   target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  # For the plug-ins. Under a sanitizer, the loader does not search a program's own path.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION
+                       LD_LIBRARY_PATH=path_list_prepend:${PROJECT_BINARY_DIR})
 endfunction()
 
 lshaped_test(lp lshaped::lp)
@@ -18,7 +22,6 @@ lshaped_test(decomposition lshaped::decomposition)
 lshaped_test(stochastic lshaped::stochastic)
 lshaped_test(control lshaped::control)
 
-find_package(nlohmann_json REQUIRED)
 lshaped_test(cli nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE LSHAPED_PROGRAM="$<TARGET_FILE:lshaped>"
                                             LSHAPED_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

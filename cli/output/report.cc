@@ -1,11 +1,11 @@
 #include "cli/output/report.h"
 
-#include "cli/output/sink.h"
+#include "lp/src/text/sink.h"
 
 namespace lshaped::cli {
 
 void print_report(const Report& report, bool as_json) {
-  write_standard_output(
+  text::write_standard_output(
       [&](std::ostream& out) { as_json ? write_json(report, out) : write_text(report, out); });
 }
 

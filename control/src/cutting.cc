@@ -29,7 +29,7 @@ class Rounds {
   Outcome run() {
     std::optional<Status> status;
     while (!status) {
-      if (work_.iterations >= options_.limits.iterations || deadline_.has_passed()) break;
+      if (work_.iterations >= options_.limits.iteration_limit || deadline_.has_passed()) break;
       ++work_.iterations;
       status = iterate();
       if (!options_.on_progress) continue;

@@ -30,7 +30,7 @@ class ExtensiveEngine : public Engine {
       kernel.feasibility_tolerance *= share;
       kernel.optimality_tolerance *= share;
       kernel.limits = deadline.remaining();
-      kernel.limits.iterations = options_.limits.iterations - work.iterations;
+      kernel.limits.iteration_limit = options_.limits.iteration_limit - work.iterations;
       const lp::Solution solution = attempt < 2 ? solve_warm(extensive.model(), kernel)
                                                 : lp::solve(extensive.model(), kernel);
       basis_ = solution.basis;

@@ -86,7 +86,7 @@ class CuttingPlanes {
       return Status::kNumericalFailure;
     if (trial.status != Status::kOptimal && trial.status != Status::kUnbounded) return trial.status;
     if (bounds_.are_closed()) return Status::kOptimal;
-    if (result_.iterations >= options_.limits.iterations || deadline_.has_passed())
+    if (result_.iterations >= options_.limits.iteration_limit || deadline_.has_passed())
       return Status::kLimit;
     if (is_stuck(trial)) return Status::kNumericalFailure;
     ++result_.iterations;

@@ -80,7 +80,8 @@ class TrustRegion final : public TrialRule {
   }
 
   void conclude(Bounds& bounds) override {
-    if (!center_.empty()) solve_within(kInfinity, bounds, {.iterations = 1000 + master_.groups()});
+    if (!center_.empty())
+      solve_within(kInfinity, bounds, {.iteration_limit = 1000 + master_.groups()});
   }
 
  private:

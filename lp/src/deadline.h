@@ -11,19 +11,19 @@ class Deadline {
  public:
   Deadline() = default;
   explicit Deadline(const Limits& limits) : limits_(limits) {
-    if (limits.seconds < kInfinity) start_ = Clock::now();
+    if (limits.time_limit < kInfinity) start_ = Clock::now();
   }
 
   [[nodiscard]] bool has_passed() const {
     return (limits_.interrupt != nullptr && limits_.interrupt->load(std::memory_order_relaxed)) ||
-           remaining().seconds <= 0;
+           remaining().time_limit <= 0;
   }
 
   // For an inner solve, to which the iteration limit does not apply.
   [[nodiscard]] Limits remaining() const {
-    Limits rest{.seconds = limits_.seconds, .interrupt = limits_.interrupt};
-    if (rest.seconds < kInfinity)
-      rest.seconds -= std::chrono::duration<double>(Clock::now() - start_).count();
+    Limits rest{.time_limit = limits_.time_limit, .interrupt = limits_.interrupt};
+    if (rest.time_limit < kInfinity)
+      rest.time_limit -= std::chrono::duration<double>(Clock::now() - start_).count();
     return rest;
   }
 

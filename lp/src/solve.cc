@@ -19,15 +19,15 @@ constexpr double kLeastReduction = 0.02;
 // The limits of one solve, shared by the Simplex runs that it is made of.
 class Stages {
  public:
-  explicit Stages(const Limits& limits) : deadline_(limits), most_pivots_(limits.iterations) {}
+  explicit Stages(const Limits& limits) : deadline_(limits), most_pivots_(limits.iteration_limit) {}
 
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
   [[nodiscard]] std::int64_t pivots() const { return pivots_; }
 
   Status run(Simplex& simplex) {
     Limits limits = deadline_.remaining();
-    limits.seconds = std::max(limits.seconds, 0.0);
-    limits.iterations = most_pivots_ - pivots_;
+    limits.time_limit = std::max(limits.time_limit, 0.0);
+    limits.iteration_limit = most_pivots_ - pivots_;
     simplex.set_limits(limits);
     const Status status = simplex.solve();
     pivots_ += simplex.pivots();

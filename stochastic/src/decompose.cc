@@ -66,8 +66,8 @@ class Ladder {
         Options rough = options_;
         rough.gap = std::max(rough.gap, kSampleGap);
         rough.on_progress = nullptr;
-        rough.limits.seconds =
-            deadline_.remaining().seconds - kTimeKept * std::min(options_.limits.seconds, 1e9);
+        rough.limits.time_limit = deadline_.remaining().time_limit -
+                                  kTimeKept * std::min(options_.limits.time_limit, 1e9);
         if (run(stratified_sample(problem_, size), rough).status != Status::kOptimal) break;
       }
     }
@@ -121,7 +121,8 @@ class Ladder {
     options.cuts = static_cast<int>(
         std::min<double>(options.cuts > 0 ? options.cuts : last_.groups_for(scenarios), scenarios));
 
-    options.limits.seconds = std::min(options.limits.seconds, deadline_.remaining().seconds);
+    options.limits.time_limit =
+        std::min(options.limits.time_limit, deadline_.remaining().time_limit);
     options.start = start_;
     if (options.radius == 0) options.radius = radius_;
 
@@ -200,7 +201,7 @@ Result decompose(const TwoStage& problem, Options options,
                           fits_extensive_form(problem);
   if (!ladder.gave_up() && !has_failed) return first;
 
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
   Result second = extensive(options);
   // A run that is cut short reports the attempt that has a solution.
   const bool keeps_first =

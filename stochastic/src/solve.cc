@@ -24,7 +24,7 @@ Result solve_extensive(const Program& program, const Options& options) {
   const lp::Model model = stairs ? staircase_form(program) : extensive_form(program);
   lp::Options kernel = options.kernel;
   kernel.limits = options.limits;
-  kernel.limits.seconds = deadline.remaining().seconds;
+  kernel.limits.time_limit = deadline.remaining().time_limit;
   lp::Solution solution = lp::solve(model, kernel);
   if (!solution.values.empty()) solution.values.resize(program.first_stage_columns().size());
 
@@ -45,7 +45,7 @@ Result solve_by_stages(const Program& program, Options options) {
   result.method = Method::kNested;
   if (result.status != Status::kNumericalFailure || options.method != Method::kAuto) return result;
   if (options.warn) options.warn("nested decomposition failed numerically; using extensive");
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
   Result whole = solve_extensive(program, options);
   whole.pivots += result.pivots;
   return whole;
@@ -68,7 +68,8 @@ void require_decomposable(const Program& program, const Options& options) {
 std::string_view to_string(Method method) {
   constexpr std::array kNames = {
       "auto",          "extensive",          "lshaped",   "level",   "trust-region",
-      "dantzig-wolfe", "dual-factorization", "staircase", "tenders", "nested"};
+      "dantzig-wolfe", "dual-factorization", "staircase", "tenders", "nested",
+      "frank-wolfe"};
   return kNames.at(static_cast<std::size_t>(method));
 }
 
@@ -104,7 +105,8 @@ Result solve(const Program& program, const Options& options) {
   if (options.method == Method::kTenders) return solve_by_tenders(program, options);
   // A user who has chosen how to decompose, or how many iterations to allow, means decomposition.
   const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
-                       options.cuts == 0 && options.limits.iterations == Limits().iterations;
+                       options.cuts == 0 &&
+                       options.limits.iteration_limit == Limits().iteration_limit;
   if (!is_open) return decompose(problem, options);
   return decompose(problem, options,
                    [&](const Options& rest) { return solve_extensive(program, rest); });

@@ -169,7 +169,7 @@ TEST(Control, ProvesAnOptimumWhoseCostatesCancel) {
 }
 
 TEST(Control, StopsAtALimitWithValidBounds) {
-  Options options{.coarse_grid = false, .limits = {.iterations = 3}};
+  Options options{.coarse_grid = false, .limits = {.iteration_limit = 3}};
   std::vector<double> uppers;
   options.on_progress = [&](const auto& progress) { uppers.push_back(progress.upper_bound); };
   const Result result = solve(double_integrator(200, 10, 2), options);

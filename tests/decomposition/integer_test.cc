@@ -164,7 +164,7 @@ TEST(BranchAndBound, DoesNotTakeATinyFractionForZero) {
 TEST(BranchAndBound, KeepsAFeasibleStartAndIgnoresAnInfeasibleOne) {
   Dice dice(1);
   const lp::Model model = knapsack(dice, 3, 12);
-  Options options{.limits = {.iterations = 0}, .start = std::vector<double>(12, 0.0)};
+  Options options{.limits = {.iteration_limit = 0}, .start = std::vector<double>(12, 0.0)};
   options.start[3] = 0.9;
   EXPECT_EQ(branch_and_bound(model, options).objective, model.cost[3]);
   options.start.assign(12, 1.0);
@@ -206,9 +206,9 @@ TEST(IntegerLimits, LeaveProvenBoundsAndTheBestPoint) {
     const Enumeration expected(model);
     for (int number = 0; number < 48; ++number) {
       BendersOptions options = variant(number % 16 == 15 ? 0 : number * 4);
-      options.limits.iterations = number / 4;
+      options.limits.iteration_limit = number / 4;
       for (const Result& result : {branch_and_bound(model, options), benders(model, options)}) {
-        EXPECT_LE(result.iterations, options.limits.iterations);
+        EXPECT_LE(result.iterations, options.limits.iteration_limit);
         ASSERT_TRUE(result.status == Status::kLimit ? expected.admits(result)
                                                     : expected.agrees_with(result));
         stops_with_a_point += result.status == Status::kLimit && !result.solution.empty() ? 1 : 0;
@@ -222,7 +222,7 @@ TEST(IntegerLimits, IncludeTheClockAndTheInterrupt) {
   Dice dice(3);
   const lp::Model model = knapsack(dice, 15, 120);  // Far too hard to finish.
   for (const BendersOptions::Search search : {kOneTree, kCycles}) {
-    BendersOptions options{{.limits = {.seconds = 0.05}}};
+    BendersOptions options{{.limits = {.time_limit = 0.05}}};
     options.search = search;
     EXPECT_EQ(benders(model, options).status, Status::kLimit);
   }
@@ -250,7 +250,7 @@ TEST(Benders, FollowsTheRaysOfAnUnboundedIntegerS) {
     Dice dice(seed);
     const lp::Model model = random_mip(dice, 3);
     BendersOptions options = variant(seed);
-    options.limits.seconds = 10;
+    options.limits.time_limit = 10;
     Result result = benders(with_hidden_bounds(model), options);
     if (!result.solution.empty()) result.solution.pop_back();
     ASSERT_TRUE(Enumeration(model).agrees_with(result)) << "seed " << seed;
@@ -313,7 +313,7 @@ TEST(Benders, AddsAVertexAndARayTogether) {
   for (int number = 0; number < 4; ++number) {
     BendersOptions options = variant(number);
     options.start = {10};  // There x ≤ −4.
-    options.limits.iterations = 1;
+    options.limits.iteration_limit = 1;
     const Result result = benders(tent(), options);
     EXPECT_EQ(result.feasibility_cuts, 1);
     EXPECT_EQ(result.optimality_cuts, 1);
@@ -326,7 +326,7 @@ TEST(Benders, IntermediateBasesGiveMoreCutsPerCycle) {
   for (const BendersOptions::Procedure procedure : {kDual, kRowArtificials}) {
     BendersOptions options{
         .procedure = procedure, .penalty = 100, .search = kCycles, .relax_first = false};
-    options.limits.iterations = 3;
+    options.limits.iteration_limit = 3;
     const Result plain = benders(model, options);
     options.extra_cuts = 10;
     EXPECT_GT(benders(model, options).optimality_cuts, plain.optimality_cuts);

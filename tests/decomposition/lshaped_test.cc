@@ -189,8 +189,9 @@ TEST(CuttingPlanes, ALimitLeavesBoundsThatHold) {
       EXPECT_GE(progress.upper_bound, -5);
       ++reports;
     };
-    const Result result = solve(tilted_square(), oracle,
-                                {.limits = {.iterations = 5}, .on_progress = check}, stabilization);
+    const Result result =
+        solve(tilted_square(), oracle, {.limits = {.iteration_limit = 5}, .on_progress = check},
+              stabilization);
     EXPECT_EQ(result.status, Status::kLimit);
     EXPECT_EQ(result.iterations, 5);
     EXPECT_GE(reports, 5);

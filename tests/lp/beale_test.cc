@@ -241,7 +241,7 @@ TEST(Quadratic, ALimitLeavesAFeasiblePoint) {
   const QuadraticModel model = read(kHs35);
   const std::atomic<bool> raised = true;
   for (const Options& options :
-       {Options{.limits = {.iterations = 1}}, Options{.limits = {.seconds = 0}},
+       {Options{.limits = {.iteration_limit = 1}}, Options{.limits = {.time_limit = 0}},
         Options{.limits = {.interrupt = &raised}},
         Options{.on_iteration = [](const Iteration&) { return false; }}}) {
     const Solution solution = solve_quadratic(model, options);
@@ -349,7 +349,7 @@ TEST(Newton, EachOptimumIsOptimalForItsTangent) {
 TEST(Newton, NeverCallsAFailureOptimal) {
   EXPECT_EQ(minimize_smooth(on_a_line(2), kHyperbola).status, Status::kNumericalFailure);
   const Model model = distribution({0, 5});
-  EXPECT_EQ(minimize_smooth(model, kEntropy, {}, {.limits = {.iterations = 1}}).status,
+  EXPECT_EQ(minimize_smooth(model, kEntropy, {}, {.limits = {.iteration_limit = 1}}).status,
             Status::kLimit);
   EXPECT_THAT(error_of([&] {
                 minimize_smooth(model, kEntropy, Vector{2, 0});
@@ -431,7 +431,7 @@ TEST(LargestForms, OneStepPassesManyForms) {
   EXPECT_NEAR(solution.values[0], 50, 1e-9);
   EXPECT_NEAR(solution.objective, 49 * 50, 1e-9);
   EXPECT_EQ(solution.pivots, 1);
-  EXPECT_EQ(minimize_largest(on_a_line(0), groups, {.limits = {.iterations = 0}}).status,
+  EXPECT_EQ(minimize_largest(on_a_line(0), groups, {.limits = {.iteration_limit = 0}}).status,
             Status::kLimit);
 }
 

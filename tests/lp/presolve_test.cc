@@ -141,7 +141,7 @@ TEST(Presolve, AnIterationLimitCountsAllStages) {
   const Model model = larger_lp();
   const std::int64_t needed = solve(model).pivots;
   for (std::int64_t most = 0; most <= needed; ++most) {
-    const Solution solution = solve(model, {.limits = {.iterations = most}});
+    const Solution solution = solve(model, {.limits = {.iteration_limit = most}});
     EXPECT_LE(solution.pivots, most);
     EXPECT_EQ(std::ssize(solution.basis), model.columns() + model.rows());
     EXPECT_TRUE(solution.status == Status::kLimit || is_certified(model, solution));
@@ -151,7 +151,7 @@ TEST(Presolve, AnIterationLimitCountsAllStages) {
 TEST(Presolve, StopsAtATimeLimitOrAnInterrupt) {
   const Model model = larger_lp();
   const std::atomic<bool> raised = true;
-  for (const Limits& limits : {Limits{.seconds = 0}, Limits{.interrupt = &raised}}) {
+  for (const Limits& limits : {Limits{.time_limit = 0}, Limits{.interrupt = &raised}}) {
     const Solution solution = solve(model, {.limits = limits});
     EXPECT_EQ(solution.status, Status::kLimit);
     EXPECT_EQ(std::ssize(solution.basis), model.columns() + model.rows());

@@ -154,7 +154,7 @@ TEST_P(EitherAlgorithm, SteppingReachesTheAnswerOnePivotAtATime) {
 TEST_P(EitherAlgorithm, StopsAtEachKindOfLimit) {
   const std::atomic<bool> raised = true;
   for (const Limits& limits :
-       {Limits{.seconds = 0}, Limits{.iterations = 1}, Limits{.interrupt = &raised}}) {
+       {Limits{.time_limit = 0}, Limits{.iteration_limit = 1}, Limits{.interrupt = &raised}}) {
     const Solution solution = solve_cold(two_products(), {.limits = limits});
     EXPECT_EQ(solution.status, Status::kLimit);
     EXPECT_LE(solution.lower_bound, 36);

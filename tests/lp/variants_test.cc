@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "lp/src/factor/dense_lu.h"
-#include "lp/src/factor/umfpack_loader.h"
+#include "lp/src/plugin.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/simplex.h"
 #include "tests/support/lp_certificate.h"
@@ -123,9 +123,9 @@ TEST(Variants, TheDenseFactorizationRefusesHugeBases) {
               ThrowsMessage<Error>(HasSubstr("at most 5000 rows")));
 }
 
-TEST(Variants, AMissingUmfpackLibrarySaysWhatToInstall) {
-  EXPECT_THAT([] { load_umfpack(std::array<std::string, 1>{"./missing.so"}); },
-              ThrowsMessage<Error>(HasSubstr("libsuitesparse-dev")));
+TEST(Variants, AMissingPlugInSaysWhatToInstall) {
+  EXPECT_THAT([] { load_plugin("missing.so", "symbol", "install it"); },
+              ThrowsMessage<Error>(HasSubstr("install it")));
 }
 
 }  // namespace

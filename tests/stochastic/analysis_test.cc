@@ -149,7 +149,7 @@ TEST(Evaluation, RefusesWhatIsNoPlanAndStopsAtALimit) {
   EXPECT_THROW(evaluate(farmer(), std::vector<double>{1, 2}), Error);
   EXPECT_THROW(evaluate(farmer(), std::vector<double>{1, 2, kInfinity}), Error);
   Options options;
-  options.limits.seconds = 0;
+  options.limits.time_limit = 0;
   EXPECT_EQ(evaluate(farmer(), std::vector<double>{1, 2, 3}, options).status, Status::kLimit);
   EXPECT_EQ(analyze(farmer(), -108'390, options).status, Status::kLimit);
 }
@@ -237,11 +237,11 @@ lp::Model cvar_form(const Program& program, const Risk& risk) {
   }
   lp::Model model = extensive_form(program);
   lp::SparseMatrix by_rows = model.matrix.transposed();
-  model.constant *= 1 - risk.weight;
-  for (double& cost : model.cost) cost *= 1 - risk.weight;
-  const int threshold = model.add_column(risk.weight, -kInfinity, kInfinity);
+  model.constant *= 1 - risk.risk_weight;
+  for (double& cost : model.cost) cost *= 1 - risk.risk_weight;
+  const int threshold = model.add_column(risk.risk_weight, -kInfinity, kInfinity);
   for (const int leaf : leaves) {
-    const double price = risk.weight * tree.nodes.probabilities[leaf] / (1 - risk.level);
+    const double price = risk.risk_weight * tree.nodes.probabilities[leaf] / (1 - risk.cvar);
     std::vector<lp::Entry> row = {{model.add_column(sign * price, 0, kInfinity), 1},
                                   {threshold, sign}};
     for (int n = leaf; n >= 0; n = tree.parents[n]) {
@@ -259,7 +259,7 @@ TEST(Risk, AgreesWithItsExtensiveFormOnRandomTrees) {
   for (int seed = 0; seed < tree_seeds(200); ++seed) {
     SCOPED_TRACE(seed);
     const Program program = random_tree(seed, {2, 2 + seed % 2, 2, 6, 80});
-    const Risk risk{.level = 0.15 * (seed % 7), .weight = 0.25 * (seed % 5)};
+    const Risk risk{.cvar = 0.15 * (seed % 7), .risk_weight = 0.25 * (seed % 5)};
     Options options;
     if (program.stages() == 2) options.method = Method::kTrustRegion;
     const lp::Solution expected = lp::solve(cvar_form(as_tree(program), risk));
@@ -276,15 +276,15 @@ TEST(Risk, IsSolvedWithBunching) {
   Options options;
   options.recourse = Recourse::kBunch;
   options.start = {500};
-  const Result result = solve_with_risk(newsvendor(1000), {.level = 0.9, .weight = 1}, options);
+  const Result result = solve_with_risk(newsvendor(1000), {.cvar = 0.9, .risk_weight = 1}, options);
   EXPECT_NEAR(result.objective, 0.03 * (67 * 68 / 2.0 + 33 * 67) - 67, 1e-4);
   EXPECT_NEAR(result.solution.at(0), 67, 1e-2);
   EXPECT_LT(10 * result.counts.solves, result.counts.scenarios);
 }
 
 TEST(Risk, RefusesALevelOrAWeightOutOfRange) {
-  EXPECT_THROW(with_risk(farmer(), {.level = 1}), Error);
-  EXPECT_THROW(with_risk(farmer(), {.weight = -0.1}), Error);
+  EXPECT_THROW(with_risk(farmer(), {.cvar = 1}), Error);
+  EXPECT_THROW(with_risk(farmer(), {.risk_weight = -0.1}), Error);
 }
 
 }  // namespace

@@ -67,7 +67,7 @@ TEST(Auto, DecomposesWhereScenariosAreMany) {
 TEST(Auto, TheIterationLimitCountsOnlyPassesOverTheWholeProgram) {
   const Program program = capacity_program(6, 8, 400);
   Options options;
-  options.limits.iterations = 1;
+  options.limits.iteration_limit = 1;
   const Result result = solve(program, options);
   EXPECT_EQ(result.status, Status::kLimit);
   EXPECT_EQ(result.counts.scenarios, 400);

@@ -66,7 +66,7 @@ void expect_agreement(Program (*make)(Dice&), int count) {
     ASSERT_TRUE(expected.agrees_with(solve_integer(program, options))) << "seed " << seed;
     // Stopped early, the extensive form need not have the best recourse for its first stage.
     if (options.method == Method::kExtensive) continue;
-    options.limits.iterations = seed % 4;
+    options.limits.iteration_limit = seed % 4;
     ASSERT_TRUE(expected.admits(solve_integer(program, options))) << "seed " << seed;
   }
   for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})

@@ -115,9 +115,9 @@ TEST(Nested, StopsAtAnIterationLimitWithProvenBounds) {
     const lp::Solution expected = lp::solve(extensive_form(program));
     if (expected.status != Status::kOptimal) continue;
     Options options;
-    options.limits.iterations = 1 + seed % 3;
+    options.limits.iteration_limit = 1 + seed % 3;
     const Result result = solve_nested(program, options);
-    EXPECT_LE(result.iterations, options.limits.iterations);
+    EXPECT_LE(result.iterations, options.limits.iteration_limit);
     EXPECT_LE(result.lower_bound, expected.objective + 1e-7) << seed;
     EXPECT_GE(result.upper_bound, expected.objective - 1e-7) << seed;
     stopped += result.status == Status::kLimit ? 1 : 0;
@@ -136,7 +136,7 @@ TEST(Nested, StopsAtAnInterruptOrATimeLimit) {
   EXPECT_EQ(interrupted.iterations, 1);
 
   options = {};
-  options.limits.seconds = 0;
+  options.limits.time_limit = 0;
   EXPECT_EQ(solve_nested(program, options).status, Status::kLimit);
 }
 

@@ -82,9 +82,9 @@ TEST_P(OtherMethod, AgreesWithTheExtensiveFormOrNamesTheRandomEntryOfT) {
                 1e-6 * std::max(1.0, std::abs(expected.objective)));
     expect_honest(result, whole, expected.objective);
 
-    options.limits.iterations = result.iterations / 2;
+    options.limits.iteration_limit = result.iterations / 2;
     const Result stopped = solve(program, options);
-    EXPECT_LE(stopped.iterations, options.limits.iterations);
+    EXPECT_LE(stopped.iterations, options.limits.iteration_limit);
     // A simplex method that is stopped has not yet made the best of its second stages.
     if (GetParam() != Method::kStaircase) expect_honest(stopped, whole, expected.objective);
   }
@@ -111,7 +111,7 @@ TEST_P(OtherMethod, StopsAtEachKindOfLimit) {
   Options options = with(GetParam());
   EXPECT_NEAR(solve(newsvendor(), options).objective, 80.0 / 3, 1e-9);
   for (const Limits& limits :
-       {Limits{.seconds = 0}, Limits{.iterations = 0}, Limits{.interrupt = &raised}}) {
+       {Limits{.time_limit = 0}, Limits{.iteration_limit = 0}, Limits{.interrupt = &raised}}) {
     options.limits = limits;
     EXPECT_EQ(solve(newsvendor(), options).status, Status::kLimit);
   }
@@ -142,7 +142,7 @@ TEST(Staircase, EachRowMeetsOnlyItsOwnScenarioAndTheOneBefore) {
 
 TEST(Tenders, AGoodTenderGivesTheOptimumAtTheFirstPassage) {
   Options options = with(Method::kTenders);
-  options.limits.iterations = 1;
+  options.limits.iteration_limit = 1;
   EXPECT_GT(solve(newsvendor(), options).objective, 80.0 / 3 + 1);
   options.tenders = {{5}, {20}};
   const Result result = solve(newsvendor(), options);

@@ -383,7 +383,7 @@ TEST(Estimate, FreshScenariosWithoutRecourseAreCounted) {
 
 TEST(Estimate, LimitsAndBadRequestsGiveNoEstimate) {
   Options options;
-  options.limits.seconds = 0;
+  options.limits.time_limit = 0;
   const Appraisal result = appraise(transport(), options, {.samples = 50});
   EXPECT_EQ(result.status, Status::kLimit);
   EXPECT_FALSE(result.estimate);

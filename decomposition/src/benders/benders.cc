@@ -67,7 +67,7 @@ Result solve_for_y(const lp::Model& first, SubproblemOracle& oracle, BendersOpti
   const std::vector<Cut> given = oracle.starting_cuts();
   const bool is_integer = !first.integer_columns.empty();
   if (!is_integer && !options.master_solver && given.empty()) {
-    options.limits.seconds = deadline.remaining().seconds;
+    options.limits.time_limit = deadline.remaining().time_limit;
     return solve(first, oracle, options);
   }
   if (options.master_solver) options.start.clear();

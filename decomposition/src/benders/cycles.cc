@@ -34,7 +34,7 @@ Result solve_master(Relaxation& relaxation, const BendersOptions& options,
                 .start = relaxation.best(),
                 .kernel = options.kernel};
   if (!options.master_solver) {
-    if (has_unbounded_integers(model)) inner.limits.iterations = kMostUnboundedNodes;
+    if (has_unbounded_integers(model)) inner.limits.iteration_limit = kMostUnboundedNodes;
     return branch_and_bound(model, inner);
   }
   Result result = options.master_solver(model, inner);

@@ -67,7 +67,7 @@ Result benders(const lp::Model& model, const BendersOptions& options,
                     ? with_implied_bounds(model, options.kernel.feasibility_tolerance, deadline)
                     : model,
                 is_y);
-  own.limits.seconds = deadline.remaining().seconds;
+  own.limits.time_limit = deadline.remaining().time_limit;
   Result result = benders(problem, own);
 
   const std::vector<double> parts = result.solution;

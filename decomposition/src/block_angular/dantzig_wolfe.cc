@@ -101,7 +101,7 @@ class ColumnGeneration {
     if (status != Status::kOptimal && status != Status::kInfeasible) return status;
     if (status == Status::kInfeasible && upper_ < kInfinity) return Status::kNumericalFailure;
     if (is_closed()) return Status::kOptimal;
-    if (result_.iterations >= options_.limits.iterations || deadline_.has_passed())
+    if (result_.iterations >= options_.limits.iteration_limit || deadline_.has_passed())
       return Status::kLimit;
     if (idle_rounds_ > kMostIdleRounds) return Status::kNumericalFailure;
     ++result_.iterations;

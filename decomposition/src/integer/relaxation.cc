@@ -87,7 +87,7 @@ Status Relaxation::solve() {
 
 Status Relaxation::probe(std::int64_t pivots) {
   Limits limits = deadline_.remaining();
-  limits.iterations = pivots;
+  limits.iteration_limit = pivots;
   return master_.solve(limits);
 }
 
@@ -240,7 +240,7 @@ void Relaxation::remove_slack_cuts(int age) {
 }
 
 bool Relaxation::begin_iteration() {
-  if (result_.iterations >= options_.limits.iterations || deadline_.has_passed())
+  if (result_.iterations >= options_.limits.iteration_limit || deadline_.has_passed())
     end(Status::kLimit);
   if (!ending_) ++result_.iterations;
   return !ending_;

@@ -43,8 +43,8 @@ Root solve_root(lp::Model master, Oracle& oracle, Options options, const Deadlin
                 Stabilization stabilization) {
   master.integer_columns.clear();
   options.gap = std::max(options.gap, kRootGap);
-  options.limits.seconds = deadline.remaining().seconds;
-  options.limits.iterations = std::min(options.limits.iterations, kMostRootIterations);
+  options.limits.time_limit = deadline.remaining().time_limit;
+  options.limits.iteration_limit = std::min(options.limits.iteration_limit, kMostRootIterations);
   options.on_progress = nullptr;
 
   Root root;

@@ -38,7 +38,7 @@ SparseMatrix shifted(const SparseMatrix& matrix, double shift, int n) {
 }
 
 Options for_quadratic_models(Options options) {
-  options.limits.iterations = Limits().iterations;
+  options.limits.iteration_limit = Limits().iteration_limit;
   options.on_iteration = nullptr;
   return options;
 }
@@ -100,7 +100,7 @@ class Newton {
   }
 
   std::optional<Solution> iterate() {
-    if (stopped_ || iterations_ >= options_.limits.iterations || walk_.is_at_limit())
+    if (stopped_ || iterations_ >= options_.limits.iteration_limit || walk_.is_at_limit())
       return outcome(Status::kLimit);
     if (++iterations_ > kMostIterations || largest_magnitude(x_) > kDivergence)
       return outcome(Status::kNumericalFailure);

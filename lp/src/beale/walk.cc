@@ -189,7 +189,7 @@ void Walk::record(Iteration iteration) {
 }
 
 bool Walk::is_at_limit() const {
-  return stopped_ || steps_ >= options_.limits.iterations || deadline_.has_passed();
+  return stopped_ || steps_ >= options_.limits.iteration_limit || deadline_.has_passed();
 }
 
 void Walk::watch(double loss) {

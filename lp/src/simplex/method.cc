@@ -6,7 +6,7 @@ namespace lshaped::lp {
 
 void Monitor::start(const Limits& limits) {
   deadline_ = Deadline(limits);
-  limit_ = limits.iterations;
+  limit_ = limits.iteration_limit;
   before_ = total_;
   setbacks_ = returns_ = 0;
 }

@@ -38,7 +38,7 @@ Simplex& Simplex::operator=(Simplex&& other) noexcept = default;
 Simplex::~Simplex() = default;
 
 Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
-Status Simplex::step() { return engine_->solve({.iterations = 1}); }
+Status Simplex::step() { return engine_->solve({.iteration_limit = 1}); }
 void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }
 
 void Simplex::set_tolerances(double feasibility, double optimality) {

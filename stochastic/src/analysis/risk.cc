@@ -47,9 +47,10 @@ class Extension {
 // locations change, and no outcome: a random cost becomes a coefficient of its stage's new row.
 Program with_risk(Program program, const Risk& risk) {
   validate(program, Accept::kContinuous);
-  if (!(risk.level >= 0 && risk.level < 1))
+  if (!(risk.cvar >= 0 && risk.cvar < 1))
     throw Error("the level of CVaR must be at least 0 and below 1");
-  if (!(risk.weight >= 0 && risk.weight <= 1)) throw Error("the risk weight must be from 0 to 1");
+  if (!(risk.risk_weight >= 0 && risk.risk_weight <= 1))
+    throw Error("the risk weight must be from 0 to 1");
   if (program.stages() == 1) throw Error("CVaR needs a program of at least two stages");
 
   lp::Model& core = program.core;
@@ -61,14 +62,14 @@ Program with_risk(Program program, const Risk& risk) {
   std::vector<int> sums(program.stages());
   for (int t = 1; t <= last; ++t) {
     sums[t] = extension.add_row("SUM" + std::to_string(t), t, 0, 0);
-    extension.add_column("COST" + std::to_string(t), t, 1 - risk.weight, -kInfinity, kInfinity,
+    extension.add_column("COST" + std::to_string(t), t, 1 - risk.risk_weight, -kInfinity, kInfinity,
                          {{tail, -sign}, {sums[t], -1}});
   }
   // Were the probabilities to total less than 1 − level, η could fall for ever.
   const double mass = stage_masses(program).back();
-  const double price = mass > 0 ? risk.weight / ((1 - risk.level) * mass) : 0;
+  const double price = mass > 0 ? risk.risk_weight / ((1 - risk.cvar) * mass) : 0;
   extension.add_column("EXCESS", last, sign * price, 0, kInfinity, {{tail, 1}});
-  extension.add_column("THRESHOLD", 0, mass > 0 ? risk.weight : 0, -kInfinity, kInfinity,
+  extension.add_column("THRESHOLD", 0, mass > 0 ? risk.risk_weight : 0, -kInfinity, kInfinity,
                        {{tail, sign}});
 
   for (Location& location : program.locations) {

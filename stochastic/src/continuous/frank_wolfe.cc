@@ -74,7 +74,7 @@ class FrankWolfe {
   decomposition::Result run(int patience) {
     Status status = begin();
     while (status == Status::kOptimal && !is_closed()) {
-      if (result_.iterations >= options_.limits.iterations || idle_ >= patience)
+      if (result_.iterations >= options_.limits.iteration_limit || idle_ >= patience)
         return conclude(Status::kLimit);
       ++result_.iterations;
       status = iterate();

@@ -19,7 +19,7 @@ constexpr double kRoughGap = 1e-2;
 Result solve_extensive(const Program& program, Options options, const Deadline& deadline) {
   const lp::Model model = extensive_form(program);
   options.start.clear();
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
   Result result{decomposition::branch_and_bound(model, options), Method::kExtensive};
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());
   return result;
@@ -67,7 +67,7 @@ Result solve_in_one_tree(const Program& program, Options options, const Deadline
   Result result = solve_roughly(program, options);
   options.cuts = result.cuts;
   if (options.recourse != Recourse::kAuto) options.recourse = result.recourse;
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
 
   const TwoStage problem = arrange(program);
   lp::Model master = problem.stages.first;

@@ -39,7 +39,7 @@ Result run(const Program& program, Options options) {
   for (int j = 0; j < root.columns(); ++j)
     root.cost[j] = program.core.cost[layout.stages.front().columns[j]];
 
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
   nested::Subtrees subtrees(layout, options);
   subtrees.allow(kNodesShare * options.gap);
   options.on_progress = [&, report = options.on_progress](const decomposition::Progress& progress) {
@@ -70,7 +70,7 @@ Program without_costs(Program program) {
 // With a ray of descent, the program is unbounded if it is feasible at all.
 void settle_ray(const Program& program, Options options, Result& result) {
   options.on_progress = nullptr;
-  options.limits.iterations -= result.iterations;
+  options.limits.iteration_limit -= result.iterations;
   const Result search = run(without_costs(program), options);
   const double worst = program.core.sense == lp::Sense::kMaximize ? -kInfinity : kInfinity;
   result.status = search.status == Status::kOptimal ? Status::kUnbounded : search.status;
@@ -97,7 +97,7 @@ Result solve_nested(const Program& program, const Options& options) {
   Options chosen = options;
   chosen.recourse = leaf_recourse(options);
   Result result = run(program, chosen);
-  chosen.limits.seconds = deadline.remaining().seconds;
+  chosen.limits.time_limit = deadline.remaining().time_limit;
   // A point with a finite value has already shown that the program is feasible.
   if (result.status == Status::kUnbounded && result.solution.empty())
     settle_ray(program, chosen, result);

@@ -100,8 +100,8 @@ Result solve_dual(const Program& program, const Options& options) {
   decomposition::DantzigWolfeOptions inner{options};
   const auto run = [&] {
     const BlockAngularProgram dual{dual_of(primal), row_blocks(layout, primal.columns(), blocks)};
-    inner.limits.seconds = deadline.remaining().seconds;
-    inner.limits.iterations = options.limits.iterations - result.iterations;
+    inner.limits.time_limit = deadline.remaining().time_limit;
+    inner.limits.iteration_limit = options.limits.iteration_limit - result.iterations;
     DantzigWolfeResult found =
         generates ? decomposition::solve(dual, inner) : solve_compactly(dual, inner);
     result.iterations += found.iterations;

@@ -120,7 +120,7 @@ Result solve_by_tenders(const Program& program, const Options& options) {
   }
 
   inner.smoothing = kSmoothing;
-  inner.limits.seconds = deadline.remaining().seconds;
+  inner.limits.time_limit = deadline.remaining().time_limit;
   Result result{decomposition::solve(form.program(), inner)};
   result.method = Method::kTenders;
   result.cuts = 1;

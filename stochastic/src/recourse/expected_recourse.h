@@ -44,7 +44,7 @@ class ExpectedRecourse final : public decomposition::Oracle {
   void resample();
 
   // Makes every later answer Status::kLimit.
-  void stop() { deadline_ = Deadline({.seconds = 0}); }
+  void stop() { deadline_ = Deadline({.time_limit = 0}); }
 
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] double work() const;

@@ -74,7 +74,7 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
     kernel.on_iteration = nullptr;
     options.start = recourse.start(kernel);
   }
-  options.limits.seconds = deadline.remaining().seconds;
+  options.limits.time_limit = deadline.remaining().time_limit;
   if (options.method == Method::kAuto) options.method = Method::kLShaped;
 
   const int patience = 1000 + 20 * master.columns();  // An iteration is cheap.
@@ -86,7 +86,7 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
   result.cuts = by_frank_wolfe ? 0 : recourse.groups();
   result.used_closed_form = true;
   if (by_frank_wolfe && result.status == Status::kLimit &&
-      result.iterations < options.limits.iterations && !deadline.has_passed()) {
+      result.iterations < options.limits.iteration_limit && !deadline.has_passed()) {
     result.reason = "the Frank–Wolfe method has stalled";
   }
   return result;
@@ -123,7 +123,7 @@ Appraisal appraise(const Program& program, const Options& options, const Samplin
   }
 
   Options rest = options;
-  rest.limits.seconds = deadline.remaining().seconds;
+  rest.limits.time_limit = deadline.remaining().time_limit;
   if (sampling.samples == 0) {
     const std::unique_ptr<SimpleRecourse> simple =
         options.method == Method::kExtensive ? nullptr : SimpleRecourse::recognise(factored);

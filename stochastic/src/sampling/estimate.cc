@@ -64,7 +64,7 @@ class Estimation {
       result_.optimality_cuts += solved.optimality_cuts;
       if (!solved.solution.empty()) result_.solution = solved.solution;
       const bool has_stalled = sampling_.frank_wolfe && solved.status == Status::kLimit &&
-                               solved.iterations < options_.limits.iterations &&
+                               solved.iterations < options_.limits.iteration_limit &&
                                !deadline_.has_passed() && !solved.solution.empty();
       if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(r + 1))) return false;
 
@@ -79,7 +79,7 @@ class Estimation {
 
   // The first sample settles the method and the groups. Later ones start amid the earlier plans.
   decomposition::Result solve_sample(const Program& sample) {
-    options_.limits.seconds = deadline_.remaining().seconds;
+    options_.limits.time_limit = deadline_.remaining().time_limit;
     if (!sampling_.frank_wolfe && (!solver_ || options_.method == Method::kExtensive)) {
       Result solved = solve(sample, options_);
       result_.counts += solved.counts;

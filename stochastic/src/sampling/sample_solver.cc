@@ -28,7 +28,7 @@ void SampleSolver::load(const Program& sample) {
     seconds_ += oracle_->seconds();
   }
   options_.recourse = fitting_recourse(problem_, options_);
-  options_.limits.seconds = deadline_.remaining().seconds;
+  options_.limits.time_limit = deadline_.remaining().time_limit;
   oracle_.emplace(problem_, *linking_, options_, arena_);
 }
 

@@ -22,9 +22,9 @@ std::string_view to_string(Status status);
 
 // When to give up. Each counts from the start of one solve.
 struct Limits {
-  double seconds = kInfinity;
+  double time_limit = kInfinity;  // In seconds.
   // Iterations of the outermost method.
-  std::int64_t iterations = std::numeric_limits<std::int64_t>::max();
+  std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();
   // A flag that another thread or a signal handler raises. Not owned.
   const std::atomic<bool>* interrupt = nullptr;
 };

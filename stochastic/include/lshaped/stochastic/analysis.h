@@ -105,11 +105,10 @@ struct ScenarioConflict {
 
 ScenarioConflict find_conflict(const Program& program, const Options& options = {});
 
-// The objective (1 − weight) · mean + weight · CVaR, where CVaR is the mean of the worst
-// 1 − level of the outcomes.
+// The objective (1 − risk_weight) · mean + risk_weight · CVaR.
 struct Risk {
-  double level = 0.95;  // At least 0, and below 1.
-  double weight = 1;    // From 0 to 1.
+  double cvar = 0.95;  // CVaR is the mean of the worst 1 − cvar of the outcomes. From 0 to below 1.
+  double risk_weight = 1;  // From 0 to 1.
 };
 
 // A program whose expectation is that objective (Rockafellar and Uryasev 2000). Its new rows and

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -9,6 +10,8 @@
 #include "lshaped/stochastic/program.h"
 
 namespace lshaped::stochastic {
+
+class Cluster;
 
 enum class Method : std::uint8_t {
   kAuto,
@@ -24,6 +27,7 @@ enum class Method : std::uint8_t {
   kStaircase,          // The equivalent LP (1.5).
   kTenders,            // Generalized linear programming, after (3.15).
   kNested,             // Nested L-shaped decomposition, for any number of stages.
+  kFrankWolfe,  // Van Slyke and Wets (1969), (48). Only appraise() takes it (see sampling.h).
 };
 
 // How the second stages of all scenarios are solved (Wets 1984, §4).
@@ -52,6 +56,10 @@ struct Options : decomposition::Options {
   WarningHandler warn;
   // Values of Tx for Method::kTenders to start with, each with one for each second-stage row.
   std::vector<std::vector<double>> tenders;
+  // A file in which the run saves its progress, and from which it resumes if that exists.
+  std::string checkpoint;
+  // Other processes that share the work (see cluster.h). Not owned.
+  Cluster* cluster = nullptr;
 };
 
 // The work of evaluating recourse.

@@ -4,7 +4,7 @@
 #include <ostream>
 #include <string>
 
-namespace lshaped::cli {
+namespace lshaped::text {
 
 using Writer = std::function<void(std::ostream&)>;
 
@@ -17,4 +17,4 @@ void write_file(const std::string& path, const Writer& write);
 // Throws the Error that write_file() would begin with, and changes nothing.
 void require_writable(const std::string& path);
 
-}  // namespace lshaped::cli
+}  // namespace lshaped::text

@@ -1,4 +1,4 @@
-#include "cli/output/sink.h"
+#include "lp/src/text/sink.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -13,7 +13,7 @@
 
 #include "lshaped/lp/error.h"
 
-namespace lshaped::cli {
+namespace lshaped::text {
 namespace {
 
 namespace fs = std::filesystem;
@@ -143,4 +143,4 @@ void require_writable(const std::string& path) {
   }
 }
 
-}  // namespace lshaped::cli
+}  // namespace lshaped::text
