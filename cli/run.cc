@@ -21,7 +21,7 @@ Run::Run(const Arguments& arguments)
     throw Error(arguments.plot_file + ": --plot takes a name that ends in .svg");
   for (const std::string& path : {solution, arguments.plot_file, arguments.trace_file,
                                   arguments.write_basis_file, arguments.recourse_file}) {
-    if (!path.empty()) require_writable(path);
+    if (!path.empty()) text::require_writable(path);
   }
 }
 
@@ -35,7 +35,7 @@ Limits Run::remaining_limits() const {
 }
 
 void Run::deliver(const std::string& path, const text::Writer& write) {
-  if (!path.empty()) attempt([&] { write_file(path, write); });
+  if (!path.empty()) attempt([&] { text::write_file(path, write); });
 }
 
 ExitStatus Run::publish(Status status, const Report& report, const text::Writer& write_csv) {
