@@ -23,6 +23,7 @@ constexpr const char* kDecompositionHeading = "Decomposition, for SMPS (solve)";
 constexpr const char* kSamplingHeading = "Sampling, for SMPS (solve, evaluate, convert)";
 constexpr const char* kScenariosHeading = "Estimates, analysis and risk, for SMPS (solve)";
 constexpr const char* kRecourseHeading = "Recourse, for SMPS (solve, evaluate)";
+constexpr const char* kLongRunsHeading = "Long runs, for SMPS (solve)";
 constexpr const char* kFormHeading = "Form, for SMPS (convert)";
 constexpr const char* kControlHeading = "Optimal control, for JSON (solve)";
 constexpr const char* kMpsHeading = "Bases and analysis, for MPS (solve)";
@@ -121,6 +122,11 @@ void add_method_flags(CLI::App& app, Arguments& to) {
                  "which slack cuts go (default aged)");
   cutting.file("--phase-one-weights", to.weights_file,
                "Lines of row,weight: the price of violating a row (default 1)");
+
+  Group long_runs(app, kLongRunsHeading);
+  long_runs.file("--checkpoint", options.checkpoint, "Save progress here, and resume if it exists");
+  long_runs.flag(std::string(kMpiFlag), to.mpi,
+                 "Share the work among the ranks that mpirun started");
 }
 
 void add_scenario_flags(CLI::App& app, Arguments& to) {
@@ -310,8 +316,8 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   refuse_misplaced_flags(app, command);
   arguments.mps_flags = flags_given(app, kMpsHeading);
   arguments.control_flags = flags_given(app, kControlHeading);
-  for (const char* heading :
-       {kSmpsHeading, kSamplingHeading, kScenariosHeading, kRecourseHeading, kFormHeading}) {
+  for (const char* heading : {kSmpsHeading, kSamplingHeading, kScenariosHeading, kRecourseHeading,
+                              kLongRunsHeading, kFormHeading}) {
     std::ranges::move(flags_given(app, heading), std::back_inserter(arguments.smps_flags));
   }
   for (const CLI::Option* option : app.parse_order()) arguments.flags.push_back(option->get_name());

@@ -20,6 +20,8 @@ struct Command;
 inline constexpr std::string_view kBenders = "benders";
 inline constexpr std::string_view kFrankWolfe = "frank-wolfe";
 
+inline constexpr std::string_view kMpiFlag = "--mpi";
+
 // What the user asked for. A flag that the library understands is stored in its own options.
 struct Arguments {
   const Command* command = nullptr;
@@ -34,6 +36,7 @@ struct Arguments {
   stochastic::Options options;  // A plain LP takes its `kernel` and its `limits`.
   std::string start_file;
   std::string weights_file;
+  bool mpi = false;
 
   stochastic::Sampling sampling;
   stochastic::Risk risk;

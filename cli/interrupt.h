@@ -4,7 +4,8 @@
 
 namespace lshaped::cli {
 
-// From now on Ctrl-C raises the returned flag. Another one, a second later, ends the process.
+// From now on Ctrl-C or SIGTERM raises the returned flag. Another, a second later, ends the
+// process.
 const std::atomic<bool>& catch_interrupt();
 
 }  // namespace lshaped::cli

@@ -1,21 +1,21 @@
+#include <algorithm>
 #include <csignal>
 #include <exception>
+#include <functional>
 #include <new>
 
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "cli/interrupt.h"
 #include "cli/output/messages.h"
+#include "lshaped/stochastic/cluster.h"
 
 namespace lshaped::cli {
 namespace {
 
-ExitStatus run(int argc, const char* const* argv) {
-  // A closed pipe and a file size limit are then failed writes, which are reported.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+ExitStatus reporting_errors(const std::function<ExitStatus()>& work) {
   try {
-    const std::optional<Arguments> arguments = parse_arguments(argc, argv);
-    return arguments ? arguments->command->run(*arguments) : ExitStatus::kAnswer;
+    return work();
   } catch (const Error& error) {
     print_message(error.what());
     return ExitStatus::kBadInput;
@@ -26,6 +26,43 @@ ExitStatus run(int argc, const char* const* argv) {
     print_message(std::string("internal error: ") + error.what());
     return ExitStatus::kFailure;
   }
+}
+
+// Rank 0 reads the flags first, so that it alone prints the help or a complaint.
+ExitStatus run_on_ranks(int argc, const char* const* argv) {
+  const std::unique_ptr<stochastic::Cluster> cluster = stochastic::join_mpi();
+  std::optional<Arguments> arguments;
+  const auto parse = [&] {
+    arguments = parse_arguments(argc, argv);
+    return ExitStatus::kAnswer;
+  };
+  ExitStatus status = cluster->rank() == 0 ? reporting_errors(parse) : ExitStatus::kAnswer;
+  std::string verdict = arguments ? "go" : "";
+  cluster->broadcast(verdict);
+  if (verdict.empty()) return status;
+
+  if (cluster->rank() > 0) {
+    parse();
+    arguments->options.limits.interrupt = &catch_interrupt();
+    serve(*cluster, arguments->options);
+    return status;
+  }
+  arguments->options.cluster = cluster.get();
+  status = reporting_errors([&] { return arguments->command->run(*arguments); });
+  dismiss(*cluster);
+  return status;
+}
+
+ExitStatus run(int argc, const char* const* argv) {
+  // A closed pipe and a file size limit are then failed writes, which are reported.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  return reporting_errors([&] {
+    if (std::find(argv, argv + argc, kMpiFlag) != argv + argc) return run_on_ranks(argc, argv);
+    const std::optional<Arguments> arguments = parse_arguments(argc, argv);
+    if (arguments && arguments->mpi) throw Error("--mpi takes no value");
+    return arguments ? arguments->command->run(*arguments) : ExitStatus::kAnswer;
+  });
 }
 
 }  // namespace

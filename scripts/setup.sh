@@ -6,7 +6,7 @@ build=$(realpath -m "${LSHAPED_BUILD_DIR:-$root/build}")
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
 program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-dev libcli11-dev
-  nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev libboost-dev)
+  nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev libboost-dev libopenmpi-dev openmpi-bin)
 test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev)
 benchmark_packages=(libbenchmark-dev coinor-libclp-dev pkg-config)
 lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" clang-format-14 clang-tidy-14 git

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <optional>
 
+#include "decomposition/src/resume.h"
 #include "decomposition/src/trial_rule.h"
 #include "lp/src/requirements.h"
 #include "lshaped/decomposition/oracle.h"
@@ -40,31 +41,45 @@ bool satisfies(const lp::Model& model, std::span<const double> x, double toleran
 class CuttingPlanes {
  public:
   CuttingPlanes(const lp::Model& first, Oracle& oracle, const Options& options,
-                Stabilization stabilization)
+                Stabilization stabilization, const Knowledge& known)
       : oracle_(oracle),
         options_(options),
         deadline_(options.limits),
         maximizing_(first.sense == lp::Sense::kMaximize),
         model_(with_estimates(first, oracle.groups())),
         master_(model_, first.columns(), oracle.groups(), options.kernel),
-        rule_(make_rule(stabilization)),
-        bounds_{.gap = std::max(options.gap, kLeastGap)} {}
+        rule_(make_rule(stabilization, known.radius > 0 ? known.radius : options.radius)),
+        bounds_{known.lower, known.upper, known.best, std::max(options.gap, kLeastGap)},
+        has_start_(!options.start.empty() && known.cuts.empty()),
+        removal_lower_(known.lower),
+        removal_upper_(known.upper) {
+    add(known.cuts);
+    result_ = {};  // They count in the run that made them.
+    if (!known.best.empty()) rule_->observe(bounds_, {.point = known.best}, known.upper);
+  }
 
-  Result run() {
+  Result run(const Keeper& keep) {
+    const auto known = [this] {
+      return Knowledge{bounds_.lower, bounds_.upper, bounds_.best, rule_->radius(),
+                       master_.held_cuts()};
+    };
     std::optional<Status> status;
     while (!status) {
       status = iterate();
+      if (keep && !status) keep(known, false);
       if (options_.on_progress) {
         const auto [lower, upper] = own_bounds();
         options_.on_progress(
             {result_.iterations, lower, upper, master_.cuts(), master_.simplex().work()});
       }
     }
+    if (status == Status::kLimit) rule_->conclude(bounds_);
+    if (keep && status != Status::kNumericalFailure) keep(known, true);
     return conclude(*status);
   }
 
  private:
-  std::unique_ptr<TrialRule> make_rule(Stabilization stabilization) {
+  std::unique_ptr<TrialRule> make_rule(Stabilization stabilization, double radius) {
     if (stabilization == Stabilization::kNone) return std::make_unique<TrialRule>(master_);
     std::vector<int> linking = oracle_.linking_columns();
     if (linking.empty()) {
@@ -72,12 +87,12 @@ class CuttingPlanes {
       std::iota(linking.begin(), linking.end(), 0);
     }
     if (stabilization == Stabilization::kTrustRegion)
-      return make_trust_region(master_, linking, options_.radius);
+      return make_trust_region(master_, linking, radius);
     return make_level_rule(master_, model_, linking, options_.kernel);
   }
 
   std::optional<Status> iterate() {
-    const bool from_start = result_.iterations == 0 && !options_.start.empty();
+    const bool from_start = result_.iterations == 0 && has_start_;
 
     const Trial trial = from_start ? Trial{.point = options_.start}
                                    : rule_->propose(bounds_, deadline_);  // Step 1.
@@ -202,7 +217,6 @@ class CuttingPlanes {
   }
 
   Result conclude(Status status) {
-    if (status == Status::kLimit) rule_->conclude(bounds_);
     if (status == Status::kLimit && bounds_.are_closed()) status = Status::kOptimal;
     // Cuts that put the optimum well above a value that was attained cannot both be right.
     if (status == Status::kOptimal &&
@@ -229,10 +243,11 @@ class CuttingPlanes {
   Master master_;
   std::unique_ptr<TrialRule> rule_;
   Bounds bounds_;
+  bool has_start_;
   Result result_;
 
-  double removal_lower_ = -kInfinity;  // The bounds when cuts were last removed.
-  double removal_upper_ = kInfinity;
+  double removal_lower_;  // The bounds when cuts were last removed.
+  double removal_upper_;
   std::vector<double> last_state_;
   int idle_rounds_ = 0;
 };
@@ -246,6 +261,11 @@ std::string_view to_string(CutRemoval removal) {
 
 Result solve(const lp::Model& master, Oracle& oracle, const Options& options,
              Stabilization stabilization) {
+  return resume(master, oracle, options, stabilization, {}, nullptr);
+}
+
+Result resume(const lp::Model& master, Oracle& oracle, const Options& options,
+              Stabilization stabilization, const Knowledge& known, const Keeper& keep) {
   lp::require_solvable(master, options.kernel);
   lp::require_gap(options.gap);
   if (!(options.radius >= 0 && options.radius < kInfinity))
@@ -253,7 +273,7 @@ Result solve(const lp::Model& master, Oracle& oracle, const Options& options,
   if (!options.start.empty()) lp::require_size("the start", options.start.size(), master.columns());
   for (int j = 0; j < std::ssize(options.start); ++j)
     lp::require_finite("the start's column", j, options.start[j]);
-  return CuttingPlanes(master, oracle, options, stabilization).run();
+  return CuttingPlanes(master, oracle, options, stabilization, known).run(keep);
 }
 
 }  // namespace lshaped::decomposition

@@ -17,6 +17,7 @@ class Linking {
   [[nodiscard]] bool favours_tenders() const;
   // Adds χ and the rows that define it to the master (Wets 1984, (3.14)). Cuts are then in χ.
   void add_tenders(lp::Model& master);
+  [[nodiscard]] bool has_tenders() const { return has_tenders_; }
   // Appends χ to a point, if there are tenders.
   void complete(std::vector<double>& x) const;
 

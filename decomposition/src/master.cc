@@ -61,6 +61,25 @@ void Master::add(std::span<const Cut> cuts) {
   ages_.resize(ages_.size() + cuts.size(), 0);
 }
 
+std::vector<Cut> Master::held_cuts() const {
+  const lp::Model model = simplex_.model();
+  const lp::SparseMatrix rows = model.matrix.transposed();
+  std::vector<Cut> cuts;
+  for (int i = first_cut_row_; i < model.rows(); ++i) {
+    Cut& cut = cuts.emplace_back();
+    std::span<const lp::Entry> entries = rows.column(i);
+    double factor = 1;
+    if (!entries.empty() && entries.back().index >= columns_) {
+      cut.group = entries.back().index - columns_;
+      factor = -entries.back().value;
+      entries = entries.first(entries.size() - 1);
+    }
+    cut.constant = -model.row_upper[i] / factor;
+    for (const auto [j, value] : entries) cut.slope.push_back({j, value / factor});
+  }
+  return cuts;
+}
+
 void Master::age_cuts() {
   const auto states = std::span(simplex_.basis()).last(ages_.size());
   for (std::size_t k = 0; k < ages_.size(); ++k) {

@@ -24,6 +24,7 @@ class Master {
   // Removes the cuts that have been slack at the last `age` calls of age_cuts().
   void remove_slack_cuts(int age);
   void age_cuts();
+  [[nodiscard]] std::vector<Cut> held_cuts() const;
 
   Status solve(const Limits& limits);
   // Has it meet its cuts more exactly, for when a cut was too shallow to move it.

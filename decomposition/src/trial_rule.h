@@ -49,6 +49,7 @@ class TrialRule {
   virtual void remove_slack_cuts(int age) { master_.remove_slack_cuts(age); }
   // A last chance to raise the lower bound, when a run stops early.
   virtual void conclude(Bounds& /*bounds*/) {}
+  [[nodiscard]] virtual double radius() const { return 0; }
   [[nodiscard]] virtual std::int64_t pivots() const { return master_.simplex().pivots(); }
 
  protected:

@@ -84,6 +84,8 @@ class TrustRegion final : public TrialRule {
       solve_within(kInfinity, bounds, {.iteration_limit = 1000 + master_.groups()});
   }
 
+  [[nodiscard]] double radius() const override { return radius_; }
+
  private:
   Trial solve_within(double radius, Bounds& bounds, const Limits& limits) {
     lp::Simplex& simplex = master_.simplex();

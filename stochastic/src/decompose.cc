@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "lshaped/lp/solve.h"
+#include "stochastic/src/checkpoint/layout.h"
 #include "stochastic/src/fitting.h"
 #include "stochastic/src/forecast.h"
 #include "stochastic/src/recourse/expected_recourse.h"
@@ -50,9 +51,10 @@ struct Experience {
 // rung starts from the last one's solution, which is all that it takes on trust.
 class Ladder {
  public:
-  Ladder(const TwoStage& problem, const Options& options, bool may_give_up)
+  Ladder(const TwoStage& problem, const Options& options, Checkpoint& checkpoint, bool may_give_up)
       : problem_(problem),
         options_(options),
+        checkpoint_(checkpoint),
         deadline_(options.limits),
         arena_(concurrency(options.threads)),
         start_(options.start) {
@@ -105,8 +107,8 @@ class Ladder {
 
   // Where most scenarios are bunched, a sample is little cheaper than the whole.
   [[nodiscard]] bool is_worth_sampling(int size) const {
-    return size <= problem_.scenarios / 4 && size <= kLargestSample && last_.solved_share > 0.5 &&
-           !last_.was_quick;
+    return checkpoint_.groups() == 0 && size <= problem_.scenarios / 4 && size <= kLargestSample &&
+           last_.solved_share > 0.5 && !last_.was_quick;
   }
 
   // Equal ratios lead from here to the whole.
@@ -142,7 +144,11 @@ class Ladder {
                                                            recourse_work_ + now.recourse_work);
       if (gave_up_) oracle.stop();
     };
-    Result result{decomposition::solve(master, oracle, options, stabilization_of(options.method))};
+    const decomposition::Stabilization rule = stabilization_of(options.method);
+    Result result{&problem == &problem_ && checkpoint_.is_used()
+                      ? checkpoint_.solve(master, oracle, options, rule,
+                                          layout_of(problem, linking, options.cuts))
+                      : decomposition::solve(master, oracle, options, rule)};
     result.method = options.method;
     result.cuts = options.cuts;
     result.counts = oracle.counts();
@@ -174,6 +180,7 @@ class Ladder {
 
   const TwoStage& problem_;
   const Options& options_;
+  Checkpoint& checkpoint_;
   Deadline deadline_;
   tbb::task_arena arena_;
   std::optional<Forecast> forecast_;
@@ -190,12 +197,20 @@ class Ladder {
 
 }  // namespace
 
-Result decompose(const TwoStage& problem, Options options,
+Result decompose(const TwoStage& problem, Options options, Checkpoint& checkpoint,
                  const std::function<Result(const Options&)>& extensive) {
   const Deadline deadline(options.limits);
   if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   options.recourse = fitting_recourse(problem, options);
-  Ladder ladder(problem, options, extensive != nullptr);
+  if (const int groups = checkpoint.groups(); groups > 0) {
+    const bool differs =
+        options.cuts > 0 && std::min<std::int64_t>(options.cuts, problem.scenarios) != groups;
+    if (differs && options.warn)
+      options.warn("going on with the checkpoint's " + std::to_string(groups) + " groups of cuts");
+    options.cuts = groups;
+  }
+  // A checkpoint holds cuts, so such a run leaves decomposition only if that fails.
+  Ladder ladder(problem, options, checkpoint, extensive != nullptr && !checkpoint.is_used());
   Result first = ladder.climb();
   const bool has_failed = first.status == Status::kNumericalFailure && extensive != nullptr &&
                           fits_extensive_form(problem);

@@ -63,6 +63,20 @@ void require_decomposable(const Program& program, const Options& options) {
   if (!fault.view().empty()) throw Error(fault.str());
 }
 
+void require_use_of_checkpoint_and_cluster(const Program& program, const Options& options) {
+  if (!program.core.integer_columns.empty())
+    refuse_checkpoint(options, "a program with integer columns");
+  const bool is_l_shaped = options.method == Method::kAuto || options.method == Method::kLShaped ||
+                           options.method == Method::kLevel ||
+                           options.method == Method::kTrustRegion;
+  if (is_l_shaped && program.stages() == 2) return;
+  const std::string what = is_l_shaped
+                               ? "a program of " + std::to_string(program.stages()) + " stages"
+                               : "the method " + std::string(to_string(options.method));
+  refuse_checkpoint(options, what);
+  if (options.cluster != nullptr && options.warn) options.warn(what + " runs on rank 0 alone");
+}
+
 }  // namespace
 
 std::string_view to_string(Method method) {
@@ -85,6 +99,7 @@ Result solve(const Program& program, const Options& options) {
     throw Error("the numbers of cuts and threads cannot be negative");
   if (!options.tenders.empty() && options.method != Method::kTenders)
     throw Error("only the method tenders takes starting tenders");
+  require_use_of_checkpoint_and_cluster(program, options);
   if (!program.core.integer_columns.empty()) return solve_integer(program, options);
   lp::require_solvable(program.core, options.kernel);
   if (options.method == Method::kNested ||
@@ -107,8 +122,9 @@ Result solve(const Program& program, const Options& options) {
   const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
                        options.cuts == 0 &&
                        options.limits.iteration_limit == Limits().iteration_limit;
-  if (!is_open) return decompose(problem, options);
-  return decompose(problem, options,
+  Checkpoint checkpoint(program, options);
+  if (!is_open) return decompose(problem, options, checkpoint);
+  return decompose(problem, options, checkpoint,
                    [&](const Options& rest) { return solve_extensive(program, rest); });
 }
 

@@ -59,7 +59,8 @@ pid_t ProgramTest::start(const std::string& arguments, const std::string& prelud
   std::string shell = "/bin/sh";
   std::string flag = "-c";
   std::string script = "cd '" + folder_.string() + "' || exit\n" + prelude +
-                       "\nexec </dev/null >.out 2>.err '" LSHAPED_PROGRAM "' " + arguments;
+                       "\nexec </dev/null >.out 2>.err " + launcher_ + " '" LSHAPED_PROGRAM "' " +
+                       arguments;
   const std::array<char*, 4> words = {shell.data(), flag.data(), script.data(), nullptr};
   pid_t process = 0;
   if (posix_spawn(&process, words[0], nullptr, nullptr, words.data(), environ) != 0) {

@@ -53,6 +53,8 @@ class ProgramTest : public testing::Test {
   // Replaces each `from` in the file.
   void edit(const std::string& name, const std::string& from, const std::string& to) const;
 
+  std::string launcher_;  // What comes before the program on its command line.
+
  private:
   std::filesystem::path folder_;
 };

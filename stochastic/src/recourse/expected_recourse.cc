@@ -1,80 +1,36 @@
 #include "stochastic/src/recourse/expected_recourse.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
-#include <atomic>
-#include <bit>
 #include <chrono>
-#include <cmath>
-#include <numeric>
+#include <iterator>
 
 namespace lshaped::stochastic {
-namespace {
 
 using decomposition::Answer;
 using decomposition::Cut;
-
-constexpr double kMemory = 256e6;  // Bytes for stored bases, and as many for scenarios' last ones.
-
-// Enough to balance many threads, yet each long enough to reuse its bases.
-std::size_t count_lanes(const TwoStage& problem) {
-  const double size = static_cast<double>(problem.scenarios) * problem.stages.second.rows();
-  const double lanes = std::clamp(std::sqrt(size) / 32, 1.0, 64.0);
-  return std::bit_floor(
-      static_cast<std::size_t>(std::min(lanes, static_cast<double>(problem.scenarios))));
-}
-
-std::unique_ptr<Procedure> make_procedure(ScenarioLp& lp, Recourse recourse, double memory) {
-  if (recourse == Recourse::kIndependent) return std::make_unique<Procedure>(lp);
-  if (recourse == Recourse::kLattice) return make_lattice(lp, memory);
-  if (recourse == Recourse::kTrickle) return make_trickling(lp, memory);
-  if (lp.problem().has_only_random_costs())
-    return make_cost_bunching(lp, recourse == Recourse::kAuto);
-  return make_bunching(lp, recourse, memory);
-}
-
-}  // namespace
-
-ExpectedRecourse::Lane::Lane(const TwoStage& problem, const Options& options, double memory)
-    : lp(problem, options, memory),
-      procedure(make_procedure(lp, options.recourse, memory)),
-      tally(problem) {}
+using Task = Order::Task;
 
 ExpectedRecourse::ExpectedRecourse(const TwoStage& problem, const decomposition::Linking& linking,
                                    const Options& options, tbb::task_arena& arena)
     : problem_(problem),
       linking_(linking),
       options_(options),
-      arena_(arena),
       deadline_(options.limits),
-      lanes_(count_lanes(problem)),
-      pieces_(partition(problem, std::max(options.cuts, static_cast<int>(lanes_.size())))),
+      lanes_(problem, linking, options, arena),
       screen_(problem),
-      scout_(problem, options, kMemory / 16) {}
+      scout_(problem, options, kBasisMemory / 16) {}
 
 void ExpectedRecourse::resample() {
-  pieces_ = partition(problem_, static_cast<int>(pieces_.size()));
+  lanes_.resample();
   screen_ = Screen(problem_);
 }
 
-void ExpectedRecourse::begin_pass(std::span<const double> x, bool is_direction) {
-  ++pass_.number;
-  linking_.shift(x, pass_.shift);
-  pass_.weights.clear();
-  for (const Coordinate& coordinate : problem_.coordinates) {
-    const double constant = is_direction ? 0 : 1;
-    pass_.weights.push_back(coordinate.column < 0 ? constant : -x[coordinate.column]);
-  }
-  pass_.weights_vary = problem_.has_random_technology();
-  pass_.limits = deadline_.remaining();
-  // Cuts along a ray are made at x = 0.
-  anchor_.x.assign(x.begin(), x.end());
-  anchor_.shift = pass_.shift;
-  if (is_direction) {
-    std::ranges::fill(anchor_.x, 0.0);
-    std::ranges::fill(anchor_.shift, 0.0);
-  }
+void ExpectedRecourse::aim(std::span<const double> x, Task task) {
+  order_.task = task;
+  ++order_.pass;
+  order_.x.assign(x.begin(), x.end());
+  order_.time_limit = deadline_.remaining().time_limit;
+  lanes_.own().aim(order_);
 }
 
 Answer ExpectedRecourse::at_point(std::span<const double> x, double target) {
@@ -84,16 +40,18 @@ Answer ExpectedRecourse::at_point(std::span<const double> x, double target) {
   return answer;
 }
 
+Answer ExpectedRecourse::along_ray(std::span<const double> direction) {
+  aim(direction, Task::kRay);
+  return visit_all(Task::kRay);
+}
+
 Answer ExpectedRecourse::evaluate(std::span<const double> x, double target) {
-  begin_pass(x, false);
+  aim(x, Task::kExact);
   if (std::vector<Cut> cuts = screen(); !cuts.empty())
     return {.status = Status::kInfeasible, .cuts = std::move(cuts)};
   if (std::optional<Answer> answer = estimate(target)) return *std::move(answer);
   const double before = work();
-  Answer answer = visit_all([](Lane& lane, const Box& piece) {
-    lane.procedure->evaluate(piece, lane.tally);
-    return lane.tally.value();
-  });
+  Answer answer = visit_all(Task::kExact);
   exact_work_ = work() - before;
   if (answer.status == Status::kOptimal) exact_scenarios_ += problem_.scenarios;
   return answer;
@@ -102,36 +60,27 @@ Answer ExpectedRecourse::evaluate(std::span<const double> x, double target) {
 ExpectedRecourse::Survey ExpectedRecourse::survey(std::span<const double> x) {
   Answer answer = at_point(x, kInfinity);
   if (answer.status != Status::kInfeasible) return {answer.status, answer.value};
-  std::atomic<std::int64_t> infeasible = 0;
-  answer = visit_all([&](Lane& lane, const Box& piece) {
-    Scenario scenario;
-    start(problem_, piece, scenario);
-    do {
-      const decomposition::Support& support = lane.lp.solve(scenario);
-      if (support.status == Status::kInfeasible) {
-        ++infeasible;
-      } else if (!lane.tally.add(scenario, support)) {
-        break;
-      }
-    } while (advance(problem_, piece, scenario));
-    return lane.tally.value();
-  });
-  return {answer.status, answer.value, infeasible};
+  answer = visit_all(Task::kSurvey);
+  Survey survey{answer.status, answer.value};
+  for (const LaneReport& report : reports_) survey.infeasible += report.infeasible;
+  return survey;
 }
 
 std::vector<Cut> ExpectedRecourse::screen() {
+  const Lanes& lanes = lanes_.own();
   std::vector<Cut> cuts;
-  scout_.lp.begin(pass_);
+  scout_.begin(lanes.pass());
   for (const Scenario& suspect : screen_.suspects()) {
-    scout_.tally.clear();
-    scout_.tally.add(suspect, scout_.lp.solve(suspect));
-    if (scout_.tally.status() == Status::kInfeasible)
-      cuts.push_back(scout_.tally.cut(0, linking_, anchor_));
+    const decomposition::Support& support = scout_.solve(suspect);
+    if (support.status != Status::kInfeasible) continue;
+    Tally tally(problem_);
+    tally.add(suspect, support);
+    cuts.push_back(tally.cut(0, linking_, lanes.anchor()));
   }
-  if (scout_.lp.counts.solves == 0 && lanes_.size() > 1) {
+  if (scout_.counts.solves == 0 && lanes.count() > 1) {
     Scenario first;
-    start(problem_, pieces_.front(), first);
-    scout_.lp.solve(first);
+    start(problem_, lanes.pieces().front().box, first);
+    scout_.solve(first);
   }
   return cuts;
 }
@@ -140,8 +89,8 @@ std::vector<Cut> ExpectedRecourse::screen() {
 // cuts. If they already show that x misses its target, the exact pass is saved (on-demand accuracy,
 // Oliveira and Sagastizábal 2014). This is tried for as long as it has saved about what it cost.
 std::optional<Answer> ExpectedRecourse::estimate(double target) {
-  const double means =
-      static_cast<double>(std::max<std::int64_t>(std::ssize(pieces_), problem_.families));
+  const double means = static_cast<double>(
+      std::max<std::int64_t>(std::ssize(lanes_.own().pieces()), problem_.families));
   const bool is_cheap =
       4 * means <= static_cast<double>(problem_.scenarios) && 3 * estimate_work_ < exact_work_;
   if (target == kInfinity || !is_cheap) return std::nullopt;
@@ -149,8 +98,7 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
   if (estimate_savings_ < 0) return std::nullopt;
 
   const double before = work();
-  Answer answer =
-      visit_all([this](Lane& lane, const Box& piece) { return visit_means(lane, piece); });
+  Answer answer = visit_all(Task::kMeans);
   estimate_work_ = work() - before;
   estimate_savings_ -= estimate_work_;
   answer.exact = false;
@@ -161,94 +109,18 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
   return answer;
 }
 
-double ExpectedRecourse::visit_means(Lane& lane, const Box& piece) const {
-  Box family;
-  Scenario mean;
-  start_family(problem_, piece, family);
-  do {
-    find_mean(problem_, family, mean);
-  } while (lane.tally.add(mean, lane.lp.solve_from_current_basis(mean)) &&
-           advance_family(problem_, piece, family));
-  return lane.tally.value();
+Answer ExpectedRecourse::visit_all(Task task) {
+  order_.task = task;
+  order_.time_limit = deadline_.remaining().time_limit;
+  order_.start.clear();
+  if (reports_.empty() && scout_.counts.solves > 0) order_.start = scout_.simplex().basis();
+  reports_ = lanes_.run(order_);
+  return merge();
 }
 
-Answer ExpectedRecourse::along_ray(std::span<const double> direction) {
-  begin_pass(direction, true);
-  return visit_all([this](Lane& lane, const Box& piece) { return visit_ray(lane, piece); });
-}
-
-// Far along a ray right-hand sides do not matter, so unless T is random a family needs one LP.
-double ExpectedRecourse::visit_ray(Lane& lane, const Box& piece) const {
-  double total = 0;
-  Scenario scenario;
-  const auto add = [&] {
-    double rate = 0;
-    const bool goes_on = lane.tally.add(scenario, lane.lp.solve_ray(scenario, rate));
-    total += scenario.probability * rate;
-    return goes_on;
-  };
-  if (problem_.has_random_technology()) {
-    start(problem_, piece, scenario);
-    while (add() && advance(problem_, piece, scenario)) {
-    }
-    return total;
-  }
-  Box family;
-  start_family(problem_, piece, family);
-  do {
-    find_mean(problem_, family, scenario);
-  } while (add() && advance_family(problem_, piece, family));
-  return total;
-}
-
-Answer ExpectedRecourse::visit_all(const Visit& visit) {
-  std::vector<PieceResult> results(pieces_.size());
-  const auto run = [&](std::size_t lane) { visit_lane(lane, visit, results); };
-  if (lanes_.size() == 1 || options_.threads == 1) {
-    for (std::size_t lane = 0; lane < lanes_.size(); ++lane) run(lane);
-  } else {
-    // The lanes that have been the most work go first, so that the threads end together.
-    std::vector<std::size_t> order(lanes_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, std::greater(),
-                      [&](std::size_t k) { return lanes_[k] ? lanes_[k]->lp.work() : 0; });
-    std::atomic<std::size_t> next = 0;
-    arena_.execute([&] {
-      tbb::parallel_for(
-          std::size_t{0}, order.size(), [&](std::size_t) { run(order[next++]); },
-          tbb::simple_partitioner());
-    });
-  }
-  return merge(results);
-}
-
-void ExpectedRecourse::visit_lane(std::size_t number, const Visit& visit,
-                                  std::span<PieceResult> results) {
-  if (!lanes_[number]) {
-    lanes_[number] =
-        std::make_unique<Lane>(problem_, options_, kMemory / static_cast<double>(lanes_.size()));
-    if (scout_.lp.counts.solves > 0)
-      lanes_[number]->lp.simplex().set_basis(scout_.lp.simplex().basis());
-  }
-  Lane& lane = *lanes_[number];
-  lane.lp.begin(pass_);
-  const std::size_t end = (number + 1) * pieces_.size() / lanes_.size();
-  for (std::size_t k = number * pieces_.size() / lanes_.size(); k < end; ++k) {
-    PieceResult& result = results[k];
-    if (deadline_.has_passed()) {
-      result.status = Status::kLimit;
-      return;
-    }
-    lane.tally.clear();
-    result.value = visit(lane, pieces_[k]);
-    result.status = lane.tally.status();
-    result.cut = lane.tally.cut(static_cast<int>(k * groups() / pieces_.size()), linking_, anchor_);
-    if (result.status == Status::kInfeasible) result.culprit = lane.tally.culprit();
-    if (result.status != Status::kOptimal && result.status != Status::kUnbounded) return;
-  }
-}
-
-Answer ExpectedRecourse::merge(std::span<PieceResult> results) {
+Answer ExpectedRecourse::merge() {
+  std::vector<PieceResult> results;
+  for (LaneReport& report : reports_) std::ranges::move(report.pieces, std::back_inserter(results));
   Answer answer;
   for (PieceResult& result : results) {
     if (result.status != Status::kInfeasible) continue;
@@ -272,17 +144,15 @@ Answer ExpectedRecourse::merge(std::span<PieceResult> results) {
 }
 
 Counts ExpectedRecourse::counts() const {
-  Counts sum = scout_.lp.all_counts();
-  for (const std::unique_ptr<Lane>& lane : lanes_) {
-    if (lane) sum += lane->lp.all_counts();
-  }
+  Counts sum = scout_.all_counts();
+  for (const LaneReport& report : reports_) sum += report.counts;
   sum.scenarios = exact_scenarios_;
   return sum;
 }
 
 double ExpectedRecourse::work() const {
-  double sum = scout_.lp.work();
-  for (const std::unique_ptr<Lane>& lane : lanes_) sum += lane ? lane->lp.work() : 0;
+  double sum = scout_.work();
+  for (const LaneReport& report : reports_) sum += report.work;
   return sum;
 }
 

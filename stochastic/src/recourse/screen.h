@@ -15,7 +15,6 @@ class Screen {
   // feasibility implies that of all (Van Slyke and Wets 1969, (44)–(46); Wets 1984, (3.7)–(3.11)).
   // Otherwise an extreme scenario, and those that were infeasible lately.
   [[nodiscard]] const std::vector<Scenario>& suspects() const { return suspects_; }
-  [[nodiscard]] bool is_conclusive() const { return conclusive_; }
 
   void add(const Scenario& infeasible);
 

@@ -72,9 +72,9 @@ std::int64_t size_of(const Box& box) {
   return size;
 }
 
-std::vector<Box> partition(const TwoStage& problem, int count) {
+std::vector<Box> partition(const TwoStage& problem, Box box, int count) {
   std::vector<Box> boxes;
-  split(problem, whole_box(problem), count, boxes);
+  split(problem, std::move(box), count, boxes);
   return boxes;
 }
 

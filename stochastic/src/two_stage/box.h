@@ -29,9 +29,12 @@ struct Scenario {
 Box whole_box(const TwoStage& problem);
 std::int64_t size_of(const Box& box);
 
-// Cuts the scenarios into `count` boxes of about equal size, with families kept together and like
-// scenarios side by side. There are at least `count` scenarios.
-std::vector<Box> partition(const TwoStage& problem, int count);
+// Cuts a box into `count` boxes of about equal size, with families kept together and like
+// scenarios side by side. It has at least `count` scenarios.
+std::vector<Box> partition(const TwoStage& problem, Box box, int count);
+inline std::vector<Box> partition(const TwoStage& problem, int count) {
+  return partition(problem, whole_box(problem), count);
+}
 
 // Fills in a scenario from its outcomes.
 void complete(const TwoStage& problem, Scenario& scenario);

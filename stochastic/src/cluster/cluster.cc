@@ -1,0 +1,29 @@
+#include "lshaped/stochastic/cluster.h"
+
+#include "lp/src/plugin.h"
+#include "stochastic/src/cluster/spread_lanes.h"
+
+namespace lshaped::stochastic {
+
+std::unique_ptr<Cluster> join_mpi() {
+  const auto join = reinterpret_cast<Cluster* (*)()>(
+      load_plugin("liblshaped_mpi.so", "lshaped_join_mpi",
+                  "MPI needs liblshaped_mpi.so, which is built where Open MPI (libopenmpi-dev) is "
+                  "installed, and is not in the Python package"));
+  return std::unique_ptr<Cluster>(join());
+}
+
+void serve(Cluster& cluster, const Options& options) {
+  if (cluster.rank() == 0) throw Error("rank 0 of a cluster solves; only the others call serve()");
+  LaneServer lanes(cluster, options);
+  for (bool is_dismissed = false; !is_dismissed;) {
+    answer(cluster, [&](Request request, Unpacker& message) {
+      is_dismissed = request == Request::kDismiss;
+      return is_dismissed ? std::string() : lanes.reply_to(request, message);
+    });
+  }
+}
+
+void dismiss(Cluster& cluster) { ask(cluster, pack(Request::kDismiss)); }
+
+}  // namespace lshaped::stochastic

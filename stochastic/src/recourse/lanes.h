@@ -1,0 +1,94 @@
+#pragma once
+
+#include <tbb/task_arena.h>
+
+#include <memory>
+#include <vector>
+
+#include "lp/src/deadline.h"
+#include "stochastic/src/recourse/pieces.h"
+#include "stochastic/src/recourse/procedure.h"
+
+namespace lshaped::stochastic {
+
+inline constexpr double kBasisMemory = 256e6;  // Bytes for stored bases, and as many for last ones.
+
+// What every lane is to do.
+struct Order {
+  enum class Task : std::uint8_t {
+    kExact,
+    kMeans,   // Only the mean of each piece's families.
+    kRay,     // Far along the direction x.
+    kSurvey,  // As kExact, but infeasible scenarios are only counted.
+  };
+
+  Task task = Task::kExact;
+  int pass = 0;  // It changes whenever x does.
+  std::vector<double> x;
+  double time_limit = kInfinity;
+  lp::Basis start;  // For lanes that have not run yet. It may be empty.
+};
+
+struct PieceResult {
+  Status status = Status::kOptimal;
+  double value = 0;
+  decomposition::Cut cut;
+  Scenario culprit;
+};
+
+struct LaneReport {
+  std::vector<PieceResult> pieces;  // Up to the first that made going on pointless.
+  std::int64_t infeasible = 0;      // In a survey.
+  Counts counts;                    // Of all passes so far, as is the work.
+  double work = 0;
+};
+
+// The lanes of one process: every `ranks`-th, from number `rank` on. They share nothing. Each has
+// its own simplex and its own stored bases, and threads take whole lanes.
+class Lanes {
+ public:
+  Lanes(const TwoStage& problem, const decomposition::Linking& linking, const Options& options,
+        tbb::task_arena& arena, int rank, int ranks);
+
+  void resample() { pieces_ = cut_into_pieces(problem_, options_.cuts, ranks_); }
+  // Takes note of the order's x and time limit.
+  void aim(const Order& order);
+  // Comes after aim().
+  std::vector<LaneReport> run(const Order& order);
+
+  [[nodiscard]] const Pass& pass() const { return pass_; }
+  [[nodiscard]] const Anchor& anchor() const { return anchor_; }
+  [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  [[nodiscard]] int count() const { return count_; }  // In all processes.
+
+ private:
+  struct Lane {
+    Lane(const TwoStage& problem, const Options& options, double memory);
+
+    ScenarioLp lp;
+    std::unique_ptr<Procedure> procedure;
+    Tally tally;
+  };
+
+  LaneReport run_lane(std::size_t place, const Order& order);
+  // Each fills the lane's tally for a piece, and returns the piece's value.
+  double visit(Order::Task task, Lane& lane, const Box& piece, LaneReport& report) const;
+  double visit_means(Lane& lane, const Box& piece) const;
+  double visit_ray(Lane& lane, const Box& piece) const;
+  double visit_each(Lane& lane, const Box& piece, std::int64_t& infeasible) const;
+
+  const TwoStage& problem_;
+  const decomposition::Linking& linking_;
+  const Options& options_;
+  tbb::task_arena& arena_;
+  int rank_;
+  int ranks_;
+  int count_;
+  std::vector<std::unique_ptr<Lane>> lanes_;  // Each is made by the thread that first runs it.
+  std::vector<Piece> pieces_;
+  Pass pass_;
+  Anchor anchor_;
+  Deadline deadline_;
+};
+
+}  // namespace lshaped::stochastic

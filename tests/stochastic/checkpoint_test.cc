@@ -1,0 +1,151 @@
+#include <gmock/gmock.h>
+
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <sstream>
+
+#include "lshaped/stochastic/smps.h"
+#include "stochastic/src/checkpoint/format.h"
+#include "stochastic/src/packing/packing.h"
+#include "tests/support/random_program.h"
+#include "tests/support/reference.h"
+#include "tests/support/temporary_file.h"
+#include "tests/support/thread_cluster.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+using ::testing::AllOf;
+using testing::Dice;
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+
+Program example(const std::string& name) {
+  const std::string stem = "examples/" + name;
+  return read_smps({stem + ".cor", stem + ".tim", stem + ".sto"});
+}
+
+std::string bytes_of(const std::string& path) {
+  std::ostringstream bytes;
+  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  return bytes.str();
+}
+
+class Checkpoints : public ::testing::Test {
+ protected:
+  Checkpoints() {
+    options_.checkpoint = file_.path();
+    forget();
+  }
+
+  void forget() const { std::filesystem::remove(file_.path()); }
+  void put(const std::string& bytes) const {
+    std::ofstream(file_.path(), std::ios::binary) << bytes;
+  }
+
+  std::string start_farmer() {
+    Options brief = options_;
+    brief.limits.iteration_limit = 2;
+    EXPECT_EQ(solve(example("farmer"), brief).status, Status::kLimit);
+    return bytes_of(file_.path());
+  }
+
+  void expect_refusal(const Program& program, const std::string& bytes, const std::string& reason) {
+    put(bytes);
+    EXPECT_THAT([&] { solve(program, options_); },
+                ThrowsMessage<Error>(AllOf(HasSubstr(file_.path()), HasSubstr(reason))));
+    EXPECT_EQ(bytes_of(file_.path()), bytes);
+  }
+
+  testing::TemporaryFile file_{""};
+  Options options_;
+};
+
+TEST_F(Checkpoints, OneIterationAtATimeOnAnyRanksReachesTheAnswer) {
+  constexpr std::array kMethods = {Method::kAuto, Method::kLShaped, Method::kLevel};
+  const testing::ThreadCluster cluster(3);
+  options_.limits.iteration_limit = 1;
+  std::map<Status, int> resumed;
+  for (int seed = 0; seed < 200; ++seed) {
+    Dice dice(seed);
+    const Program program = testing::random_program(dice);
+    options_.cuts = seed % 4;
+    forget();
+    Result result;
+    int runs = 0;
+    for (; result.status == Status::kLimit && runs < 200; ++runs) {
+      options_.method = kMethods.at(dice.between(0, 2));
+      options_.cluster = dice.percent(50) ? cluster.root() : nullptr;
+      result = solve(program, options_);
+    }
+    EXPECT_TRUE(Reference(program).agrees_with(result)) << "seed " << seed;
+    resumed[result.status] += runs > 1 ? 1 : 0;
+  }
+  EXPECT_GT(resumed[Status::kOptimal], 30);
+  EXPECT_GT(resumed[Status::kInfeasible] + resumed[Status::kUnbounded], 5);
+}
+
+TEST_F(Checkpoints, AFinishedRunAnswersWithoutAnIteration) {
+  const Result first = solve(example("farmer"), options_);
+  const Result again = solve(example("farmer"), options_);
+  EXPECT_EQ(again.status, Status::kOptimal);
+  EXPECT_EQ(again.iterations, 0);
+  EXPECT_EQ(again.solution, first.solution);
+}
+
+TEST_F(Checkpoints, EveryDamagedByteAndEveryCutIsRefused) {
+  const Program farmer = example("farmer");
+  const std::string whole = start_farmer();
+  for (std::size_t at = 0; at < whole.size(); ++at) {
+    std::string flipped = whole;
+    flipped[at] ^= 4;
+    expect_refusal(farmer, flipped, "it is left as it is");
+    expect_refusal(farmer, whole.substr(0, at), "it is left as it is");
+  }
+}
+
+TEST_F(Checkpoints, AnotherProblemsFileIsRefused) {
+  const std::string bytes = start_farmer();
+  Program other = example("farmer");
+  other.factors.front().outcomes.values.entries.back().value += 1e-9;
+  expect_refusal(other, bytes, "of another problem");
+  other = example("farmer");
+  other.core.sense = lp::Sense::kMaximize;
+  expect_refusal(other, bytes, "of another problem");
+}
+
+TEST_F(Checkpoints, WhatCouldGiveAFalseAnswerIsRefused) {
+  const Program farmer = example("farmer");
+  const std::string bytes = start_farmer();
+  Saved regrouped = decode(bytes);
+  ++regrouped.layout;
+  expect_refusal(farmer, encode(regrouped), "other groups");
+
+  std::string later = bytes.substr(0, bytes.size() - 8);
+  later[later.find('\n') + 1] = 2;
+  expect_refusal(farmer, later + pack(digest(later)), "format version 2");
+
+  options_.kernel.feasibility_tolerance = 1e-9;
+  expect_refusal(farmer, bytes, "looser tolerances");
+}
+
+TEST_F(Checkpoints, ARunThatCannotBeResumedSaysSoAndWritesNothing) {
+  Program integer = example("farmer");
+  integer.core.integer_columns = {0};
+  EXPECT_THAT([&] { solve(integer, options_); },
+              ThrowsMessage<Error>(HasSubstr("integer columns cannot be resumed")));
+  for (const Method method : {Method::kExtensive, Method::kNested, Method::kTenders}) {
+    options_.method = method;
+    EXPECT_THAT([&] { solve(example("farmer"), options_); },
+                ThrowsMessage<Error>(HasSubstr("cannot be resumed")));
+  }
+  EXPECT_FALSE(std::filesystem::exists(file_.path()));
+}
+
+TEST(CheckpointFormat, TheDigestHasThePublishedCheckValue) {
+  EXPECT_EQ(digest("123456789"), 0x995DC9BBDF1939FA);
+}
+
+}  // namespace
+}  // namespace lshaped::stochastic
