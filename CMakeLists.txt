@@ -32,6 +32,7 @@ endif()
 if(LSHAPED_TESTS)
   enable_testing()
   add_subdirectory(examples)
+  add_subdirectory(fuzz)
   add_subdirectory(tests)
 endif()
 

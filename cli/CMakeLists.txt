@@ -7,7 +7,7 @@ target_link_libraries(lshaped PRIVATE lshaped::stochastic lshaped::control CLI11
 
 set_source_files_properties(arguments.cc PROPERTIES
   COMPILE_DEFINITIONS LSHAPED_VERSION="${PROJECT_VERSION}")
-# These two hold the heavy headers and no hot code.
-set_source_files_properties(arguments.cc input/json_values.cc PROPERTIES COMPILE_OPTIONS -O1)
+# It holds a heavy header and no hot code.
+set_source_files_properties(arguments.cc PROPERTIES COMPILE_OPTIONS -O1)
 
 install(TARGETS lshaped DESTINATION bin)

@@ -30,7 +30,7 @@ constexpr const char* kMpsHeading = "Bases and analysis, for MPS (solve)";
 
 constexpr const char* kInputHelp = R"(
 Input, plain or gzipped:
-  model.mps                   A linear, mixed-integer or quadratic program
+  model.mps, model.lp         A linear, mixed-integer or quadratic program
   CORE TIME STOCH             A stochastic program in SMPS, by position
   plan.cor, plan, plan.smps   The same, from one of its files, their stem, or a list of them
   CORE TIME                   A deterministic linear program in stages

@@ -26,6 +26,9 @@ ExitStatus run_convert(const Arguments& arguments) {
   if (extension_of(path) == ".gz") {
     throw Error(path + ": convert writes plain MPS; leave out --output and pipe it to gzip");
   }
+  if (extension_of(path) == ".lp") {
+    throw Error(path + ": convert writes MPS, and a file of that name would be read as LP format");
+  }
   if (!path.empty()) text::require_writable(path);
 
   const auto deliver = [&](const text::Writer& write) {

@@ -2,6 +2,7 @@
 
 #include "cli/input/paths.h"
 #include "cli/output/messages.h"
+#include "lshaped/lp/lp_format.h"
 #include "lshaped/lp/mps.h"
 
 namespace lshaped::cli {
@@ -41,7 +42,8 @@ Problem read_problem(const Arguments& arguments) {
   if (files.time.empty()) {
     refuse(arguments.smps_flags, files.core, kNeedsSmps);
     refuse(arguments.decomposition_flags, files.core, kNeedsSmps);
-    lp::QuadraticModel model = lp::read_qps(files.core, options.warn);
+    const auto read = unpacked_extension_of(files.core) == ".lp" ? lp::read_lp : lp::read_qps;
+    lp::QuadraticModel model = read(files.core, options.warn);
     apply_flags(arguments, model.linear);
     return model;
   }

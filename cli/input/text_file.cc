@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "lp/src/text/file.h"
+#include "lp/src/text/lines.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::cli {
 
-constexpr char kEndOfDosFile = '\x1a';
-
 TextFile::TextFile(std::string path) : path_(std::move(path)) {
   const text::File file(path_);
-  const std::string_view raw = file.text().substr(0, file.text().find(kEndOfDosFile));
+  const std::string_view raw = file.text();
   text_.reserve(raw.size());
   for (std::size_t i = 0; i < raw.size(); ++i) {
     if (!raw.substr(i).starts_with("\r\n")) text_ += raw[i] == '\r' ? '\n' : raw[i];
@@ -23,6 +21,10 @@ std::vector<std::string_view> TextFile::lines() const {
   std::vector<std::string_view> lines;
   for (std::string_view rest = text_; !rest.empty();) {
     lines.push_back(rest.substr(0, rest.find('\n')));
+    if (std::ssize(lines.back()) > text::kMaxLineLength) {
+      text::Diagnostics(path_).fail(static_cast<int>(lines.size()), text::kLongLineError,
+                                    {std::to_string(text::kMaxLineLength)});
+    }
     rest.remove_prefix(std::min(lines.back().size() + 1, rest.size()));
   }
   return lines;

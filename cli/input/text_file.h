@@ -14,6 +14,7 @@ class TextFile {
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::string_view text() const { return text_; }
+  // Throws an Error if one is too long.
   [[nodiscard]] std::vector<std::string_view> lines() const;
 
   // Throws an Error, "file:line: what".

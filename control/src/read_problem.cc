@@ -1,18 +1,20 @@
 #include <algorithm>
+#include <cstdlib>
 #include <limits>
-#include <nlohmann/json.hpp>
 #include <numeric>
-#include <set>
 #include <string_view>
 
+#include "control/src/json.h"
+#include "lp/src/text/diagnostics.h"
 #include "lp/src/text/file.h"
+#include "lp/src/text/number.h"
+#include "lp/src/text/words.h"
 #include "lshaped/control/problem.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::control {
 namespace {
 
-using Json = nlohmann::json;
 using Names = std::initializer_list<std::string_view>;
 
 constexpr std::size_t kLongestQuote = 60;
@@ -37,27 +39,35 @@ std::size_t distance(std::string_view from, std::string_view to) {
   return row.back();
 }
 
-// A JSON value that knows its path. It borrows its parent.
+std::string described(const Json& json) {
+  if (const auto* list = json.as<Json::List>()) return list->empty() ? "an empty list" : "a list";
+  if (const auto* number = json.as<double>()) return text::format_number(*number);
+  if (const auto* truth = json.as<bool>()) return *truth ? "true" : "false";
+  if (const auto* text = json.as<std::string>()) return "the string " + in_quotes(*text);
+  return json.as<Json::Object>() != nullptr ? "an object" : "null";
+}
+
+// A JSON value that knows its file and its path. It borrows its parent.
 class Node {
  public:
-  explicit Node(const Json& json, const Node* parent = nullptr, const char* key = nullptr,
-                int index = 0)
-      : json_(json), parent_(parent), key_(key), index_(index) {}
+  Node(const Json& json, const text::Diagnostics& file, const Node* parent = nullptr,
+       const char* key = nullptr, int index = 0)
+      : json_(json), file_(file), parent_(parent), key_(key), index_(index) {}
 
-  [[noreturn]] void fail(const std::string& what) const {
-    throw Error(parent_ == nullptr ? what : path() + ": " + what);
-  }
+  [[noreturn]] void fail(const std::string& what) const { fail(json_.line, what); }
 
   // A key that is absent counts as null, and null as an empty object or list.
-  [[nodiscard]] bool is_null() const { return json_.is_null(); }
+  [[nodiscard]] bool is_null() const { return json_.as<std::nullptr_t>() != nullptr; }
   [[nodiscard]] Node operator[](const char* key) const {
     static const Json absent;
-    return Node(json_.contains(key) ? json_[key] : absent, this, key);
+    const Json* member = json_.find(key);
+    return {member != nullptr ? *member : absent, file_, this, key};
   }
-  [[nodiscard]] Node item(int index) const { return Node(json_[index], this, nullptr, index); }
+  [[nodiscard]] Node item(int index) const {
+    return {(*json_.as<Json::List>())[index], file_, this, nullptr, index};
+  }
   [[nodiscard]] int size() const {
-    expect(json_.is_array() || is_null(), "a list");
-    return static_cast<int>(json_.size());
+    return is_null() ? 0 : static_cast<int>(expect<Json::List>("a list").size());
   }
   [[nodiscard]] Node required(const char* key) const {
     if ((*this)[key].is_null()) fail("the key " + in_quotes(key) + " is missing");
@@ -65,46 +75,47 @@ class Node {
   }
 
   void allow_keys(Names known) const {
-    expect(json_.is_object() || is_null(), "an object");
-    for (auto member = json_.begin(); member != json_.end(); ++member) {
-      if (std::ranges::count(known, member.key()) > 0) continue;
+    if (is_null()) return;
+    for (const Json::Member& member : expect<Json::Object>("an object")) {
+      const std::string key = in_quotes(member.key);
+      if (json_.find(member.key) != &member.json) {
+        fail(member.json.line, "the key " + key + " is given twice");
+      }
+      if (std::ranges::count(known, member.key) > 0) continue;
       const std::string_view nearest = *std::ranges::min_element(
-          known, {}, [&](std::string_view key) { return distance(member.key(), key); });
-      fail("unknown key " + in_quotes(member.key()) + "; the nearest is " + in_quotes(nearest));
+          known, {}, [&](std::string_view name) { return distance(member.key, name); });
+      fail(member.json.line, "unknown key " + key + "; the nearest is " + in_quotes(nearest));
     }
   }
 
-  [[nodiscard]] std::string text() const {
-    expect(json_.is_string(), "a string");
-    return json_.get<std::string>();
-  }
+  [[nodiscard]] std::string text() const { return expect<std::string>("a string"); }
 
-  // The place of the text among the names.
+  // The place of the text among the names, in any letter case.
   [[nodiscard]] int choice(Names names) const {
-    const auto* found = std::ranges::find(names, text());
-    if (found != names.end()) return static_cast<int>(found - names.begin());
     std::string list;
-    for (const std::string_view name : names) list.append(list.empty() ? "" : ", ").append(name);
+    for (int place = 0; const std::string_view name : names) {
+      if (text::matches(text(), name)) return place;
+      list.append(place++ == 0 ? "" : ", ").append(name);
+    }
     fail("expected one of " + list + ", but found " + in_quotes(text()));
   }
 
   // `no_bound` is the infinity that null stands for, or zero where there must be a number.
   [[nodiscard]] double number(double no_bound = 0) const {
     if (no_bound != 0 && is_null()) return no_bound;
-    expect(json_.is_number(), "a number");
-    const auto value = json_.get<double>();
+    const double value = expect<double>("a number");
     return std::abs(value) >= kNoBound && value * no_bound > 0 ? no_bound : value;
   }
 
   [[nodiscard]] Eigen::VectorXd vector(double no_bound = 0) const {
-    expect(json_.is_array() && !json_.empty(), "a list of numbers");
+    expect_items("a list of numbers");
     Eigen::VectorXd values(size());
     for (int i = 0; i < size(); ++i) values[i] = item(i).number(no_bound);
     return values;
   }
 
   [[nodiscard]] Eigen::MatrixXd matrix() const {
-    expect(json_.is_array() && !json_.empty(), "a list of rows");
+    expect_items("a list of rows");
     const Eigen::Index columns = item(0).vector().size();
     for (int i = 1; i < size(); ++i) {
       if (item(i).size() == columns) continue;
@@ -118,8 +129,8 @@ class Node {
 
   // Whether lists nest more than `depth` deep at its start.
   [[nodiscard]] bool is_deeper_than(int depth) const {
-    if (!json_.is_array()) return false;
-    return depth == 0 || (!json_.empty() && item(0).is_deeper_than(depth - 1));
+    if (json_.as<Json::List>() == nullptr) return false;
+    return depth == 0 || (size() > 0 && item(0).is_deeper_than(depth - 1));
   }
 
  private:
@@ -129,14 +140,26 @@ class Node {
     return text.append("[").append(std::to_string(index_)).append("]");
   }
 
-  void expect(bool holds, const std::string_view what) const {
-    if (holds) return;
-    std::string found = json_.is_structured() ? "an object" : json_.dump(-1, ' ', true);
-    if (json_.is_array()) found = json_.empty() ? "an empty list" : "a list";
-    fail(std::string("expected ").append(what) + ", but found " + found.substr(0, kLongestQuote));
+  [[noreturn]] void fail(int line, const std::string& what) const {
+    file_.fail(line, parent_ == nullptr ? what : path() + ": " + what);
+  }
+
+  [[noreturn]] void fail_expecting(std::string_view what) const {
+    fail(std::string("expected ").append(what) + ", but found " + described(json_));
+  }
+
+  template <typename T>
+  [[nodiscard]] const T& expect(std::string_view what) const {
+    if (json_.as<T>() == nullptr) fail_expecting(what);
+    return *json_.as<T>();
+  }
+
+  void expect_items(std::string_view what) const {
+    if (expect<Json::List>(what).empty()) fail_expecting(what);
   }
 
   const Json& json_;
+  const text::Diagnostics& file_;
   const Node* parent_;
   const char* key_;
   int index_;
@@ -166,7 +189,6 @@ class Reader {
     problem_.state_bounds = bounds(root["state_bounds"]);
     problem_.control_constraints = constraints(root["control_constraints"]);
     problem_.state_constraints = constraints(root["state_constraints"]);
-    validate(problem_);
     return std::move(problem_);
   }
 
@@ -229,46 +251,31 @@ class Reader {
   Problem problem_;
 };
 
-// Left to itself, the library keeps the last of two values for a key.
-Json parse(std::string_view text) {
-  std::vector<std::set<std::string>> keys;
-  return Json::parse(text, [&](int /*depth*/, Json::parse_event_t event, const Json& parsed) {
-    if (event == Json::parse_event_t::object_start) keys.emplace_back();
-    if (event == Json::parse_event_t::object_end) keys.pop_back();
-    if (event == Json::parse_event_t::key && !keys.back().insert(parsed.get<std::string>()).second)
-      throw Error("the key " + in_quotes(parsed.get<std::string>()) + " is given twice");
-    return true;
-  });
-}
-
-// The library's message reads "[its code] its position: what is wrong; last read: ...".
-std::string fault_of(const Json::exception& error) {
-  std::string_view what = error.what();
-  what = what.substr(0, what.find("; last read"));
-  const std::size_t colon = what.find(": ");
-  what.remove_prefix((colon != std::string_view::npos ? colon : what.find("] ")) + 2);
-  return std::string(": not valid JSON: ").append(what.substr(0, 3 * kLongestQuote));
+// The line of the value whose path starts a message, as in "cost.control[3]: ...".
+int line_of(std::string_view message, const Json& json) {
+  const Json* inner = nullptr;
+  const std::size_t end = std::min(message.find_first_of(".[:", 1), message.size());
+  if (const auto* list = json.as<Json::List>(); list != nullptr && message.starts_with('[')) {
+    const std::size_t index = std::strtoul(message.data() + 1, nullptr, 10);
+    if (index < list->size()) inner = &(*list)[index];
+  } else {
+    inner = json.find(message.substr(0, end).substr(message.starts_with('.') ? 1 : 0));
+  }
+  return inner == nullptr ? json.line : line_of(message.substr(end), *inner);
 }
 
 }  // namespace
 
 Problem read_problem(const std::string& path) {
-  const text::File file(path);
-  const std::string_view text = file.text().substr(0, file.text().find('\x1a'));  // DOS's end.
+  const Json json = parse_json(path, text::File(path).text());
+  const text::Diagnostics file(path);
+  Problem problem = Reader().read(Node(json, file));
   try {
-    const Json json = parse(text);
-    return Reader().read(Node(json));
-  } catch (const Json::parse_error& error) {
-    const auto line = 1 + std::ranges::count(text.substr(0, error.byte - 1), '\n');
-    const std::string_view rest = text.substr(std::min(error.byte - 1, text.size()));
-    const bool is_special = rest.starts_with("Inf") || rest.starts_with("NaN");
-    throw Error(path + ':' + std::to_string(line) + fault_of(error) +
-                (is_special ? "; JSON has no Infinity or NaN, so write null for no bound" : ""));
-  } catch (const Json::exception& error) {
-    throw Error(path + fault_of(error));
+    validate(problem);
   } catch (const Error& error) {
-    throw Error(path + ": " + error.what());
+    file.fail(line_of(error.what(), json), error.what());
   }
+  return problem;
 }
 
 }  // namespace lshaped::control

@@ -64,6 +64,10 @@ class MpsParser {
                     {"NAME", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"})) {
       lines_.fail("expected {}, but found {}", {expected, lines_[0]});
     }
+    if (lines_[0].starts_with('\\') ||
+        matches_any(lines_[0].substr(0, 5), {"MIN", "MAX", "MINIM", "MAXIM"})) {
+      lines_.fail("unknown section '{}'; a file in the LP format must be named .lp", {lines_[0]});
+    }
     lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
                                    : "unknown section '{}'; a line of data must be indented",
                 {lines_[0]});

@@ -9,6 +9,8 @@
 namespace lshaped::text {
 namespace {
 
+// Below this the heap is as fast, and there a sanitizer sees a read past the end.
+constexpr std::size_t kWorthMapping = 1 << 15;
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 // Below this, clearing a huge page costs more than mapping small ones.
 constexpr std::size_t kWorthHugePages = kHugePage / 4;
@@ -17,6 +19,11 @@ constexpr std::size_t kWorthHugePages = kHugePage / 4;
 
 Buffer::Buffer(std::size_t capacity) : capacity_(capacity) {
   const std::size_t needed = capacity + kPadding;
+  if (needed < kWorthMapping) {
+    small_.resize(needed);
+    data_ = small_.data();
+    return;
+  }
   const bool huge = needed >= kWorthHugePages;
   std::size_t length = huge ? needed + 2 * kHugePage : needed;
   void* pages = mmap(nullptr, length, PROT_READ | PROT_WRITE,

@@ -3,11 +3,12 @@
 #include <cstddef>
 #include <memory>
 #include <string_view>
+#include <vector>
 
 namespace lshaped::text {
 
-// Bytes that stay in place when the buffer is moved. They come straight from the system, in one
-// call or in huge pages, because page faults would take longer than parsing.
+// Bytes that stay in place when the buffer is moved. More than a few pages come straight from the
+// system, in one call or in huge pages, because page faults would take longer than parsing.
 class Buffer {
  public:
   // So many bytes past the capacity may be read and written.
@@ -32,6 +33,7 @@ class Buffer {
     void operator()(void* pages) const;
   };
 
+  std::vector<char> small_;
   std::unique_ptr<void, Unmap> pages_;
   char* data_ = nullptr;
   std::size_t size_ = 0;

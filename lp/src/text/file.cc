@@ -23,7 +23,7 @@ constexpr std::string_view kGzipMagic = "\x1f\x8b";
 constexpr std::size_t kMaxDeflateRatio = 1032;
 constexpr std::size_t kLeastGrowth = 1 << 16;
 
-[[noreturn]] void fail(const std::string& path, const std::string& what, std::ptrdiff_t line = 1) {
+[[noreturn]] void fail(const std::string& path, const std::string& what, int line = 1) {
   throw Error(path + ':' + std::to_string(line) + ": " + what);
 }
 
@@ -32,9 +32,12 @@ constexpr std::size_t kLeastGrowth = 1 << 16;
   throw Error(path + ": cannot read the file: " + reason);
 }
 
+std::string over_the_limit() {
+  return "holds more than the limit of " + std::to_string(kMaxFileSize) + " bytes";
+}
+
 void require_allowed_size(const std::string& path, std::size_t size) {
-  if (size <= kMaxFileSize) return;
-  fail(path, "the file holds more than the limit of " + std::to_string(kMaxFileSize) + " bytes");
+  if (size > kMaxFileSize) fail(path, "the file " + over_the_limit());
 }
 
 void grow(const std::string& path, Buffer& bytes) {
@@ -59,19 +62,21 @@ Buffer read_bytes(const std::string& path) {
 }
 
 // What the trailer says, which is right for an undamaged file of one member.
-std::size_t likely_unpacked_size(std::string_view packed) {
+std::size_t likely_unpacked_size(const std::string& path, std::string_view packed) {
   std::size_t size = 0;
   for (std::size_t k = 1; k <= 4 && k <= packed.size(); ++k) {
     size = size << 8 | static_cast<unsigned char>(packed[packed.size() - k]);
   }
-  return std::min({size, packed.size() * kMaxDeflateRatio, kMaxFileSize});
+  if (size > packed.size() * kMaxDeflateRatio) return 0;
+  if (size <= kMaxFileSize) return size;
+  fail(path, "the gzip data is cut short, or " + over_the_limit());
 }
 
 Buffer gunzip(const std::string& path, std::string_view packed) {
   const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> inflater(
       libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
   if (!inflater) throw std::bad_alloc();
-  Buffer bytes(likely_unpacked_size(packed));
+  Buffer bytes(likely_unpacked_size(path, packed));
   while (packed.find_first_not_of('\0') != std::string_view::npos) {
     std::size_t read = 0;
     std::size_t written = 0;
@@ -103,6 +108,14 @@ void refuse_other_archives(const std::string& path, std::string_view bytes) {
   }
 }
 
+int line_at(std::string_view text, std::size_t position) {
+  int line = 1;
+  for (std::size_t at = 0; at < position; ++at) {
+    if (starts_with_line_end(text.substr(at))) ++line;
+  }
+  return line;
+}
+
 }  // namespace
 
 File::File(std::string path) : path_(std::move(path)), bytes_(read_bytes(path_)) {
@@ -112,10 +125,11 @@ File::File(std::string path) : path_(std::move(path)), bytes_(read_bytes(path_))
     bytes_ = to_utf8(text());
     bytes_.truncate(text().find_last_not_of('\0') + 1);
     if (const std::size_t zero = text().find('\0'); zero != std::string_view::npos) {
-      fail(path_, "a zero byte: the file is damaged, or is not text",
-           1 + std::ranges::count(text().substr(0, zero), '\n'));
+      fail(path_, "a zero byte: the file is damaged, or is not text", line_at(text(), zero));
     }
   }
+  const std::size_t tail = text().find_last_not_of("\x1a \t\r\n") + 1;
+  bytes_.truncate(std::min(text().find('\x1a', tail), text().size()));
   *bytes_.end() = '\n';
 }
 

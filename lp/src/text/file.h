@@ -11,8 +11,13 @@ namespace lshaped::text {
 // The most that a file may hold once unpacked. It keeps every count within an int.
 inline constexpr std::size_t kMaxFileSize = std::size_t{2'000'000'000};
 
-// The whole of a text file, unpacked if it is gzipped, as UTF-8. Throws an Error if it cannot be
-// read, is not text or is too large.
+// Whether the first byte is the last of a line, which may end in LF, CRLF or CR.
+inline bool starts_with_line_end(std::string_view text) {
+  return text.starts_with('\n') || (text.starts_with('\r') && !text.starts_with("\r\n"));
+}
+
+// The whole of a text file, unpacked if it is gzipped, as UTF-8, and without the Ctrl-Z that ends
+// it in DOS. Throws an Error if it cannot be read, is not text or is too large.
 class File {
  public:
   explicit File(std::string path);

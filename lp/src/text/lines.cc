@@ -90,6 +90,9 @@ bool Lines::next() {
 void Lines::split_line() {
   std::string_view* field = fields_.data();
   const char* window = next_;
+  const auto require_length = [&] {
+    if (window - next_ > kMaxLineLength) refuse_length();
+  };
   while (true) {
     const auto [blanks, breaks] = classify(window);
     const std::uint64_t words = ~blanks & ((breaks & -breaks) - 1);  // Up to the first break.
@@ -101,6 +104,7 @@ void Lines::split_line() {
     size_ = static_cast<int>(field - fields_.data());
     if (breaks != 0) {
       window += std::countr_zero(breaks);
+      require_length();
       next_ = window + (window[0] == '\r' && window[1] == '\n' && window + 1 < end_ ? 2 : 1);
       return;
     }
@@ -109,13 +113,13 @@ void Lines::split_line() {
       while (static_cast<unsigned char>(*window) > ' ') ++window;
       field[-1] = {field[-1].data(), window};
     }
-    if (window - next_ > kMaxLineLength) {
-      fail("the line is longer than the limit of {} bytes", {std::to_string(kMaxLineLength)});
-    }
+    require_length();
     if (std::ssize(fields_) < size_ + kWindow / 2) fields_.resize(2 * fields_.size());
     field = fields_.data() + size_;
   }
 }
+
+void Lines::refuse_length() const { fail(kLongLineError, {std::to_string(kMaxLineLength)}); }
 
 void Lines::join_fixed_names(const char* margin) {
   int last = 0;
@@ -135,8 +139,7 @@ double Lines::infinity(int field, double value) const {
   if (!std::isnan(value)) return std::copysign(HUGE_VAL, value);
   std::string plain(fields_[field]);
   if (std::erase(plain, ',') > 0 && !std::isnan(parse_number(plain))) {
-    fail("'{}' has a decimal comma or a thousands separator; write numbers like 1234.5",
-         {fields_[field]});
+    fail(kSeparatorError, {fields_[field]});
   }
   fail("'{}' is not a number", {fields_[field]});
 }

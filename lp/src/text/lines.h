@@ -15,6 +15,9 @@
 namespace lshaped::text {
 
 inline constexpr std::ptrdiff_t kMaxLineLength = 1 << 16;
+inline constexpr std::string_view kLongLineError = "the line is longer than the limit of {} bytes";
+inline constexpr std::string_view kSeparatorError =
+    "'{}' has a decimal comma or a thousands separator; write numbers like 1234.5";
 // A magnitude from this on means infinity.
 inline constexpr double kInfiniteMagnitude = 1e30;
 
@@ -61,6 +64,7 @@ class Lines {
 
  private:
   void split_line();
+  [[noreturn]] void refuse_length() const;
   void join_fixed_names(const char* margin);
   [[nodiscard]] double infinity(int field, double value) const;
 

@@ -46,9 +46,11 @@ inline std::uint32_t hash(std::string_view word) {
   return mix(mix(state ^ tail_of(word))) >> 32;
 }
 
+inline char capital(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c; }
+
 // Whether the words are the same but for the case of ASCII letters.
 inline bool matches(std::string_view word, std::string_view keyword) {
-  const auto upper = [](char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; };
+  const auto upper = [](char c) { return capital(c); };
   return word.size() == keyword.size() && std::ranges::equal(word, keyword, {}, upper, upper);
 }
 

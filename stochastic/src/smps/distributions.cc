@@ -32,6 +32,7 @@ void DistributionBuilder::open(int distribution, double probability, int parent)
   current_ = distribution;
   line_ = lines_.line();
   first_own_stage_ = 0;
+  sorts_by_stage_ = false;
   Outcomes& outcomes = (*this)[distribution].outcomes;
   outcomes.probabilities.push_back(probability);
   values_ = &outcomes.values;
@@ -51,6 +52,7 @@ void DistributionBuilder::open_scenario(int distribution, double probability, Br
   branch.stage = std::max(branch.stage, 1);
   branches.push_back(branch);
   first_own_stage_ = branch.stage;
+  sorts_by_stage_ = !inherit_all && program_.stages() > 2;
   size_ += program_.stages();
   if (branch.parent == Branch::kCore) return;
   inherit(branch.parent, inherit_all ? program_.stages() : branch.stage);
@@ -64,8 +66,13 @@ void DistributionBuilder::open_term(int distribution, std::optional<Law> law) {
 void DistributionBuilder::inherit(int parent, int stages) {
   for (int k = values_->starts[parent]; k < values_->starts[parent + 1]; ++k) {
     const lp::Entry entry = values_->entries[k];
-    if (program_.stage_of(result_.locations[entry.index]) < stages) append(entry);
+    if (stage_of(entry) >= stages) break;
+    append(entry);
   }
+}
+
+int DistributionBuilder::stage_of(lp::Entry entry) const {
+  return program_.stage_of(result_.locations[entry.index]);
 }
 
 void DistributionBuilder::append(lp::Entry entry) {
@@ -167,6 +174,10 @@ void DistributionBuilder::close() {
   size_ += std::ssize(values_->entries) - values_->starts.back();
   if (size_ > kMaxSize) {
     lines_.fail("the outcomes hold more values than the limit of {}", {std::to_string(kMaxSize)});
+  }
+  if (sorts_by_stage_) {
+    std::ranges::stable_sort(std::span(values_->entries).subspan(values_->starts.back()), {},
+                             [&](lp::Entry entry) { return stage_of(entry); });
   }
   values_->close_column();
   current_ = -1;

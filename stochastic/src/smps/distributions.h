@@ -74,6 +74,7 @@ class DistributionBuilder {
   void restate_certain(int site, double value, bool is_repeated);
   [[noreturn]] void refuse_variation(int site) const;
   void inherit(int parent, int stages);
+  [[nodiscard]] int stage_of(lp::Entry entry) const;
   void append(lp::Entry entry);
   [[nodiscard]] lp::Entry* find(int location);
   [[nodiscard]] std::string describe(int site) const;
@@ -92,6 +93,7 @@ class DistributionBuilder {
   int line_ = 0;
   lp::SparseMatrix* values_ = nullptr;
   int first_own_stage_ = 0;
+  bool sorts_by_stage_ = false;  // So that a child looks at no more values than it inherits.
   // How many certain values differ from the core's, and how many of those it has yet to state.
   int changed_certainties_ = 0;
   int certainties_due_ = 0;

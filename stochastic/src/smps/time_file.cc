@@ -12,6 +12,12 @@ using text::matches;
 constexpr int kMaxStages = 10'000;
 constexpr int kAbsent = text::NameTable::kAbsent;
 
+std::string capitals(std::string_view name) {
+  std::string result(name);
+  std::ranges::transform(result, result.begin(), text::capital);
+  return result;
+}
+
 class TimeParser {
  public:
   TimeParser(text::Lines& lines, const lp::MpsFile& core, Program& program)
@@ -49,6 +55,7 @@ class TimeParser {
     if (periods_.size() > kMaxStages) {
       lines_.fail("there are more periods than the limit of {}", {std::to_string(kMaxStages)});
     }
+    periods_.in_capitals.try_emplace(capitals(name), periods_.size() - 1);
     period_lines_.push_back(lines_.line());
   }
 
@@ -147,10 +154,8 @@ class TimeParser {
 
 int Periods::find(std::string_view name) const {
   if (const int stage = names.find(name); stage != kAbsent) return stage;
-  for (int stage = 0; stage < size(); ++stage) {
-    if (matches(name, names[stage])) return stage;
-  }
-  return kAbsent;
+  const auto found = in_capitals.find(capitals(name));
+  return found == in_capitals.end() ? kAbsent : found->second;
 }
 
 Periods parse_time(const text::File& file, const lp::MpsFile& core, Program& program,

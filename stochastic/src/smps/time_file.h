@@ -1,6 +1,8 @@
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <unordered_map>
 
 #include "lp/src/mps/mps_file.h"
 #include "lp/src/text/file.h"
@@ -16,6 +18,7 @@ inline constexpr std::string_view kLaterColumnError =
 // The periods' names, as views into the time file.
 struct Periods {
   text::NameTable names;
+  std::unordered_map<std::string, int> in_capitals;  // The first stage with each such name.
 
   [[nodiscard]] int size() const { return names.size(); }
   // The stage with this name, in another letter case if need be; or NameTable::kAbsent.

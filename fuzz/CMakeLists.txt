@@ -1,0 +1,73 @@
+# Built alone, by scripts/fuzz, this makes libFuzzer programs from the readers' sources and no
+# solver's. As part of the tests, it links the same targets to the libraries and replays their inputs.
+cmake_minimum_required(VERSION 3.25)
+project(lshaped_fuzz LANGUAGES CXX)
+cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH root)
+
+# lshaped_readers(PATTERN...): the library `readers`, from these sources.
+function(lshaped_readers)
+  list(TRANSFORM ARGN PREPEND ${root}/)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(readers STATIC ${sources})
+  target_include_directories(readers PUBLIC ${root})
+endfunction()
+
+set(program_sources cli/csv.cc cli/text.cc cli/input/json_values.cc cli/input/paths.cc
+                    cli/input/text_file.cc cli/input/value_file.cc)
+if(PROJECT_IS_TOP_LEVEL)
+  set(LSHAPED_SANITIZE ON)
+  include(${root}/cmake/settings.cmake)
+  include(${root}/cmake/dependencies.cmake)
+  add_compile_options(-fsanitize=fuzzer-no-link,float-cast-overflow)
+  add_link_options(-fsanitize=fuzzer)
+  lshaped_readers(${program_sources}
+    lp/src/text/*.cc lp/src/mps/*.cc lp/src/lp_format/*.cc lp/src/analysis/basis_file.cc
+    lp/src/trace/trace.cc lp/src/add_entries.cc lp/src/model.cc lp/src/requirements.cc
+    lp/src/sparse_matrix.cc lp/src/beale/hessian.cc
+    stochastic/src/smps/*.cc stochastic/src/continuous/law.cc stochastic/src/editable_core.cc
+    stochastic/src/program.cc
+    control/src/json.cc control/src/read_problem.cc control/src/validate.cc)
+  file(GLOB public_headers ${root}/*/include)
+  target_include_directories(readers PUBLIC ${public_headers})
+  target_link_libraries(readers PUBLIC Eigen3::Eigen lshaped::deflate Boost::boost
+                                       nlohmann_json::nlohmann_json)
+else()
+  lshaped_readers(${program_sources})
+  target_link_libraries(readers PUBLIC lshaped::stochastic lshaped::control)
+  target_sources(readers PRIVATE replay.cc)
+endif()
+target_sources(readers PRIVATE target.cc)
+
+# lshaped_fuzzer(NAME [EXAMPLE...]) makes NAME_fuzz from NAME.cc. Its inputs are the files in
+# inputs/NAME/, and these from examples/. The files that an .smps list names are joined into one.
+function(lshaped_fuzzer name)
+  set(seeds ${CMAKE_CURRENT_BINARY_DIR}/seeds/${name})
+  file(GLOB inputs CONFIGURE_DEPENDS inputs/${name}/*)
+  file(REMOVE_RECURSE ${seeds})
+  file(COPY ${inputs} DESTINATION ${seeds})
+  string(ASCII 12 form_feed)
+  foreach(example ${ARGN})
+    set(parts ${example})
+    set(ending "")
+    if(example MATCHES [[\.smps$]])
+      file(STRINGS ${root}/examples/${example} parts)
+      set(ending "${form_feed}")
+    endif()
+    foreach(part ${parts})
+      file(READ ${root}/examples/${part} text)
+      file(APPEND ${seeds}/${example} "${text}${ending}")
+    endforeach()
+  endforeach()
+
+  add_executable(${name}_fuzz ${name}.cc)
+  target_link_libraries(${name}_fuzz PRIVATE readers)
+  add_test(NAME fuzz_${name} COMMAND ${name}_fuzz ${seeds})
+endfunction()
+
+lshaped_fuzzer(mps workshop.mps portfolio.qps farmer.cor)
+lshaped_fuzzer(lp workshop.lp)
+lshaped_fuzzer(smps capacity.smps farmer.smps fuel.smps newsvendor.smps transport.smps)
+lshaped_fuzzer(basis)
+lshaped_fuzzer(values)
+lshaped_fuzzer(control lift.json)
+lshaped_fuzzer(trace)

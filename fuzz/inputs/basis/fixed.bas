@@ -1,0 +1,4 @@
+NAME
+ XL C C       S S
+ LL A
+ENDATA

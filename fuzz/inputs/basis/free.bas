@@ -1,0 +1,5 @@
+NAME
+ XU A R
+ XL B A 2.5
+ UL 1
+ENDATA

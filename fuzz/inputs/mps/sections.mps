@@ -1,0 +1,28 @@
+NAME ALL
+OBJNAME
+ Z
+ROWS
+ N F
+ N Z
+ E A
+ L B
+ G C
+COLUMNS
+ M 'MARKER' 'INTORG'
+ X Z 1 A 2
+ M 'MARKER' 'INTEND'
+ Y B 1 C 1 $ note
+ X C 3
+ W F 1
+RHS
+ R A 1 Z 2
+RANGES
+ S A -1 B 2
+BOUNDS
+ UP T Y -1
+ MI T W
+ UI T X 4
+QMATRIX
+ X Y 1
+ Y X 1
+ENDATA
