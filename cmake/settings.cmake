@@ -12,7 +12,9 @@ add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Copies of the sources in different folders share their objects.
+  cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH sources)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${sources} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()
 
 # Without fused multiply-adds, results do not depend on the processor.
