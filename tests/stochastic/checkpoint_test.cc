@@ -5,6 +5,7 @@
 #include <map>
 #include <sstream>
 
+#include "lshaped/stochastic/sampling.h"
 #include "lshaped/stochastic/smps.h"
 #include "stochastic/src/checkpoint/format.h"
 #include "stochastic/src/packing/packing.h"
@@ -141,6 +142,63 @@ TEST_F(Checkpoints, ARunThatCannotBeResumedSaysSoAndWritesNothing) {
                 ThrowsMessage<Error>(HasSubstr("cannot be resumed")));
   }
   EXPECT_FALSE(std::filesystem::exists(file_.path()));
+}
+
+TEST_F(Checkpoints, SamplingGoesOnFromTheSamplesThatAreSolved) {
+  const Program program = example("transport");
+  Sampling sampling{.samples = 30, .replications = 3, .batches = 2, .precision = 0};
+  appraise(program, options_, sampling);
+  sampling.replications = 5;
+  const Appraisal whole = appraise(program, {}, sampling);
+  const Appraisal rest = appraise(program, options_, sampling);
+  const double lower = whole.estimate.value().lower.mean;
+  EXPECT_NEAR(rest.estimate.value().lower.mean, lower, 2e-6 * std::abs(lower));
+  EXPECT_LT(rest.iterations, whole.iterations);
+
+  const Appraisal again = appraise(program, options_, sampling);
+  EXPECT_EQ(again.iterations, 0);
+  EXPECT_EQ(again.solution, rest.solution);
+  ++sampling.seed;
+  EXPECT_THAT([&] { appraise(program, options_, sampling); },
+              ThrowsMessage<Error>(HasSubstr("of other samples")));
+}
+
+TEST_F(Checkpoints, TheClosedFormOfSimpleRecourseResumes) {
+  const Program program = example("transport");
+  const Appraisal whole = appraise(program);
+  options_.start.assign(whole.solution.size(), 0);
+  options_.limits.iteration_limit = 1;
+  Appraisal result;
+  int runs = 0;
+  for (; result.status == Status::kLimit && runs < 200; ++runs)
+    result = appraise(program, options_);
+  EXPECT_GT(runs, 1);
+  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_NEAR(result.objective, whole.objective, 2e-6 * std::abs(whole.objective));
+}
+
+// Every release must go on from these two files, which are never to be made again.
+TEST_F(Checkpoints, AnExactRunOfVersionOneResumes) {
+  const Program program =
+      read_smps({"examples/farmer.cor", "examples/farmer.tim", "tests/fixtures/yields.sto"});
+  const std::string bytes = bytes_of("tests/fixtures/exact-1.checkpoint");
+  const Saved saved = decode(bytes);
+  ASSERT_GT(saved.known.cuts.size(), 8);
+  put(bytes);
+  Options idle = options_;
+  idle.limits.iteration_limit = 0;
+  const Result loaded = solve(program, idle);
+  EXPECT_EQ(loaded.cuts, 8);
+  EXPECT_EQ(loaded.upper_bound, saved.known.upper);
+  EXPECT_TRUE(Reference(program).agrees_with(solve(program, options_)));
+}
+
+TEST_F(Checkpoints, ASampledRunOfVersionOneResumes) {
+  put(bytes_of("tests/fixtures/sampled-1.checkpoint"));
+  const Appraisal result =
+      appraise(example("transport"), options_, {.samples = 50, .replications = 3});
+  EXPECT_EQ(result.iterations, 0);
+  EXPECT_TRUE(result.estimate);
 }
 
 TEST(CheckpointFormat, TheDigestHasThePublishedCheckValue) {

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "lshaped/lp/factorization.h"
+#include "lshaped/stochastic/sampling.h"
 #include "lshaped/stochastic/smps.h"
 #include "tests/support/random_program.h"
 #include "tests/support/reference.h"
@@ -53,8 +54,9 @@ TEST(Cluster, ChangesNoDigitWhereLanesArePlenty) {
       outcomes.add(1.0 / 40,
                    std::vector<lp::Entry>{{location, yield * dice.between(70, 130) / 100}});
   }
-  const ThreadCluster cluster(3);
+  const ThreadCluster cluster(2);
   Options options = on(cluster);
+  options.start = {100, 100, 100};  // Or it would start from samples, which have few lanes.
   const Result spread = solve(program, options);
   options.cluster = nullptr;
   const Result alone = solve(program, options);
@@ -62,6 +64,28 @@ TEST(Cluster, ChangesNoDigitWhereLanesArePlenty) {
   EXPECT_EQ(spread.solution, alone.solution);
   EXPECT_EQ(spread.lower_bound, alone.lower_bound);
   EXPECT_EQ(spread.pivots, alone.pivots);
+}
+
+TEST(Cluster, SolvesTheSameSamplesAsOneProcess) {
+  const Program program =
+      read_smps({"examples/transport.cor", "examples/transport.tim", "examples/transport.sto"});
+  const auto objectives = [&](const Options& options) {
+    std::vector<double> heard;
+    Sampling sampling{.samples = 30, .replications = 6, .batches = 2, .precision = 0};
+    sampling.on_replication = [&](int, double objective) { heard.push_back(objective); };
+    EXPECT_TRUE(appraise(program, options, sampling).estimate);
+    return heard;
+  };
+  const std::vector<double> alone = objectives({});
+  const auto near =
+      ::testing::Pointwise(::testing::DoubleNear(2e-6 * std::abs(alone.front())), alone);
+  for (const int ranks : {2, 3, 12}) {
+    const ThreadCluster cluster(ranks);
+    Options options = on(cluster);
+    EXPECT_THAT(objectives(options), near) << ranks;
+    options.method = Method::kExtensive;
+    EXPECT_THAT(objectives(options), near) << ranks;
+  }
 }
 
 TEST(Cluster, NamesARankThatThrowsAndStaysInStep) {

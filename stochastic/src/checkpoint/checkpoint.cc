@@ -91,9 +91,10 @@ decomposition::Result Checkpoint::solve(const lp::Model& master, decomposition::
                 keep);
 }
 
-void Checkpoint::save(std::vector<Replication> replications) {
-  saved_.replications = std::move(replications);
-  if (is_used()) write();
+void Checkpoint::add(const Replication& replication) {
+  if (!is_used()) return;
+  saved_.replications.push_back(replication);
+  write();
 }
 
 void Checkpoint::write() {

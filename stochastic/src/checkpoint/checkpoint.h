@@ -27,7 +27,7 @@ class Checkpoint {
                               decomposition::Stabilization stabilization, std::uint64_t layout);
 
   [[nodiscard]] const std::vector<Replication>& replications() const { return saved_.replications; }
-  void save(std::vector<Replication> replications);
+  void add(const Replication& replication);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -37,7 +37,6 @@ class Checkpoint {
   [[noreturn]] void refuse(const std::string& reason) const;
 
   std::string path_;
-
   Saved saved_;
   Clock::time_point next_save_;
 };

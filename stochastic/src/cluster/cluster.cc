@@ -1,6 +1,7 @@
 #include "lshaped/stochastic/cluster.h"
 
 #include "lp/src/plugin.h"
+#include "stochastic/src/cluster/sample_waves.h"
 #include "stochastic/src/cluster/spread_lanes.h"
 
 namespace lshaped::stochastic {
@@ -16,9 +17,12 @@ std::unique_ptr<Cluster> join_mpi() {
 void serve(Cluster& cluster, const Options& options) {
   if (cluster.rank() == 0) throw Error("rank 0 of a cluster solves; only the others call serve()");
   LaneServer lanes(cluster, options);
+  SampleServer samples(cluster, options);
   for (bool is_dismissed = false; !is_dismissed;) {
     answer(cluster, [&](Request request, Unpacker& message) {
       is_dismissed = request == Request::kDismiss;
+      if (request == Request::kOpenSamples || request == Request::kSolveSamples)
+        return samples.reply_to(request, message);
       return is_dismissed ? std::string() : lanes.reply_to(request, message);
     });
   }

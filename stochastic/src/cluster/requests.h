@@ -16,6 +16,8 @@ enum class Request : std::uint8_t {
   kResample,
   kRunLanes,
   kCloseLanes,
+  kOpenSamples,
+  kSolveSamples,
 };
 
 inline int count_ranks(const Cluster* cluster) { return cluster != nullptr ? cluster->size() : 1; }

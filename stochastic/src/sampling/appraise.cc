@@ -5,6 +5,7 @@
 
 #include "lp/src/requirements.h"
 #include "lp/src/text/number.h"
+#include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/continuous/frank_wolfe.h"
 #include "stochastic/src/continuous/simple_recourse.h"
 #include "stochastic/src/continuous/unbounded_support.h"
@@ -64,6 +65,10 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
     if (program.row_stages[i] > 0 && row++ == recourse.hopeless_row())
       return infeasible(program, i, "takes values that no one plan leaves a recourse for");
   }
+  if (by_frank_wolfe) refuse_checkpoint(options, "the method frank-wolfe, without samples,");
+  if (options.cluster != nullptr && options.warn)
+    options.warn("the closed form of simple recourse runs on rank 0 alone");
+  Checkpoint checkpoint(program, options);
   const Deadline deadline(options.limits);
   const lp::Model& master = recourse.master();
   if (!options.start.empty()) {
@@ -77,10 +82,12 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
   options.limits.time_limit = deadline.remaining().time_limit;
   if (options.method == Method::kAuto) options.method = Method::kLShaped;
 
+  constexpr std::uint64_t kNoLayout = 0;  // A group is a row, whatever the scenarios are.
   const int patience = 1000 + 20 * master.columns();  // An iteration is cheap.
-  Appraisal result{{by_frank_wolfe ? frank_wolfe(master, recourse, options, patience)
-                                   : decomposition::solve(master, recourse, options,
-                                                          stabilization_of(options.method))}};
+  Appraisal result{{by_frank_wolfe
+                        ? frank_wolfe(master, recourse, options, patience)
+                        : checkpoint.solve(master, recourse, options,
+                                           stabilization_of(options.method), kNoLayout)}};
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());
   result.method = options.method;
   result.cuts = by_frank_wolfe ? 0 : recourse.groups();

@@ -6,6 +6,8 @@
 #include <string>
 #include <utility>
 
+#include "stochastic/src/checkpoint/checkpoint.h"
+#include "stochastic/src/cluster/sample_waves.h"
 #include "stochastic/src/continuous/law.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/sample_solver.h"
@@ -41,65 +43,92 @@ class Estimation {
   Estimation(const Program& program, Options options, const Sampling& sampling)
       : program_(program),
         sampling_(sampling),
+        checkpoint_(options.checkpoint.empty() ? Program() : draw_replication(program, sampling, 0),
+                    options, true),
         options_(std::move(options)),
         deadline_(options_.limits),
         sign_(program.core.sense == lp::Sense::kMaximize ? -1 : 1) {
     options_.on_progress = nullptr;
+    options_.checkpoint.clear();
     result_.objective = sign_ * kInfinity;
   }
 
   Appraisal run() && {
     if (replicate() && choose_plan()) evaluate_plan();
     if (solver_) solver_->add_work(result_);
+    if (waves_) waves_->add_work(result_);
     return std::move(result_);
   }
 
  private:
   bool replicate() {
-    for (int r = 0; r < sampling_.replications; ++r) {
-      const decomposition::Result solved = solve_sample(draw_replication(program_, sampling_, r));
-      result_.iterations += solved.iterations;
-      result_.pivots += solved.pivots;
-      result_.feasibility_cuts += solved.feasibility_cuts;
-      result_.optimality_cuts += solved.optimality_cuts;
-      if (!solved.solution.empty()) result_.solution = solved.solution;
-      const bool has_stalled = sampling_.frank_wolfe && solved.status == Status::kLimit &&
-                               solved.iterations < options_.limits.iteration_limit &&
-                               !deadline_.has_passed() && !solved.solution.empty();
-      if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(r + 1))) return false;
-
-      // The proven bound, so that a solve's tolerance cannot spoil the interval.
-      optima_.push_back(sign_ > 0 ? solved.lower_bound : solved.upper_bound);
-      objectives_.push_back(solved.objective);
-      plans_.push_back(solved.solution);
-      if (sampling_.on_replication) sampling_.on_replication(r + 1, solved.objective);
+    for (const Replication& saved : checkpoint_.replications()) {
+      if (left() > 0) add(saved);
     }
+    while (left() > 0) {
+      for (const decomposition::Result& solved : solve_next_samples()) {
+        if (!accept(solved)) return false;
+      }
+    }
+    if (!solver_)
+      settle(options_.method == Method::kAuto ? Method::kTrustRegion : options_.method, 1);
     return true;
   }
 
+  [[nodiscard]] int done() const { return static_cast<int>(plans_.size()); }
+  [[nodiscard]] int left() const { return sampling_.replications - done(); }
+
+  bool accept(const decomposition::Result& solved) {
+    result_.iterations += solved.iterations;
+    result_.pivots += solved.pivots;
+    result_.feasibility_cuts += solved.feasibility_cuts;
+    result_.optimality_cuts += solved.optimality_cuts;
+    if (!solved.solution.empty()) result_.solution = solved.solution;
+    const bool has_stalled = sampling_.frank_wolfe && solved.status == Status::kLimit &&
+                             solved.iterations < options_.limits.iteration_limit &&
+                             !deadline_.has_passed() && !solved.solution.empty();
+    if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(done() + 1)))
+      return false;
+    const Replication replication{sign_ > 0 ? solved.lower_bound : solved.upper_bound,
+                                  solved.objective, solved.solution};
+    checkpoint_.add(replication);
+    add(replication);
+    return true;
+  }
+
+  void add(const Replication& replication) {
+    optima_.push_back(replication.bound);
+    objectives_.push_back(replication.objective);
+    plans_.push_back(result_.solution = replication.plan);
+    if (sampling_.on_replication) sampling_.on_replication(done(), replication.objective);
+  }
+
   // The first sample settles the method and the groups. Later ones start amid the earlier plans.
-  decomposition::Result solve_sample(const Program& sample) {
+  std::vector<decomposition::Result> solve_next_samples() {
+    if (solver_ && SampleWaves::are_worthwhile(program_, options_, left())) {
+      if (!waves_) waves_.emplace(program_, options_, sampling_, deadline_);
+      return waves_->solve(done(), left(), lead());
+    }
+    const Program sample = draw_replication(program_, sampling_, done());
+    if (!solver_ && sampling_.frank_wolfe) settle(Method::kLShaped, 1);
+    if (solver_) return {solver_->solve(sample, lead(), sampling_.frank_wolfe)};
+
     options_.limits.time_limit = deadline_.remaining().time_limit;
-    if (!sampling_.frank_wolfe && (!solver_ || options_.method == Method::kExtensive)) {
-      Result solved = solve(sample, options_);
-      result_.counts += solved.counts;
-      result_.recourse_seconds += solved.recourse_seconds;
-      if (!solver_) settle(solved.method, solved.cuts);
-      return solved;
-    }
-    if (!solver_) settle(Method::kLShaped, 1);
-    solver_->load(sample);
-    decomposition::Options options = options_;
-    if (!plans_.empty()) {
-      options.start = mean_plan();
-      if (options.radius == 0) options.radius = radius();
-    }
-    if (objectives_.size() >= 2) {
+    const Result solved = solve(sample, options_);
+    result_.counts += solved.counts;
+    result_.recourse_seconds += solved.recourse_seconds;
+    settle(solved.method, solved.cuts);
+    return {solved};
+  }
+
+  [[nodiscard]] Lead lead() const {
+    if (plans_.empty()) return {};
+    Lead lead{mean_plan(), radius()};
+    if (done() >= 2) {
       const auto [mean, deviation] = moments_of(objectives_);
-      options.gap =
-          std::max(options.gap, sampling_.precision * deviation / std::max(1.0, std::abs(mean)));
+      lead.gap = sampling_.precision * deviation / std::max(1.0, std::abs(mean));
     }
-    return solver_->solve(std::move(options), sampling_.frank_wolfe);
+    return lead;
   }
 
   void settle(Method method, int cuts) {
@@ -193,10 +222,12 @@ class Estimation {
 
   const Program& program_;
   const Sampling& sampling_;
+  Checkpoint checkpoint_;
   Options options_;
   Deadline deadline_;
   double sign_;  // Turns an objective into a loss, and back.
   std::optional<SampleSolver> solver_;
+  std::optional<SampleWaves> waves_;
   std::vector<double> optima_;  // Of each replication, as are the next two.
   std::vector<double> objectives_;
   std::vector<std::vector<double>> plans_;

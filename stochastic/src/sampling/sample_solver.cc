@@ -32,7 +32,23 @@ void SampleSolver::load(const Program& sample) {
   oracle_.emplace(problem_, *linking_, options_, arena_);
 }
 
-decomposition::Result SampleSolver::solve(decomposition::Options options, bool by_frank_wolfe) {
+decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lead,
+                                          bool by_frank_wolfe) {
+  Options options = options_;
+  options.limits.time_limit = deadline_.remaining().time_limit;
+  if (options.method == Method::kExtensive) {
+    Result solved = stochastic::solve(sample, options);
+    other_pivots_ += std::exchange(solved.pivots, 0);
+    return solved;
+  }
+  load(sample);
+  if (!lead.start.empty()) options.start = lead.start;
+  if (options.radius == 0) options.radius = lead.radius;
+  options.gap = std::max(options.gap, lead.gap);
+  return decompose(options, by_frank_wolfe);
+}
+
+decomposition::Result SampleSolver::decompose(decomposition::Options options, bool by_frank_wolfe) {
   constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
   constexpr double kIterationsPerGap = 8;
   constexpr double kMostWidening = 10;
@@ -56,7 +72,7 @@ decomposition::Result SampleSolver::solve(decomposition::Options options, bool b
           ? frank_wolfe(master_, *oracle_, options, kPatience)
           : decomposition::solve(master_, *oracle_, options, stabilization_of(options_.method));
   if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;
-  master_pivots_ += result.pivots - oracle_->pivots();
+  other_pivots_ += result.pivots - oracle_->pivots();
   result.pivots = 0;
   if (!result.solution.empty()) result.solution.resize(problem_.stages.first.columns());
   return result;
@@ -72,11 +88,12 @@ double SampleSolver::first_stage_objective(std::span<const double> plan) const {
 }
 
 void SampleSolver::add_work(Result& result) const {
+  result.pivots += other_pivots_;
   if (!oracle_) return;
   Counts counts = counts_;
   counts += oracle_->counts();
   result.counts += counts;
-  result.pivots += master_pivots_ + counts.pivots;
+  result.pivots += counts.pivots;
   result.recourse_seconds += seconds_ + oracle_->seconds();
   result.recourse = recourse_that_ran(options_.recourse, problem_, counts);
 }

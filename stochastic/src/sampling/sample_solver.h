@@ -6,6 +6,13 @@
 
 namespace lshaped::stochastic {
 
+// What earlier samples suggest for the next one's solve.
+struct Lead {
+  std::vector<double> start;
+  double radius = 0;
+  double gap = 0;
+};
+
 // Solves and evaluates one sample after another, all of one size from one program. They share a
 // single oracle, and so its stored bases, unless W, the costs or the bounds are random.
 class SampleSolver {
@@ -13,9 +20,10 @@ class SampleSolver {
   // The method is not kAuto, and options.cuts is between 1 and the size of a sample.
   SampleSolver(Options options, const Deadline& deadline);
 
-  void load(const Program& sample);
+  // Its pivots are left to add_work().
+  decomposition::Result solve(const Program& sample, const Lead& lead, bool by_frank_wolfe);
 
-  decomposition::Result solve(decomposition::Options options, bool by_frank_wolfe);
+  void load(const Program& sample);
   ExpectedRecourse::Survey survey(std::vector<double> plan);
   // What a plan's objective has besides recourse, in the program's own sense.
   [[nodiscard]] double first_stage_objective(std::span<const double> plan) const;
@@ -24,6 +32,8 @@ class SampleSolver {
   void add_work(Result& result) const;
 
  private:
+  decomposition::Result decompose(decomposition::Options options, bool by_frank_wolfe);
+
   Options options_;
   const Deadline& deadline_;
   tbb::task_arena arena_;
@@ -34,7 +44,7 @@ class SampleSolver {
 
   Counts counts_;  // Of the oracles before this one.
   double seconds_ = 0;
-  std::int64_t master_pivots_ = 0;
+  std::int64_t other_pivots_ = 0;  // Of masters and extensive forms.
 };
 
 }  // namespace lshaped::stochastic

@@ -1,0 +1,124 @@
+#include "stochastic/src/cluster/sample_waves.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "stochastic/src/packing/program_fields.h"
+#include "stochastic/src/sampling/estimate.h"
+
+namespace lshaped::stochastic {
+
+using Solved = decomposition::Result;
+
+template <>
+inline constexpr auto kFields<Limits> = std::tuple(&Limits::time_limit, &Limits::iteration_limit);
+
+template <>
+inline constexpr auto kFields<Options> = std::tuple(&Options::method, &Options::recourse,
+                                                    &Options::cuts, &Options::gap, &Options::limits,
+                                                    &Options::cut_removal, &Options::radius,
+                                                    &Options::phase_one_weights);
+
+template <>
+inline constexpr auto kFields<Sampling> = std::tuple(&Sampling::samples, &Sampling::seed,
+                                                     &Sampling::scheme, &Sampling::frank_wolfe);
+
+template <>
+inline constexpr auto kFields<Lead> = std::tuple(&Lead::start, &Lead::radius, &Lead::gap);
+
+template <>
+inline constexpr auto kFields<Solved> = std::tuple(&Solved::status, &Solved::objective,
+                                                   &Solved::solution, &Solved::lower_bound,
+                                                   &Solved::upper_bound, &Solved::iterations,
+                                                   &Solved::feasibility_cuts,
+                                                   &Solved::optimality_cuts);
+
+template <>
+inline constexpr auto kFields<Result> = std::tuple(&Result::pivots, &Result::counts);
+
+// One rank's part in the waves. It keeps its stored bases from one to the next.
+class SampleWorker {
+ public:
+  SampleWorker(Program program, Options options, Sampling sampling)
+      : program_(std::move(program)),
+        sampling_(std::move(sampling)),
+        deadline_(options.limits),
+        solver_(std::move(options), deadline_) {}
+
+  // Its result, and then all the work so far.
+  std::string solve(int replication, const Lead& lead) {
+    const Solved solved = solver_.solve(draw_replication(program_, sampling_, replication), lead,
+                                        sampling_.frank_wolfe);
+    Result work;
+    solver_.add_work(work);
+    return pack(solved, work);
+  }
+
+ private:
+  Program program_;
+  Sampling sampling_;
+  Deadline deadline_;
+  SampleSolver solver_;
+};
+
+bool SampleWaves::are_worthwhile(const Program& program, const Options& options, int replications) {
+  const int ranks = count_ranks(options.cluster);
+  const auto has_sampler = [](const ContinuousFactor& one) { return one.sampler != nullptr; };
+  return ranks > 1 && 2 * replications > ranks &&
+         std::ranges::none_of(program.continuous_factors, has_sampler);
+}
+
+SampleWaves::SampleWaves(const Program& program, const Options& options, const Sampling& sampling,
+                         const Deadline& deadline)
+    : cluster_(*options.cluster), work_(cluster_.size()) {
+  Options alone = options;
+  alone.cluster = nullptr;
+  alone.limits.time_limit = deadline.remaining().time_limit;
+  ask(cluster_, pack(Request::kOpenSamples, program, program.stage_names, alone, sampling));
+  own_ = std::make_unique<SampleWorker>(program, alone, sampling);
+}
+
+SampleWaves::~SampleWaves() = default;
+
+std::vector<Solved> SampleWaves::solve(int first, int most, const Lead& lead) {
+  std::string own;
+  std::vector<std::string> replies = ask(cluster_, pack(Request::kSolveSamples, first, most, lead),
+                                         [&] { own = own_->solve(first, lead); });
+  replies.insert(replies.begin(), std::move(own));
+  std::vector<Solved> wave(std::min(most, cluster_.size()));
+  for (std::size_t rank = 0; rank < wave.size(); ++rank) {
+    Unpacker reply(replies[rank]);
+    reply.read(wave[rank]);
+    reply.read(work_[rank]);
+  }
+  return wave;
+}
+
+void SampleWaves::add_work(Result& result) const {
+  for (const Result& work : work_) {
+    result.pivots += work.pivots;
+    result.counts += work.counts;
+  }
+}
+
+SampleServer::SampleServer(const Cluster& cluster, const Options& options)
+    : cluster_(cluster), options_(options) {}
+
+SampleServer::~SampleServer() = default;
+
+std::string SampleServer::reply_to(Request request, Unpacker& message) {
+  if (request == Request::kOpenSamples) {
+    auto program = message.take<Program>();
+    message.read(program.stage_names);
+    Options options{{.limits = options_.limits, .kernel = options_.kernel}};
+    options.threads = options_.threads;
+    message.read(options);
+    worker_ = std::make_unique<SampleWorker>(std::move(program), options, message.take<Sampling>());
+    return {};
+  }
+  const auto first = message.take<int>();
+  if (cluster_.rank() >= message.take<int>()) return {};
+  return worker_->solve(first + cluster_.rank(), message.take<Lead>());
+}
+
+}  // namespace lshaped::stochastic
