@@ -10,6 +10,7 @@ option(LSHAPED_TESTS "Build the tests" OFF)
 option(LSHAPED_BENCHMARKS "Build the benchmarks" OFF)
 option(LSHAPED_WERROR "Treat warnings as errors" OFF)
 option(LSHAPED_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(LSHAPED_SANITIZE_THREADS "Build with ThreadSanitizer, and plain threads for oneTBB" OFF)
 
 include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures how time and memory grow with the scenarios, and what threads gain in recourse.
+"""Measures how time and memory grow with the scenarios, and what threads or ranks gain.
 
 A problem's growth is against the one before it, if that has the same core file. Writes scaling.md.
 For example:
@@ -30,11 +30,13 @@ class Cost:
     recourse_seconds: float
 
 
-def measure(problem: Problem, threads: int, arguments: argparse.Namespace) -> Cost:
-    flags = ["--relax", "--json", f"--threads={threads}", f"--time-limit={arguments.timeout}"]
+def measure(problem: Problem, workers: int, arguments: argparse.Namespace) -> Cost:
+    flags = ["--relax", "--json", f"--time-limit={arguments.timeout}"]
+    flags += ["--mpi", "--threads=1"] if arguments.mpi else [f"--threads={workers}"]
+    launcher = ["mpirun", "-n", str(workers)] if arguments.mpi else []
     solver = lshaped("lshaped", arguments.program, flags)
     # The peak memory that Linux reports for a child of Python is at least Python's own.
-    command = ["time", "--quiet", "--format=%M", *solver.command(problem.files)]
+    command = ["time", "--quiet", "--format=%M", *launcher, *solver.command(problem.files)]
     process = time_process(command, 2 * arguments.timeout + 10)
     output, _, kilobytes = process.output.strip().rpartition("\n")
     result = json.loads(output) if output.startswith("{") else {"status": output}
@@ -78,14 +80,14 @@ def growth_table(problems: Sequence[Problem], costs: Sequence[Cost]) -> str:
 
 
 def threads_table(
-    problems: Sequence[Problem], costs: Sequence[tuple[Cost, Cost]], threads: int
+    problems: Sequence[Problem], costs: Sequence[tuple[Cost, Cost]], workers: str
 ) -> str:
     def row(problem: Problem, pair: tuple[Cost, Cost]) -> list[str]:
         one, several = (cost.recourse_seconds for cost in pair)
         gain = f"{one / several:.2f}" if several > 0 else ""  # The extensive form has no recourse.
         return [problem.name, f"{one:.4f}", f"{several:.4f}", gain]
 
-    header = ["Recourse, s", "1 thread", f"{threads} threads", "Speed-up"]
+    header = ["Recourse, s", "Alone", workers, "Speed-up"]
     return markdown_table(header, map(row, problems, costs))
 
 
@@ -93,6 +95,7 @@ def main() -> None:
     parser = make_parser(__doc__, "lshaped", timeout=60)
     parser.add_argument("inputs", nargs="+", type=Path, help=INPUT_HELP)
     parser.add_argument("--threads", type=count, default=2, help="beside one (default: 2)")
+    parser.add_argument("--mpi", action="store_true", help="ranks of one thread, not threads")
     add_repeat(parser)
     arguments = parser.parse_args()
     if not shutil.which("time"):
@@ -100,10 +103,11 @@ def main() -> None:
 
     problems = find_problems(arguments.inputs, arguments.program)
     costs = [measure_in_turns(problem, arguments) for problem in problems]
+    workers = f"{arguments.threads} {'ranks' if arguments.mpi else 'threads'}"
     report = (
-        f"Whole processes, with {arguments.threads} threads; the median of {arguments.repeat}.\n\n"
+        f"Whole processes, with {workers}; the median of {arguments.repeat}.\n\n"
         f"{growth_table(problems, [several for _, several in costs])}\n"
-        f"{threads_table(problems, costs, arguments.threads)}"
+        f"{threads_table(problems, costs, workers)}"
     )
     print(report)
     write_results(arguments.output, {"scaling.md": report})

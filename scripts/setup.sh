@@ -7,11 +7,10 @@ jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
 program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-dev libcli11-dev
   nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev libboost-dev libopenmpi-dev openmpi-bin)
-test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev)
+test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev python3)
 benchmark_packages=(libbenchmark-dev coinor-libclp-dev pkg-config)
 fuzz_packages=("${program_packages[@]}" clang-14 libclang-rt-14-dev llvm-14)
-lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" clang-format-14 clang-tidy-14 git
-  python3-venv)
+lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" clang-format-14 git python3-venv)
 
 # Not 1, which the program gives for a limit.
 setup_failed() {

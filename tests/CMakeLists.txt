@@ -26,3 +26,9 @@ lshaped_test(cli nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE LSHAPED_PROGRAM="$<TARGET_FILE:lshaped>"
                                             LSHAPED_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(cli_test lshaped)
+
+add_subdirectory(docs)
+
+# scripts/test-install builds these. They are named here for clang-tidy.
+add_library(outside OBJECT EXCLUDE_FROM_ALL outside/kernel.cc outside/everything.cc)
+target_link_libraries(outside PRIVATE lshaped::stochastic lshaped::control)
