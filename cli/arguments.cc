@@ -67,18 +67,18 @@ constexpr std::array kMethods = {
     stochastic::Method::kLShaped,      stochastic::Method::kLevel,
     stochastic::Method::kTrustRegion,  stochastic::Method::kNested,
     stochastic::Method::kDantzigWolfe, stochastic::Method::kDualFactorization,
-    stochastic::Method::kStaircase,    stochastic::Method::kTenders};
+    stochastic::Method::kStaircase,    stochastic::Method::kTenders,
+    stochastic::Method::kFrankWolfe};
 
 bool store_method(const std::string& text, Arguments& to) {
   to.method = text;
   to.options.method = stochastic::Method::kAuto;
-  to.sampling.frank_wolfe = text == kFrankWolfe;
   for (const stochastic::Method method : kMethods) {
     if (to_string(method) != text) continue;
     to.options.method = method;
     return true;
   }
-  return text == kBenders || text == kFrankWolfe;
+  return text == kBenders;
 }
 
 void add_reading_flags(CLI::App& app, Arguments& to) {
@@ -101,7 +101,7 @@ void add_method_flags(CLI::App& app, Arguments& to) {
   Group method(app, "Method (solve)");
   std::string names;
   for (const stochastic::Method one : kMethods) names.append(to_string(one)).append("|");
-  names.append(kBenders).append("|").append(kFrankWolfe);
+  names.append(kBenders);
   method.value(
       "--method", "NAME", names, [&to](const std::string& text) { return store_method(text, to); },
       names + ": how to solve (default auto)");

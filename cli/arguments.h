@@ -16,9 +16,8 @@ namespace lshaped::cli {
 
 struct Command;
 
-// The methods that are no stochastic::Method.
+// The method that is no stochastic::Method.
 inline constexpr std::string_view kBenders = "benders";
-inline constexpr std::string_view kFrankWolfe = "frank-wolfe";
 
 inline constexpr std::string_view kMpiFlag = "--mpi";
 

@@ -31,7 +31,7 @@ void require_method_fits(const Arguments& arguments) {
     arguments.refuse({"--recourse", "--cut-removal", "--phase-one-weights", "--start"}, reason);
   if (method == Method::kTenders)
     arguments.refuse({"--recourse", "--cut-removal", "--phase-one-weights", "--cuts"}, reason);
-  if (arguments.method == kFrankWolfe) arguments.refuse({"--cuts"}, reason);
+  if (method == Method::kFrankWolfe) arguments.refuse({"--cuts"}, reason);
 }
 
 void require_fit(const Program& program, const Arguments& arguments) {
@@ -45,7 +45,7 @@ void require_fit(const Program& program, const Arguments& arguments) {
     if (program.stages() > 2)
       arguments.refuse({"--write-recourse"}, "goes with --cvar only for two stages");
   }
-  if (!needs_appraisal(program, arguments.sampling)) {
+  if (!needs_appraisal(program, arguments.options, arguments.sampling)) {
     arguments.refuse({"--replications", "--seed", "--scheme"},
                      "needs --samples, since this program is solved exactly");
   } else if (arguments.sampling.samples == 0) {
@@ -86,8 +86,7 @@ Report describe(const stochastic::Estimate& estimate, int replications) {
 
 Answer answer_of(const Appraisal& result, const Arguments& arguments) {
   Answer answer{.result = result,
-                .method = arguments.sampling.frank_wolfe ? arguments.method
-                                                         : std::string(to_string(result.method)),
+                .method = std::string(to_string(result.method)),
                 .is_estimated = result.estimate.has_value()};
   if (result.recourse != stochastic::Recourse::kAuto && result.method != Method::kExtensive)
     answer.recourse = to_string(result.recourse);

@@ -99,6 +99,8 @@ Result solve(const Program& program, const Options& options) {
     throw Error("the numbers of cuts and threads cannot be negative");
   if (!options.tenders.empty() && options.method != Method::kTenders)
     throw Error("only the method tenders takes starting tenders");
+  if (options.method == Method::kFrankWolfe)
+    throw Error("the method frank-wolfe is for appraise(), which samples or has a closed form");
   require_use_of_checkpoint_and_cluster(program, options);
   if (!program.core.integer_columns.empty()) return solve_integer(program, options);
   lp::require_solvable(program.core, options.kernel);

@@ -57,6 +57,11 @@ Program maximized(Program program) {
   return program;
 }
 
+Options by(Method method, Options options = {}) {
+  options.method = method;
+  return options;
+}
+
 Program transport() {
   return read_smps({"examples/transport.cor", "examples/transport.tim", "examples/transport.sto"});
 }
@@ -163,6 +168,7 @@ TEST(ContinuousSmps, WhatListsScenariosRefusesAContinuousDistribution) {
   const Program program = newsvendor(kDemand);
   EXPECT_EQ(program.scenarios(), kInfinity);
   expect_error([&] { solve(program); }, "row 'demand' has a continuous distribution");
+  expect_error([] { solve(draw_sample(transport(), {}), by(Method::kFrankWolfe)); }, "appraise()");
   expect_error([&] { extensive_form(program); }, "row 'demand' has a continuous distribution");
 }
 
@@ -426,7 +432,7 @@ TEST(SimpleRecourse, NewsvendorsReachTheirClosedFormsByEitherMethod) {
     Options from_afar;
     from_afar.start = {1};
     expect_optimum(appraise(program, from_afar), optimum);
-    expect_optimum(appraise(program, from_afar, {.frank_wolfe = true}), optimum);
+    expect_optimum(appraise(program, by(Method::kFrankWolfe, from_afar)), optimum);
   }
 }
 
@@ -443,10 +449,9 @@ TEST(SimpleRecourse, TheTransportExampleMeetsItsOptimalityConditions) {
               Pointwise(DoubleNear(0.1), std::vector<double>{110, 40, 0, 0, 40, 85}));
   Options from_afar;
   from_afar.start.assign(6, 500);
-  expect_optimum(appraise(transport(), from_afar, {.frank_wolfe = true}), optimum);
-  for (const bool frank_wolfe : {false, true}) {
-    const Appraisal sampled =
-        appraise(transport(), {}, {.samples = 300, .frank_wolfe = frank_wolfe});
+  expect_optimum(appraise(transport(), by(Method::kFrankWolfe, from_afar)), optimum);
+  for (const Method method : {Method::kAuto, Method::kFrankWolfe}) {
+    const Appraisal sampled = appraise(transport(), by(method), {.samples = 300});
     EXPECT_TRUE(covers(sampled, optimum));
     EXPECT_NEAR(sampled.objective, optimum, 0.5);
   }
@@ -476,15 +481,17 @@ TEST(SimpleRecourse, RandomRowsAndBoundsAgreeWithTheExtensiveForm) {
     program.continuous_factors = {
         variable(static_cast<int>(program.locations.size()), {kNormal, program.core.constant, 0})};
     program.locations.push_back({Kind::kConstant});
-    for (const bool frank_wolfe : {false, true}) {
+    for (const Method method : {Method::kAuto, Method::kFrankWolfe}) {
       Appraisal result;
       try {
-        result = appraise(program, {}, {.frank_wolfe = frank_wolfe});
+        result = appraise(program, by(method));
       } catch (const Error&) {  // Recourse itself is unbounded, so it was sampled.
         EXPECT_NE(expected.status, Status::kOptimal);
         continue;
       }
-      if (!frank_wolfe || result.status != Status::kLimit) {
+      if (method == Method::kFrankWolfe && result.status == Status::kLimit) {
+        EXPECT_THAT(result.reason, HasSubstr("has stalled"));
+      } else {
         EXPECT_EQ(result.status, expected.status);
       }
       if (expected.status != Status::kOptimal) continue;
@@ -510,7 +517,7 @@ TEST(SimpleRecourse, AProfitableSurplusIsUnbounded) {
   Program program = newsvendor({kNormal, 100, 400});
   program.core.cost[2] = -2;
   EXPECT_EQ(appraise(program).status, Status::kUnbounded);
-  EXPECT_EQ(appraise(program, {}, {.frank_wolfe = true}).status, Status::kUnbounded);
+  EXPECT_EQ(appraise(program, by(Method::kFrankWolfe)).status, Status::kUnbounded);
 }
 
 TEST(UnboundedSupport, ADirectionOutsidePosWNamesItsRow) {

@@ -21,7 +21,7 @@ inline constexpr auto kFields<Options> = std::tuple(&Options::method, &Options::
 
 template <>
 inline constexpr auto kFields<Sampling> = std::tuple(&Sampling::samples, &Sampling::seed,
-                                                     &Sampling::scheme, &Sampling::frank_wolfe);
+                                                     &Sampling::scheme);
 
 template <>
 inline constexpr auto kFields<Lead> = std::tuple(&Lead::start, &Lead::radius, &Lead::gap);
@@ -47,8 +47,7 @@ class SampleWorker {
 
   // Its result, and then all the work so far.
   std::string solve(int replication, const Lead& lead) {
-    const Solved solved = solver_.solve(draw_replication(program_, sampling_, replication), lead,
-                                        sampling_.frank_wolfe);
+    const Solved solved = solver_.solve(draw_replication(program_, sampling_, replication), lead);
     Result work;
     solver_.add_work(work);
     return pack(solved, work);

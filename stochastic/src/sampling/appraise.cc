@@ -33,7 +33,8 @@ void require_appraisable(const Program& program, const Options& options, const S
     throw Error("sampling and continuous distributions need two stages, and this program has " +
                 std::to_string(program.stages()));
   }
-  require_plain_method(options.method, "samples or continuous distributions");
+  if (options.method != Method::kFrankWolfe)
+    require_plain_method(options.method, "samples or continuous distributions");
   if (sampling.replications < 2 || sampling.batches < 2)
     throw Error("an interval needs at least 2 replications and 2 batches");
   if (options.cuts < 0 || options.threads < 0)
@@ -59,12 +60,12 @@ Appraisal infeasible(const Program& program, int row, const char* fault) {
   return result;
 }
 
-Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Options options,
-                            bool by_frank_wolfe) {
+Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Options options) {
   for (int i = 0, row = 0; i < program.core.rows(); ++i) {
     if (program.row_stages[i] > 0 && row++ == recourse.hopeless_row())
       return infeasible(program, i, "takes values that no one plan leaves a recourse for");
   }
+  const bool by_frank_wolfe = options.method == Method::kFrankWolfe;
   if (by_frank_wolfe) refuse_checkpoint(options, "the method frank-wolfe, without samples,");
   if (options.cluster != nullptr && options.warn)
     options.warn("the closed form of simple recourse runs on rank 0 alone");
@@ -94,7 +95,9 @@ Appraisal solve_closed_form(const Program& program, SimpleRecourse& recourse, Op
   result.used_closed_form = true;
   if (by_frank_wolfe && result.status == Status::kLimit &&
       result.iterations < options.limits.iteration_limit && !deadline.has_passed()) {
-    result.reason = "the Frank–Wolfe method has stalled";
+    result.reason =
+        "the Frank–Wolfe method has stalled, as it can at a kink; the bounds hold, and "
+        "the method lshaped would close them";
   }
   return result;
 }
@@ -112,14 +115,15 @@ std::string_view to_string(Scheme scheme) {
   return kNames.at(static_cast<std::size_t>(scheme));
 }
 
-bool needs_appraisal(const Program& program, const Sampling& sampling) {
-  return sampling.samples != 0 || sampling.frank_wolfe || !program.continuous_factors.empty() ||
+bool needs_appraisal(const Program& program, const Options& options, const Sampling& sampling) {
+  return sampling.samples != 0 || options.method == Method::kFrankWolfe ||
+         !program.continuous_factors.empty() ||
          (program.stages() == 2 && program.tree.parents.empty() &&
           program.scenarios() > kMostExactScenarios);
 }
 
 Appraisal appraise(const Program& program, const Options& options, const Sampling& sampling) {
-  if (!needs_appraisal(program, sampling)) return {solve(program, options)};
+  if (!needs_appraisal(program, options, sampling)) return {solve(program, options)};
   require_appraisable(program, options, sampling);
   const Sampling sized = with_size(sampling);
   const Program factored = without_tree(program);
@@ -134,7 +138,7 @@ Appraisal appraise(const Program& program, const Options& options, const Samplin
   if (sampling.samples == 0) {
     const std::unique_ptr<SimpleRecourse> simple =
         options.method == Method::kExtensive ? nullptr : SimpleRecourse::recognise(factored);
-    if (simple) return solve_closed_form(program, *simple, rest, sampling.frank_wolfe);
+    if (simple) return solve_closed_form(program, *simple, rest);
     if (options.warn) {
       options.warn(why_sample(program) + "; estimating from " + std::to_string(sized.replications) +
                    " samples of " + std::to_string(sized.samples));

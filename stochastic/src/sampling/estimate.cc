@@ -75,6 +75,7 @@ class Estimation {
     return true;
   }
 
+  [[nodiscard]] bool by_frank_wolfe() const { return options_.method == Method::kFrankWolfe; }
   [[nodiscard]] int done() const { return static_cast<int>(plans_.size()); }
   [[nodiscard]] int left() const { return sampling_.replications - done(); }
 
@@ -84,11 +85,16 @@ class Estimation {
     result_.feasibility_cuts += solved.feasibility_cuts;
     result_.optimality_cuts += solved.optimality_cuts;
     if (!solved.solution.empty()) result_.solution = solved.solution;
-    const bool has_stalled = sampling_.frank_wolfe && solved.status == Status::kLimit &&
+    const bool has_stalled = by_frank_wolfe() && solved.status == Status::kLimit &&
                              solved.iterations < options_.limits.iteration_limit &&
                              !deadline_.has_passed() && !solved.solution.empty();
     if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(done() + 1)))
       return false;
+    if (has_stalled) {
+      result_.reason =
+          "the Frank–Wolfe method has stalled at a kink of some sample, which widens the gap; "
+          "the method lshaped does not stall";
+    }
     const Replication replication{sign_ > 0 ? solved.lower_bound : solved.upper_bound,
                                   solved.objective, solved.solution};
     checkpoint_.add(replication);
@@ -110,8 +116,8 @@ class Estimation {
       return waves_->solve(done(), left(), lead());
     }
     const Program sample = draw_replication(program_, sampling_, done());
-    if (!solver_ && sampling_.frank_wolfe) settle(Method::kLShaped, 1);
-    if (solver_) return {solver_->solve(sample, lead(), sampling_.frank_wolfe)};
+    if (!solver_ && by_frank_wolfe()) settle(Method::kFrankWolfe, 1);
+    if (solver_) return {solver_->solve(sample, lead())};
 
     options_.limits.time_limit = deadline_.remaining().time_limit;
     const Result solved = solve(sample, options_);

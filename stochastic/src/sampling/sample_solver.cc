@@ -32,8 +32,7 @@ void SampleSolver::load(const Program& sample) {
   oracle_.emplace(problem_, *linking_, options_, arena_);
 }
 
-decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lead,
-                                          bool by_frank_wolfe) {
+decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lead) {
   Options options = options_;
   options.limits.time_limit = deadline_.remaining().time_limit;
   if (options.method == Method::kExtensive) {
@@ -45,10 +44,10 @@ decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lea
   if (!lead.start.empty()) options.start = lead.start;
   if (options.radius == 0) options.radius = lead.radius;
   options.gap = std::max(options.gap, lead.gap);
-  return decompose(options, by_frank_wolfe);
+  return decompose(options);
 }
 
-decomposition::Result SampleSolver::decompose(decomposition::Options options, bool by_frank_wolfe) {
+decomposition::Result SampleSolver::decompose(decomposition::Options options) {
   constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
   constexpr double kIterationsPerGap = 8;
   constexpr double kMostWidening = 10;
@@ -68,7 +67,7 @@ decomposition::Result SampleSolver::decompose(decomposition::Options options, bo
     };
   }
   decomposition::Result result =
-      by_frank_wolfe
+      options_.method == Method::kFrankWolfe
           ? frank_wolfe(master_, *oracle_, options, kPatience)
           : decomposition::solve(master_, *oracle_, options, stabilization_of(options_.method));
   if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;

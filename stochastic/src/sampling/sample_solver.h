@@ -21,7 +21,7 @@ class SampleSolver {
   SampleSolver(Options options, const Deadline& deadline);
 
   // Its pivots are left to add_work().
-  decomposition::Result solve(const Program& sample, const Lead& lead, bool by_frank_wolfe);
+  decomposition::Result solve(const Program& sample, const Lead& lead);
 
   void load(const Program& sample);
   ExpectedRecourse::Survey survey(std::vector<double> plan);
@@ -32,7 +32,7 @@ class SampleSolver {
   void add_work(Result& result) const;
 
  private:
-  decomposition::Result decompose(decomposition::Options options, bool by_frank_wolfe);
+  decomposition::Result decompose(decomposition::Options options);
 
   Options options_;
   const Deadline& deadline_;

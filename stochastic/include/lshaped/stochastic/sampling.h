@@ -27,6 +27,7 @@ struct Sampling {
   static constexpr int kUsualSamples = 1000;
 
   // The scenarios in each sample. 0 samples only where no exact method applies, kUsualSamples.
+  // A sampled tree of more than two stages has at most so many.
   int samples = 0;
   int replications = 8;  // The samples that are solved, at least 2.
   int batches = 20;      // The fresh samples on which the chosen plan is evaluated, at least 2.
@@ -35,8 +36,6 @@ struct Sampling {
   // From the third on, a sample's solve may stop once its bounds are within this share of the
   // standard deviation of the earlier samples' objectives. 0 solves each to Options::gap.
   double precision = 0.05;
-  // The Frank–Wolfe method (Van Slyke and Wets 1969, (48)) in place of Options::method.
-  bool frank_wolfe = false;
   // Hears each sample's objective, counting from 1. Options::on_progress hears nothing of samples.
   std::function<void(int replication, double objective)> on_replication;
 };
@@ -70,11 +69,11 @@ struct Appraisal : Result {
 };
 
 // Whether appraise() would do anything other than call solve().
-bool needs_appraisal(const Program& program, const Sampling& sampling);
+bool needs_appraisal(const Program& program, const Options& options, const Sampling& sampling);
 
 // Samples if that is asked for. Otherwise it solves exactly, by solve() if the scenarios are few
 // enough or else from the closed form of simple recourse, and failing both it warns and samples.
-// Throws an Error as solve() does, or if a sample is unbounded.
+// Throws an Error as solve() does, or if a sample is unbounded and the recourse is not simple.
 Appraisal appraise(const Program& program, const Options& options = {},
                    const Sampling& sampling = {});
 
