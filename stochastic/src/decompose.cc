@@ -197,9 +197,8 @@ class Ladder {
 
 }  // namespace
 
-Result decompose(const TwoStage& problem, Options options, Checkpoint& checkpoint,
-                 const std::function<Result(const Options&)>& extensive) {
-  const Deadline deadline(options.limits);
+Attempt decompose(const TwoStage& problem, Options options, Checkpoint& checkpoint,
+                  bool may_give_up) {
   if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   options.recourse = fitting_recourse(problem, options);
   if (const int groups = checkpoint.groups(); groups > 0) {
@@ -209,20 +208,8 @@ Result decompose(const TwoStage& problem, Options options, Checkpoint& checkpoin
       options.warn("going on with the checkpoint's " + std::to_string(groups) + " groups of cuts");
     options.cuts = groups;
   }
-  // A checkpoint holds cuts, so such a run leaves decomposition only if that fails.
-  Ladder ladder(problem, options, checkpoint, extensive != nullptr && !checkpoint.is_used());
-  Result first = ladder.climb();
-  const bool has_failed = first.status == Status::kNumericalFailure && extensive != nullptr &&
-                          fits_extensive_form(problem);
-  if (!ladder.gave_up() && !has_failed) return first;
-
-  options.limits.time_limit = deadline.remaining().time_limit;
-  Result second = extensive(options);
-  // A run that is cut short reports the attempt that has a solution.
-  const bool keeps_first =
-      second.status == Status::kLimit && !has_failed && second.solution.empty();
-  first.pivots = second.pivots = first.pivots + second.pivots;
-  return keeps_first && !first.solution.empty() ? first : second;
+  Ladder ladder(problem, options, checkpoint, may_give_up);
+  return {ladder.climb(), ladder.gave_up()};
 }
 
 }  // namespace lshaped::stochastic

@@ -1,16 +1,18 @@
 #pragma once
 
-#include <functional>
-
 #include "lshaped/stochastic/solve.h"
 #include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 
-// Solves by an L-shaped method, choosing whatever the options leave open. If that proves slow or
-// fails, it hands what is left of the limits to `extensive`, where there is one.
-Result decompose(const TwoStage& problem, Options options, Checkpoint& checkpoint,
-                 const std::function<Result(const Options&)>& extensive = {});
+struct Attempt {
+  Result result;
+  bool gave_up = false;  // Since the extensive form would be faster.
+};
+
+// Solves by an L-shaped method, choosing whatever the options leave open.
+Attempt decompose(const TwoStage& problem, Options options, Checkpoint& checkpoint,
+                  bool may_give_up);
 
 }  // namespace lshaped::stochastic

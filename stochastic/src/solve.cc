@@ -9,6 +9,7 @@
 #include "lshaped/lp/solve.h"
 #include "lshaped/stochastic/staircase.h"
 #include "stochastic/src/decompose.h"
+#include "stochastic/src/forecast.h"
 #include "stochastic/src/integer/solve_integer.h"
 #include "stochastic/src/nested/nested.h"
 #include "stochastic/src/other_methods/methods.h"
@@ -39,16 +40,39 @@ Result solve_extensive(const Program& program, const Options& options) {
   return result;
 }
 
-Result solve_by_stages(const Program& program, Options options) {
+// Hands what is left of the time to the extensive form.
+Result fall_back(const Program& program, Options options, const Deadline& deadline, Result first) {
+  options.limits.time_limit = deadline.remaining().time_limit;
+  Result second = solve_extensive(program, options);
+  first.pivots = second.pivots = first.pivots + second.pivots;
+  // A run that is cut short reports the attempt that has a solution.
+  const bool keeps_first = first.status == Status::kLimit && !first.solution.empty() &&
+                           second.status == Status::kLimit && second.solution.empty();
+  return keeps_first ? first : second;
+}
+
+Result solve_by_l_shaped(const Program& program, const TwoStage& problem, const Options& options) {
+  const Deadline deadline(options.limits);
+  // A user who has chosen how to decompose, or how many iterations to allow, means decomposition.
+  const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
+                       options.cuts == 0 &&
+                       options.limits.iteration_limit == Limits().iteration_limit;
+  Checkpoint checkpoint(program, options);
+  // A checkpoint holds cuts, so such a run leaves decomposition only if that fails.
+  const auto [result, gave_up] =
+      decompose(problem, options, checkpoint, is_open && !checkpoint.is_used());
+  const bool has_failed =
+      is_open && result.status == Status::kNumericalFailure && fits_extensive_form(problem);
+  return gave_up || has_failed ? fall_back(program, options, deadline, result) : result;
+}
+
+Result solve_by_stages(const Program& program, const Options& options) {
   const Deadline deadline(options.limits);
   Result result = solve_nested(program, options);
   result.method = Method::kNested;
   if (result.status != Status::kNumericalFailure || options.method != Method::kAuto) return result;
   if (options.warn) options.warn("nested decomposition failed numerically; using extensive");
-  options.limits.time_limit = deadline.remaining().time_limit;
-  Result whole = solve_extensive(program, options);
-  whole.pivots += result.pivots;
-  return whole;
+  return fall_back(program, options, deadline, result);
 }
 
 void require_decomposable(const Program& program, const Options& options) {
@@ -120,14 +144,7 @@ Result solve(const Program& program, const Options& options) {
   if (options.method == Method::kDantzigWolfe || options.method == Method::kDualFactorization)
     return solve_dual(program, options);
   if (options.method == Method::kTenders) return solve_by_tenders(program, options);
-  // A user who has chosen how to decompose, or how many iterations to allow, means decomposition.
-  const bool is_open = options.method == Method::kAuto && options.recourse == Recourse::kAuto &&
-                       options.cuts == 0 &&
-                       options.limits.iteration_limit == Limits().iteration_limit;
-  Checkpoint checkpoint(program, options);
-  if (!is_open) return decompose(problem, options, checkpoint);
-  return decompose(problem, options, checkpoint,
-                   [&](const Options& rest) { return solve_extensive(program, rest); });
+  return solve_by_l_shaped(program, problem, options);
 }
 
 }  // namespace lshaped::stochastic

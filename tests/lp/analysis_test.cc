@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "lshaped/lp/error.h"
+#include "tests/lp/two_products.h"
 #include "tests/support/lp_certificate.h"
 #include "tests/support/random_lp.h"
 
@@ -18,15 +19,6 @@ using ::testing::DoubleEq;
 using ::testing::ElementsAre;
 using ::testing::FieldsAre;
 using testing::random_lp;
-
-// max 3x + 5y with x ≤ 4, 2y ≤ 12 and 3x + 2y ≤ 18. The last two rows meet at (2, 6).
-Model two_products() {
-  Model model{.sense = Sense::kMaximize};
-  for (const double limit : {4, 12, 18}) model.add_row(-kInfinity, limit);
-  model.add_column(3, 0, kInfinity, std::vector<Entry>{{0, 1}, {2, 3}});
-  model.add_column(5, 0, kInfinity, std::vector<Entry>{{1, 2}, {2, 2}});
-  return model;
-}
 
 Solution solve_afresh(const Model& model) {
   Simplex simplex(model);
