@@ -1,121 +1,143 @@
 #include "cli/csv.h"
 
+#include <algorithm>
 #include <cmath>
-#include <optional>
 #include <ostream>
+#include <utility>
 
 #include "cli/text.h"
+#include "lp/src/text/csv.h"
 #include "lp/src/text/number.h"
+#include "lp/src/text/words.h"
 
 namespace lshaped::cli {
 namespace {
 
-constexpr std::string_view kSeparators = "\t;,";  // From the least likely to be part of a cell.
+using Cells = std::vector<std::string>;
 
-// Apostrophes are skipped, so that a name which starts with one stays distinct when guarded.
-bool needs_guard(std::string_view name) {
-  const std::size_t first = name.find_first_not_of('\'');
-  return first != std::string_view::npos && name.find_first_of("=+-@\t\r") == first;
-}
-
-std::string unguarded(const std::string& cell) {
-  return cell.starts_with('\'') && needs_guard(cell) ? cell.substr(1) : cell;
-}
-
-// The cells of a line, less the empty ones at either end. Nothing if a quote is left open.
-std::optional<std::vector<std::string>> split(std::string_view line, char separator) {
-  std::vector<std::string> cells;
-  while (!line.empty()) {
-    std::string cell;
-    const std::size_t first = line.find_first_not_of(' ');
-    if (first != std::string_view::npos && line[first] == '"') {
-      for (line.remove_prefix(first); line.starts_with('"');) {
-        const std::size_t close = line.find('"', 1);
-        if (close == std::string_view::npos) return std::nullopt;
-        cell += line.substr(1, close - 1);
-        line.remove_prefix(close + 1);
-        if (line.starts_with('"')) cell += '"';
-      }
-    }
-    const std::size_t end = std::min(line.find(separator), line.size());
-    cell += trimmed(line.substr(0, end));
-    line.remove_prefix(std::min(end + 1, line.size()));
-    if (!cell.empty() || !cells.empty()) cells.push_back(std::move(cell));
-  }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+Cells without_indent(Cells cells) {
+  cells.erase(cells.begin(), std::ranges::find_if_not(cells, &std::string::empty));
   return cells;
 }
 
-// The separator that makes two cells of the most lines.
-char find_separator(std::span<const std::string_view> lines) {
-  char best = ',';
-  int most = 0;
-  for (const char separator : kSeparators) {
-    int pairs = 0;
-    for (const std::string_view line : lines) {
-      const auto cells = split(line, separator);
-      pairs += cells && cells->size() == 2 ? 1 : 0;
-    }
-    if (pairs > most) {
-      best = separator;
-      most = pairs;
-    }
-  }
-  return best;
-}
+class CsvReader {
+ public:
+  CsvReader(const TextFile& file, const IsName& is_name)
+      : file_(file), is_name_(is_name), lines_(file.lines()) {}
 
-// Titles and the header come before the first line that has a digit in its second cell.
-bool is_heading(const std::vector<std::string>& cells) {
-  return cells.size() == 1 ||
-         (cells[1].find_first_of("0123456789") == std::string::npos &&
-          std::isnan(text::parse_number(cells[1])) && lower_case(cells[1]) != "nan");
-}
+  std::vector<Assignment> read() && {
+    const char separator = likeliest_separator();
+    for (line_ = 1; line_ <= std::ssize(lines_); ++line_) {
+      if (const auto header = text::as_header(lines_[line_ - 1], {"name", "value"})) {
+        return read_below(*header);
+      }
+      const auto cells = text::split_cells(lines_[line_ - 1], separator);
+      if (cells && starts_with_name(without_indent(*cells))) break;
+    }
+    return read_pairs(separator);
+  }
 
-Assignment to_assignment(const std::vector<std::string>& cells, const TextFile& file, int line) {
-  const std::string advice = "; write numbers as 1234.5, with a point and no grouping";
-  if (cells.size() != 2) {
-    file.fail(line, "expected a name and a number, but found " +
-                        counted(std::ssize(cells), "cell") + (cells.size() > 2 ? advice : ""));
+ private:
+  // The one that makes two cells of the most lines.
+  [[nodiscard]] char likeliest_separator() const {
+    char best = ',';
+    std::ptrdiff_t most = 0;
+    for (const char separator : text::kCsvSeparators) {
+      const std::ptrdiff_t pairs = std::ranges::count_if(lines_, [&](std::string_view line) {
+        const auto cells = text::split_cells(line, separator);
+        return cells && without_indent(*cells).size() == 2;
+      });
+      if (pairs > most) {
+        best = separator;
+        most = pairs;
+      }
+    }
+    return best;
   }
-  const double value = text::parse_number(trimmed(cells[1]));
-  if (!std::isfinite(value)) {
-    const bool comma = cells[1].find(',') != std::string::npos;
-    file.fail(line, in_quotes(cells[1]) +
-                        (comma ? " has a decimal or grouping comma" : " is not a finite number") +
-                        advice);
+
+  std::vector<Assignment> read_below(const text::CsvHeader& header) {
+    std::vector<Assignment> assignments;
+    for (++line_; line_ <= std::ssize(lines_); ++line_) {
+      const Cells cells = split(header.separator);
+      if (cells.empty()) continue;
+      if (std::ssize(cells) > header.width ||
+          std::ssize(cells) <= std::ranges::max(header.columns)) {
+        refuse_width(cells, header.width);
+      }
+      assignments.push_back(assignment(cells[header.columns[0]], cells[header.columns[1]]));
+    }
+    return assignments;
   }
-  return {unguarded(cells[0]), value, line};
-}
+
+  std::vector<Assignment> read_pairs(char separator) {
+    std::vector<Assignment> assignments;
+    bool past_header = false;
+    for (line_ = 1; line_ <= std::ssize(lines_); ++line_) {
+      const Cells cells = without_indent(split(separator));
+      if (cells.empty()) continue;
+      if (past_header || !is_heading(cells)) {
+        if (cells.size() != 2) refuse_width(cells, 2);
+        assignments.push_back(assignment(cells[0], cells[1]));
+      }
+      past_header = past_header || cells.size() > 1;
+    }
+    return assignments;
+  }
+
+  [[nodiscard]] Cells split(char separator) const {
+    auto cells = text::split_cells(lines_[line_ - 1], separator);
+    if (!cells) file_.fail(line_, text::kOpenQuoteError);
+    return std::move(*cells);
+  }
+
+  [[nodiscard]] bool starts_with_name(const Cells& cells) const {
+    return !cells.empty() && is_name_(text::unguarded(cells[0]));
+  }
+
+  // A title or a header has no name in its first cell, and nothing like a number in its second.
+  [[nodiscard]] bool is_heading(const Cells& cells) const {
+    if (starts_with_name(cells)) return false;
+    return cells.size() == 1 || (cells[1].find_first_of("0123456789") == std::string::npos &&
+                                 !text::matches_any(cells[1], {"NAN", "INF", "-INF"}));
+  }
+
+  [[noreturn]] void refuse_width(const Cells& cells, int width) const {
+    file_.fail(line_, "expected a name and a number, but found " +
+                          counted(std::ssize(cells), "cell") +
+                          (std::ssize(cells) > width ? "; is there a decimal comma?" : ""));
+  }
+
+  [[nodiscard]] Assignment assignment(const std::string& name, const std::string& number) const {
+    const double value = text::parse_number(number);
+    if (!std::isfinite(value)) {
+      const bool comma = number.find(',') != std::string::npos;
+      file_.fail(line_,
+                 in_quotes(number) +
+                     (comma ? " has a decimal or grouping comma" : " is not a finite number") +
+                     "; write numbers as 1234.5, with a point and no grouping");
+    }
+    return {text::unguarded(name), value, line_};
+  }
+
+  const TextFile& file_;
+  const IsName& is_name_;
+  std::vector<std::string_view> lines_;
+  int line_ = 0;
+};
 
 }  // namespace
 
 void write_csv(const NamedValues& named, std::ostream& out) {
   out << "name,value\n";
-  std::string line;
   for (std::size_t i = 0; i < named.values.size(); ++i) {
-    line = needs_guard(named.names[i]) ? "\"'" : "\"";
-    for (const char c : named.names[i]) line.append(c == '"' ? 2 : 1, c);
-    line += "\",";
+    std::string line = text::text_cell(named.names[i]) + ',';
     append_exact(line, named.values[i]);
-    line += '\n';
-    out << line;
+    out << line + '\n';
   }
 }
 
-std::vector<Assignment> read_csv(const TextFile& file) {
-  const std::vector<std::string_view> lines = file.lines();
-  const char separator = find_separator(lines);
-  std::vector<Assignment> assignments;
-  bool past_header = false;
-  for (int line = 1; line <= std::ssize(lines); ++line) {
-    const auto cells = split(lines[line - 1], separator);
-    if (!cells) file.fail(line, "a quote is not closed");
-    if (cells->empty()) continue;
-    if (past_header || !is_heading(*cells))
-      assignments.push_back(to_assignment(*cells, file, line));
-    past_header = past_header || cells->size() > 1;
-  }
-  return assignments;
+std::vector<Assignment> read_csv(const TextFile& file, const IsName& is_name) {
+  return CsvReader(file, is_name).read();
 }
 
 }  // namespace lshaped::cli

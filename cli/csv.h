@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <iosfwd>
 #include <vector>
 
@@ -13,7 +14,10 @@ namespace lshaped::cli {
 // a formula gets an apostrophe in front, which read_csv() takes off again.
 void write_csv(const NamedValues& named, std::ostream& out);
 
-// Reads lines of a name and a number, separated by a comma, a semicolon or a tab.
-std::vector<Assignment> read_csv(const TextFile& file);
+using IsName = std::function<bool(std::string_view)>;
+
+// Reads the columns headed "name" and "value", or else lines of a name and a number. Titles above
+// them are skipped; `is_name` tells those from a line that has lost its number.
+std::vector<Assignment> read_csv(const TextFile& file, const IsName& is_name);
 
 }  // namespace lshaped::cli

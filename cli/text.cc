@@ -67,12 +67,6 @@ std::string padded(std::string_view text, std::size_t columns) {
   return std::string(text).append(columns - std::min(columns, width(text)), ' ');
 }
 
-std::string_view trimmed(std::string_view text) {
-  constexpr std::string_view kBlanks = " \t\r\n";
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
-}
-
 std::string lower_case(std::string_view text) {
   std::string result(text);
   for (char& c : result) {

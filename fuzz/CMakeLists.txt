@@ -13,7 +13,7 @@ function(lshaped_readers)
 endfunction()
 
 set(program_sources cli/csv.cc cli/text.cc cli/input/json_values.cc cli/input/paths.cc
-                    cli/input/text_file.cc cli/input/value_file.cc)
+                    cli/input/value_file.cc)
 if(PROJECT_IS_TOP_LEVEL)
   set(LSHAPED_SANITIZE ON)
   include(${root}/cmake/settings.cmake)
@@ -25,7 +25,7 @@ if(PROJECT_IS_TOP_LEVEL)
     lp/src/trace/trace.cc lp/src/add_entries.cc lp/src/model.cc lp/src/requirements.cc
     lp/src/sparse_matrix.cc lp/src/beale/hessian.cc
     stochastic/src/smps/*.cc stochastic/src/continuous/law.cc stochastic/src/editable_core.cc
-    stochastic/src/program.cc
+    stochastic/src/program.cc stochastic/src/checkpoint/format.cc
     control/src/json.cc control/src/read_problem.cc control/src/validate.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})
@@ -71,3 +71,4 @@ lshaped_fuzzer(basis)
 lshaped_fuzzer(values)
 lshaped_fuzzer(control lift.json)
 lshaped_fuzzer(trace)
+lshaped_fuzzer(checkpoint)

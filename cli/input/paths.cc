@@ -6,6 +6,7 @@
 
 #include "cli/input/text_file.h"
 #include "cli/text.h"
+#include "lp/src/text/words.h"
 
 namespace lshaped::cli {
 namespace {
@@ -124,7 +125,7 @@ SmpsFiles read_list(const std::string& path) {
   int number = 0;
   for (const std::string_view raw_line : file.lines()) {
     ++number;
-    const std::string_view line = trimmed(raw_line);
+    const std::string_view line = text::trimmed(raw_line);
     if (line.empty() || line.starts_with('*') || line.starts_with('#')) continue;
     if (files.size() == 3) file.fail(number, "a fourth name; " + expected);
     files.push_back(listed_path(fs::path(path).parent_path(), line));

@@ -1,19 +1,27 @@
 #include "cli/input/value_file.h"
 
 #include <unordered_map>
+#include <unordered_set>
 
 #include "cli/csv.h"
 #include "cli/input/json_values.h"
 #include "cli/input/paths.h"
 #include "cli/text.h"
+#include "lp/src/text/words.h"
 
 namespace lshaped::cli {
 namespace {
 
-std::vector<Assignment> read_assignments(const TextFile& file) {
-  const bool json =
-      unpacked_extension_of(file.path()) == ".json" || trimmed(file.text()).starts_with('{');
-  std::vector<Assignment> assignments = json ? read_json_values(file) : read_csv(file);
+bool is_json(const TextFile& file) {
+  return unpacked_extension_of(file.path()) == ".json" ||
+         text::trimmed(file.text()).starts_with('{');
+}
+
+std::vector<Assignment> read_assignments(const TextFile& file, std::span<const std::string> names) {
+  const std::unordered_set<std::string_view> known(names.begin(), names.end());
+  const auto is_name = [&](std::string_view name) { return known.contains(name); };
+  std::vector<Assignment> assignments =
+      is_json(file) ? read_json_values(file) : read_csv(file, is_name);
   if (assignments.empty()) file.fail(1, "the file gives no values");
   return assignments;
 }
@@ -44,17 +52,22 @@ std::vector<double> in_order_of(std::span<const std::string> names, const std::s
 std::vector<double> read_start(const std::string& path, std::span<const std::string> columns,
                                const WarningHandler& warn) {
   const TextFile file(path);
-  const std::vector<Assignment> assignments = read_assignments(file);
+  const std::vector<Assignment> assignments = read_assignments(file, columns);
   std::vector<double> start = in_order_of(columns, "first-stage column", file, assignments, 0);
   if (const auto omitted = std::ssize(columns) - std::ssize(assignments); omitted > 0) {
-    warn(path + ": omits " + counted(omitted, "first-stage column") + ", taken as 0");
+    const std::string omits = "omits " + counted(omitted, "first-stage column");
+    if (!is_json(file) && !text::starts_with_line_end(file.text().substr(file.text().size() - 1))) {
+      file.fail(assignments.back().line, "the file ends within a line and " + omits +
+                                             "; is it cut short? If not, end the line");
+    }
+    warn(path + ": " + omits + ", taken as 0");
   }
   return start;
 }
 
 std::vector<double> read_weights(const std::string& path, std::span<const std::string> rows) {
   const TextFile file(path);
-  const std::vector<Assignment> assignments = read_assignments(file);
+  const std::vector<Assignment> assignments = read_assignments(file, rows);
   for (const auto& [name, weight, line] : assignments) {
     if (weight <= 0) file.fail(line, "the weight of " + in_quotes(name) + " must be positive");
   }

@@ -3,19 +3,17 @@
 #include <ostream>
 
 #include "cli/text.h"
+#include "lp/src/text/csv.h"
 
 namespace lshaped::cli {
 
-// The prefixes also keep a spreadsheet from running a name as a formula.
 void write_recourse_header(const stochastic::Program& program, std::ostream& out) {
   std::string line = "scenario,probability,status,objective";
   const auto add = [&](const char* prefix, std::span<const std::string> names,
                        std::span<const int> stages) {
     for (std::size_t k = 0; k < stages.size(); ++k) {
       if (stages[k] == 0) continue;
-      line.append(",\"").append(prefix);
-      for (const char c : names[k]) line.append(c == '"' ? 2 : 1, c);
-      line += '"';
+      line.append(",").append(text::text_cell(prefix + names[k]));
     }
   };
   add("value:", program.core.column_names, program.column_stages);

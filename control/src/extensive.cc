@@ -5,6 +5,7 @@
 
 #include "control/src/engine.h"
 #include "control/src/shooting.h"
+#include "lp/src/form_size.h"
 #include "lshaped/lp/simplex.h"
 #include "lshaped/lp/solve.h"
 
@@ -13,6 +14,23 @@ namespace {
 
 std::string name_of(const char* stem, int index, int time) {
   return stem + std::to_string(index) + '_' + std::to_string(time);
+}
+
+// Rows, columns and coefficients together.
+double form_size(const System& system) {
+  const auto total = [&](const auto& list, int first_step, const auto& size_of) {
+    double sum = 0;
+    for (int k = 0; k < list.size(); ++k) sum += static_cast<double>(size_of(list[k]));
+    return sum / list.size() * (system.steps - first_step);
+  };
+  double size = system.size() + total(system.dynamics, 0, [&](const lp::SparseMatrix& step) {
+                  return std::ssize(step.entries) + 2 * system.states;
+                });
+  for (const Limit& limit : system.limits) {
+    if (limit.kind == LimitKind::kStateBound) continue;
+    size += total(limit.row, limit.first_step, [](const auto& row) { return row.size() + 1; });
+  }
+  return size;
 }
 
 class ExtensiveEngine : public Engine {
@@ -79,6 +97,7 @@ class ExtensiveEngine : public Engine {
 }  // namespace
 
 Extensive::Extensive(const System& system) : system_(system) {
+  lp::require_form_size(form_size(system), std::to_string(system.steps) + " steps");
   const Trajectory costs = system.net_costs({}, true);
   for (const double cost : costs) model_.add_column(cost, -kInfinity, kInfinity);
   const auto bound = [&](int column, Range range) {

@@ -7,6 +7,7 @@
 
 #include "lp/src/text/diagnostics.h"
 #include "lp/src/text/file.h"
+#include "lp/src/text/words.h"
 
 namespace lshaped::control {
 namespace {
@@ -47,6 +48,13 @@ class Cursor : public std::streambuf {
 std::string_view advice(std::string_view before, std::string_view rest) {
   if (rest.starts_with("Inf") || rest.starts_with("NaN")) {
     return "; JSON has no Infinity or NaN, so write null for no bound";
+  }
+  if (rest.starts_with('/') || rest.starts_with('#')) return "; JSON has no comments";
+  if (rest.starts_with('\'') || rest.starts_with('\xe2')) {
+    return "; JSON takes only straight double quotes, and the plain minus sign";
+  }
+  if ((rest.starts_with(']') || rest.starts_with('}')) && text::trimmed(before).ends_with(',')) {
+    return "; remove the comma after the last item";
   }
   const auto ends_in_digit = [&] {
     return !before.empty() && before.back() >= '0' && before.back() <= '9';
@@ -150,6 +158,7 @@ const Json* Json::find(std::string_view key) const {
 }
 
 Json parse_json(const std::string& path, std::string_view text) {
+  if (text::trimmed(text).empty()) text::Diagnostics(path).fail(1, "the file is empty");
   return Builder(path, text).build();
 }
 

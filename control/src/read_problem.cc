@@ -47,6 +47,15 @@ std::string described(const Json& json) {
   return json.as<Json::Object>() != nullptr ? "an object" : "null";
 }
 
+// The first with this key, in any letter case. Null if there is none.
+const Json* member_of(const Json& json, std::string_view key) {
+  const auto* members = json.as<Json::Object>();
+  if (members == nullptr) return nullptr;
+  const auto found = std::ranges::find_if(
+      *members, [&](const Json::Member& member) { return text::matches(member.key, key); });
+  return found == members->end() ? nullptr : &found->json;
+}
+
 // A JSON value that knows its file and its path. It borrows its parent.
 class Node {
  public:
@@ -60,7 +69,7 @@ class Node {
   [[nodiscard]] bool is_null() const { return json_.as<std::nullptr_t>() != nullptr; }
   [[nodiscard]] Node operator[](const char* key) const {
     static const Json absent;
-    const Json* member = json_.find(key);
+    const Json* member = member_of(json_, key);
     return {member != nullptr ? *member : absent, file_, this, key};
   }
   [[nodiscard]] Node item(int index) const {
@@ -78,10 +87,10 @@ class Node {
     if (is_null()) return;
     for (const Json::Member& member : expect<Json::Object>("an object")) {
       const std::string key = in_quotes(member.key);
-      if (json_.find(member.key) != &member.json) {
+      if (member_of(json_, member.key) != &member.json) {
         fail(member.json.line, "the key " + key + " is given twice");
       }
-      if (std::ranges::count(known, member.key) > 0) continue;
+      if (text::matches_any(member.key, known)) continue;
       const std::string_view nearest = *std::ranges::min_element(
           known, {}, [&](std::string_view name) { return distance(member.key, name); });
       fail(member.json.line, "unknown key " + key + "; the nearest is " + in_quotes(nearest));
@@ -259,7 +268,7 @@ int line_of(std::string_view message, const Json& json) {
     const std::size_t index = std::strtoul(message.data() + 1, nullptr, 10);
     if (index < list->size()) inner = &(*list)[index];
   } else {
-    inner = json.find(message.substr(0, end).substr(message.starts_with('.') ? 1 : 0));
+    inner = member_of(json, message.substr(0, end).substr(message.starts_with('.') ? 1 : 0));
   }
   return inner == nullptr ? json.line : line_of(message.substr(end), *inner);
 }

@@ -96,7 +96,8 @@ class Validator {
     const double width = 3.0 * states_.size + 2.0 * controls_.size +
                          problem_.control_constraints.size() + problem_.state_constraints.size();
     if (problem_.steps * width > kLargestSize)
-      throw Error("steps: too many for a system of this size");
+      throw Error("steps: too many; the limit for a system of this size is " +
+                  std::to_string(static_cast<int>(kLargestSize / width)));
     if (problem_.discretization == Discretization::kDiscrete) {
       if (problem_.horizon != 0) throw Error("horizon: a discrete system has none");
     } else if (!(problem_.horizon > 0 && problem_.horizon < kLargestNumber)) {

@@ -1,20 +1,16 @@
 #include <algorithm>
-#include <cmath>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "lp/src/form_size.h"
 #include "lp/src/text/number.h"
-#include "lshaped/lp/error.h"
 #include "lshaped/stochastic/program.h"
 #include "stochastic/src/editable_core.h"
 #include "stochastic/src/product_tree.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-// Of nodes, rows, columns, coefficients and random values together: some 6 GB.
-constexpr double kMaxSize = 2e8;
 
 struct Stage {
   std::vector<int> rows;
@@ -127,12 +123,8 @@ class Expansion {
       coefficients += stage.nodes * stage.coefficients;
       others += stage.nodes * (1 + stage.locations);
     }
-    const double size = rows + columns + coefficients + others;
-    if (std::isnan(size) || size > kMaxSize) {
-      throw Error("the extensive form of " + text::format_number(program_.scenarios(), 7) +
-                  " scenarios is too large: the limit is " + text::format_number(kMaxSize) +
-                  " rows, columns and coefficients in all");
-    }
+    lp::require_form_size(rows + columns + coefficients + others,
+                          text::format_number(program_.scenarios(), 7) + " scenarios");
     for (auto* numbers : {&model_.row_lower, &model_.row_upper}) {
       numbers->reserve(static_cast<std::size_t>(rows));
     }

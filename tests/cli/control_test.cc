@@ -91,23 +91,25 @@ TEST_F(Control, IsDescribedAndConverted) {
 
 TEST_F(Control, NamesThePlaceOfEachFault) {
   expect_fault("state_bounds", "state_bound",
-               ": unknown key 'state_bound'; the nearest is 'state_bounds'");
-  expect_fault("\"terminal\"", "\"Final\"", ": cost: unknown key 'Final'");
-  expect_fault("\"steps\": 600,", "", ": the key 'steps' is missing");
-  expect_fault("600,", "600, \"steps\": 6,", ": the key 'steps' is given twice");
-  expect_fault("600", "1.5", ": steps: expected a whole number");
-  expect_fault("600", "2000000000", ": steps: too many");
+               ":13: unknown key 'state_bound'; the nearest is 'state_bounds'");
+  expect_fault("\"terminal\"", "\"Final\"", ":11: cost: unknown key 'Final'");
+  expect_fault("\"steps\": 600,", "", ":1: the key 'steps' is missing");
+  expect_fault("600,", "600, \"steps\": 6,", ":4: the key 'steps' is given twice");
+  expect_fault("600", "1.5", ":4: steps: expected a whole number");
+  expect_fault("600", "2000000000", ":4: steps: too many");
   expect_fault("600,", "600", ":5: not valid JSON");
   expect_fault("[-0.5]", "[-Infinity]", ":12: not valid JSON");
-  expect_fault("zoh", "exact", ": discretization: expected one of zoh, euler, discrete");
-  expect_fault("zoh", "discrete", ": horizon: a discrete system has none");
-  expect_fault("[0, 0]]", "[0]]", ": A[1]: has length 1");
-  expect_fault("[[0], [1]]", "[[1]]", ": B: expected 2 rows, one for each state, but found 1");
-  expect_fault("[[0], [1]]", "[[0], [\"1\"]]", ": B[1][0]: expected a number, but found \"1\"");
-  expect_fault("[null, 3]", "[3]", ": state_bounds.upper: expected 2 numbers");
-  expect_fault("[null, 3]", "[[null, 3]]", ": state_bounds.upper: a list that varies in time");
-  expect_fault("[-0.5]", "[2]", ": control_bounds.lower[0]: is above control_bounds.upper[0]");
-  expect_fault("\"terminal\": [1, 0]", "\"control_l1\": [1]", ": cost.control_l1[0]: a positive");
+  expect_fault("zoh", "exact", ":5: discretization: expected one of zoh, euler, discrete");
+  expect_fault("zoh", "discrete", ":3: horizon: a discrete system has none");
+  expect_fault("[0, 0]]", "[0]]", ":6: A[1]: has length 1");
+  expect_fault("[[0], [1]]", "[[1]]", ":7: B: expected 2 rows, one for each state, but found 1");
+  expect_fault("[[0], [1]]", "[[0], [\"1\"]]",
+               ":7: B[1][0]: expected a number, but found the string '1'");
+  expect_fault("[null, 3]", "[3]", ":13: state_bounds.upper: expected 2 numbers");
+  expect_fault("[null, 3]", "[[null, 3]]", ":13: state_bounds.upper: a list that varies in time");
+  expect_fault("[-0.5]", "[2]", ":12: control_bounds.lower[0]: is above control_bounds.upper[0]");
+  expect_fault("\"terminal\": [1, 0]", "\"control_l1\": [1]",
+               ":11: cost.control_l1[0]: a positive");
 }
 
 TEST_F(Control, RefusesFlagsForOtherInput) {

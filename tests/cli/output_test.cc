@@ -50,13 +50,53 @@ TEST_F(Output, ToAClosedPipeIsAnError) {
   EXPECT_THAT(outcome.err, HasSubstr("standard output: cannot write"));
 }
 
+TEST_F(Output, ToAFullDiskIsAnErrorForEveryCommand) {
+  write("plan.csv", "WHEAT,120\nCORN,80\nBEETS,300\n");
+  for (const std::string command : {"solve farmer --json", "evaluate farmer --plan plan.csv",
+                                    "info lift.json", "convert farmer", "--help", "--version"}) {
+    expect_refusal(command + " >/dev/full", "standard output: cannot write");
+  }
+}
+
 TEST_F(Output, ThatIsCutShortLeavesTheOldFileAndNoOther) {
-  write("out/farmer.mps", "old");
-  const Outcome outcome = run("convert farmer.smps --output out/farmer.mps", "ulimit -f 1");
-  EXPECT_EQ(outcome.exit_status, 2);
-  EXPECT_THAT(outcome.err, HasSubstr("out/farmer.mps: cannot write"));
-  EXPECT_EQ(read("out/farmer.mps"), "old");
-  EXPECT_EQ(std::distance(fs::directory_iterator(path("out")), fs::directory_iterator()), 1);
+  edit("workshop.lp", "TABLES", std::string(2000, 'T'));  // Each file is then over the limit.
+  edit("farmer.cor", "DUMP_B", std::string(2000, 'D'));
+  const std::pair<std::string, std::string> cases[] = {
+      {"convert farmer.smps --output ", "out/a.mps"},
+      {"solve workshop.lp --solution ", "out/a.json"},
+      {"solve workshop.lp --solution ", "out/a.csv"},
+      {"solve workshop.lp --trace ", "out/a.csv"},
+      {"solve workshop.lp --write-basis ", "out/a.bas"},
+      {"solve farmer.smps --write-recourse ", "out/a.csv"},
+      {"solve lift.json --plot ", "out/a.svg"},
+  };
+  for (const auto& [command, file] : cases) {
+    write(file, "old");
+    const Outcome outcome = run(command + file + " >/dev/null", "ulimit -f 1");
+    EXPECT_EQ(outcome.exit_status, 2) << command;
+    EXPECT_THAT(outcome.err, HasSubstr(file + ": cannot write"));
+    EXPECT_EQ(read(file), "old");
+    EXPECT_EQ(fs::remove_all(path("out")), 2) << command;  // The folder and that file.
+  }
+}
+
+TEST_F(Output, KeepsNamesFromCommandingATerminalOrASpreadsheet) {
+  const std::string name = "@A1\u009b2J\u202e";  // Clear the screen, and write backwards.
+  const std::string shown = "@A1\\x9b2J\\u202e";
+  edit("workshop.mps", "TABLES", name);
+  EXPECT_THAT(run("solve workshop.mps --trace trace.csv --solution plan.csv").out,
+              HasSubstr(shown));
+  EXPECT_THAT(read("trace.csv"), HasSubstr(",\"'" + name + "\","));
+  EXPECT_THAT(read("plan.csv"), HasSubstr("\n\"'" + name + "\","));
+  const Outcome outcome = run("solve workshop.mps --json");
+  EXPECT_THAT(outcome.out, HasSubstr("@A1\\u009b"));
+  EXPECT_NEAR(outcome.json().number("solution/" + name), 15, 1e-9);
+
+  edit("farmer.cor", "DUMP_B", "=\"A\",1");
+  run("solve farmer --write-recourse recourse.csv");
+  EXPECT_THAT(read("recourse.csv"), HasSubstr(",\"value:=\"\"A\"\",1\","));
+  edit("farmer.sto", "CORN", name);
+  expect_refusal("solve farmer", "unknown column '" + shown + "'");
 }
 
 TEST_F(Output, SaysWhenMemoryRunsOut) {

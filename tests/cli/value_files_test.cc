@@ -31,6 +31,8 @@ TEST_F(Start, IsReadHoweverItWasSaved) {
           "BEETS,3e2\rCORN, +80\r\"WHEAT\",\"120\""s,
           "\xEF\xBB\xBFsep=;\r\nMy plan;\r\nname;value;\r\nWHEAT;120;\r\n;;\r\nCORN;80\r\nBEETS;300\x1a"s,
           "WHEAT\t120\nCORN\t80\nBEETS\t300\n"s,
+          ",crop,acres\n,WHEAT,120\n,CORN,80\n,BEETS,300\n"s,
+          "Saved,2024-05-01\n,Value ,Name,note\n0,120,\" WHEAT \",dry\n1,80,CORN,\n2,300,BEETS\n"s,
           R"({"WHEAT": 120, "CORN": 80.0, "BEETS": 300})"s,
           R"({"objective": 1, "solution": {"WHEAT": 120, "CORN": 80, "BEETS": 300}, "x": {"A": 1}})"s,
       }) {
@@ -56,6 +58,9 @@ TEST_F(Start, ThatIsBadIsRefusedByLine) {
   expect_bad("a.csv", "WHEAT,1\nBUY_W,2\n", ":2: 'BUY_W' is not a first-stage column");
   expect_bad("a.csv", "WHEAT,1\nWHEAT,2\n", ":2: 'WHEAT' was already given on line 1");
   expect_bad("a.csv", "WHEAT,1\nCORN,many\n", ":2: 'many' is not a finite number");
+  expect_bad("a.csv", "WHEAT,many\nCORN,1\n", ":1: 'many' is not a finite number");
+  expect_bad("a.csv", "WHEAT,\nCORN,1\n", ":1: expected a name and a number");
+  expect_bad("a.csv", "WHEAT,1\nname,value\nCORN,1\n", ":2: 'value' is not a finite number");
   expect_bad("a.csv", "WHEAT,nan\nCORN,1\n", ":1: 'nan' is not a finite number");
   expect_bad("a.csv", "WHEAT;1,5\n", ":1: '1,5' has a decimal or grouping comma");
   expect_bad("a.csv", "WHEAT,1\nCORN,1,5\n", ":2: expected a name and a number");

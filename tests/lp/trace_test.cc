@@ -38,10 +38,22 @@ TEST(Trace, ShowsAPivotInTheModelsUnitsWithItsNamesAsText) {
 TEST(Trace, SaysWhereAFileIsDamaged) {
   const std::string header = trace_of(Model{});
   EXPECT_THAT([] { read_trace(TemporaryFile("a,b\n").path()); },
-              ThrowsMessage<Error>(HasSubstr(":1: a trace starts with iteration,")));
-  for (const char* row : {"1,x,2,rest\n", "1,-1,2,rest\n", "1,,2,rest\n", "1,2,3"}) {
+              ThrowsMessage<Error>(HasSubstr(":1: a trace needs the columns")));
+  for (const char* row : {"1,x,2,rest\n", "1,-1,2,rest\n", "1,,2,rest\n", "1,2.5,3,rest"}) {
     EXPECT_THAT([&] { read_trace(TemporaryFile(header + row).path()); },
                 ThrowsMessage<Error>(HasSubstr(":2: expected a whole number")));
+  }
+  EXPECT_THAT([&] { read_trace(TemporaryFile(header + "1,2,3").path()); },
+              ThrowsMessage<Error>(HasSubstr(":2: the line has too few cells")));
+}
+
+TEST(Trace, IsReadAsASpreadsheetSavesIt) {
+  for (const char* text : {
+           "iteration,entering_variable,leaving_variable,step\r1,2,3,4\r\r2,5,6,7\r",
+           "sep=;\r\nEntering_Variable;LEAVING_VARIABLE;step\r\n2;3;0,5\r\n;;\r\n5;6;1,5\x1a",
+           "\xef\xbb\xbf\"leaving_variable\"\t\"entering_variable\"\n\"3\"\t 2.0\n6\t5e0\n",
+       }) {
+    EXPECT_EQ(read_trace(TemporaryFile(text).path()), (std::vector<Exchange>{{2, 3}, {5, 6}}));
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "lp/src/lp_format/expressions.h"
 #include "lp/src/lp_format/tokens.h"
+#include "lp/src/text/lines.h"
 #include "lshaped/lp/lp_format.h"
 
 namespace lshaped::lp {
@@ -55,7 +56,9 @@ class LpParser {
     if (tokens_.at(kLabel)) model_.objective_name = tokens_.take().text;
     const int line = tokens_.current().line;
     objective_ = expressions_.read_objective();
-    if (std::isinf(objective_.constant)) fail(line, "the objective's constant is infinite");
+    if (std::abs(objective_.constant) >= text::kInfiniteMagnitude) {
+      fail(line, "the objective's constant is infinite");
+    }
     if (tokens_.at(kLabel)) {
       tokens_.fail("expected Subject To before '{}'; there can be only one objective",
                    {tokens_.current().text});
@@ -73,11 +76,18 @@ class LpParser {
       } else if (keyword.kind == kUnsupported) {
         fail(keyword.line, "the {} section is not supported", {keyword.text});
       } else {
-        Column& column = read_known_column();
-        column.is_integer = true;
-        column.is_binary |= keyword.kind == kBinary;
+        read_integer(keyword.kind == kBinary);
       }
     }
+  }
+
+  void read_integer(bool is_binary) {
+    if (tokens_.at(kName) && !column_names_.contains(tokens_.current().text)) {
+      tokens_.fail("unknown column '{}'", {tokens_.current().text});
+    }
+    Column& column = read_column();
+    column.is_integer = true;
+    column.is_binary |= is_binary;
   }
 
   [[nodiscard]] bool at_relation() const {
@@ -91,6 +101,7 @@ class LpParser {
 
   // The row or column stands on the relation's left, and the value on its right.
   void impose(const Token& relation, double value, Limits& limits) {
+    value = text::infinite_if_huge(value);
     if (relation.kind != kLess) {
       limits.lower = value;
       limits.lower_line = relation.line;
@@ -155,11 +166,11 @@ class LpParser {
     if (!tokens_.at(kName)) {
       const double value = expressions_.read_number();
       const Token relation = read_relation("<=, >= or = in a bound");
-      Limits& limits = read_known_column().limits;
+      Limits& limits = read_column().limits;
       impose(mirrored(relation), value, limits);
       return read_far_side(relation, 0, limits);
     }
-    Limits& limits = read_known_column().limits;
+    Limits& limits = read_column().limits;
     if (tokens_.at(kName) && text::matches(tokens_.current().text, "FREE")) {
       limits = {.lower_line = tokens_.take().line};
     } else {
@@ -168,7 +179,7 @@ class LpParser {
     }
   }
 
-  Column& read_known_column() {
+  Column& read_column() {
     const Token name = tokens_.current();
     const int known = column_names_.size();
     const int column = expressions_.read_column();

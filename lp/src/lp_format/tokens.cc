@@ -145,7 +145,7 @@ bool Tokens::scan_keyword() {
   if (is_first) margin_ = indent;
   for (const auto& [phrase, kind] : is_first ? std::span<const Spelling>(kSenses) : kSections) {
     const char* end = past_phrase(rest_.data(), phrase);
-    if (end == nullptr) continue;
+    if (end == nullptr || (kind == kConstraints && has_constraints_)) continue;
     const std::string_view word(rest_.data(), end);
     const char* next = past_spaces(end);
     if (*next == ':') {
@@ -155,7 +155,12 @@ bool Tokens::scan_keyword() {
       // It is a column if it is used as one, or is known as one and indented.
       const bool goes_on = is_one_of(*next, kind == kConstraints ? "<>=*^" : "<>=*^+-");
       if (goes_on || (columns_.contains(word) && indent > margin_)) return false;
+      if (columns_.contains(word)) {
+        diagnostics_.warn(line_, "taking '{}' for a keyword; indent it if the column is meant",
+                          {word});
+      }
     }
+    has_constraints_ |= kind == kConstraints;
     return emit(kind, end - rest_.data());
   }
   return false;
@@ -201,8 +206,7 @@ bool Tokens::scan_number() {
     fail(text::kSeparatorError, {{start, past_digits(end + 1)}});
   }
   emit(kNumber, end - start);
-  const double value = text::parse_number(token_.text);
-  token_.value = value < text::kInfiniteMagnitude ? value : HUGE_VAL;
+  token_.value = text::infinite_if_huge(text::parse_number(token_.text));
   return true;
 }
 
@@ -222,6 +226,11 @@ void Tokens::scan_name() {
   }
   if (name.starts_with('(') && name.find(')') == std::string_view::npos) {
     fail("'{}' opens a parenthesis; multiply it out", {name});
+  }
+  // In Shift JIS and GBK, the second byte of a character may be a backslash.
+  if (*end == '\\' && (name.back() & 0x80) != 0) {
+    fail("a backslash touches '{}'; put a blank before a comment, or save the file as UTF-8",
+         {name});
   }
   if (matches(name, "NAN")) fail("'{}' is not a number", {name});
   token_.value = HUGE_VAL;

@@ -86,7 +86,8 @@ class Tokens {
   Token token_;
   int line_ = 1;
   const char* line_start_;
-  std::ptrdiff_t margin_ = -1;  // The indentation of the first keyword, once that is read.
+  bool has_constraints_ = false;  // From their keyword on, "st" is a name.
+  std::ptrdiff_t margin_ = -1;    // The indentation of the first keyword, once that is read.
 };
 
 }  // namespace lshaped::lp

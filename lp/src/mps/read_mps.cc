@@ -66,7 +66,10 @@ class MpsParser {
     }
     if (lines_[0].starts_with('\\') ||
         matches_any(lines_[0].substr(0, 5), {"MIN", "MAX", "MINIM", "MAXIM"})) {
-      lines_.fail("unknown section '{}'; a file in the LP format must be named .lp", {lines_[0]});
+      lines_.fail(
+          "unknown section '{}'; the LP format is read only from a file named .lp, and never as an "
+          "SMPS core",
+          {lines_[0]});
     }
     lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
                                    : "unknown section '{}'; a line of data must be indented",

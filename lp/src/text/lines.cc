@@ -12,6 +12,7 @@
 namespace lshaped::text {
 namespace {
 
+constexpr std::string_view kLongLineError = "the line is longer than the limit of {} bytes";
 constexpr int kWindow = 64;
 static_assert(kWindow <= Buffer::kPadding);
 
@@ -142,6 +143,20 @@ double Lines::infinity(int field, double value) const {
     fail(kSeparatorError, {fields_[field]});
   }
   fail("'{}' is not a number", {fields_[field]});
+}
+
+std::vector<std::string_view> lines_of(const File& file) {
+  std::vector<std::string_view> lines;
+  for (std::string_view rest = file.text(); !rest.empty();) {
+    lines.push_back(rest.substr(0, rest.find_first_of("\r\n")));
+    if (std::ssize(lines.back()) > kMaxLineLength) {
+      Diagnostics(file.path())
+          .fail(static_cast<int>(lines.size()), kLongLineError, {std::to_string(kMaxLineLength)});
+    }
+    rest.remove_prefix(lines.back().size());
+    if (!rest.empty()) rest.remove_prefix(rest.starts_with("\r\n") ? 2 : 1);
+  }
+  return lines;
 }
 
 void parse_free_or_fixed(const File& file, const WarningHandler& warn,

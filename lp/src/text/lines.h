@@ -15,11 +15,14 @@
 namespace lshaped::text {
 
 inline constexpr std::ptrdiff_t kMaxLineLength = 1 << 16;
-inline constexpr std::string_view kLongLineError = "the line is longer than the limit of {} bytes";
 inline constexpr std::string_view kSeparatorError =
     "'{}' has a decimal comma or a thousands separator; write numbers like 1234.5";
 // A magnitude from this on means infinity.
 inline constexpr double kInfiniteMagnitude = 1e30;
+
+inline double infinite_if_huge(double value) {
+  return std::abs(value) >= kInfiniteMagnitude ? std::copysign(HUGE_VAL, value) : value;
+}
 
 enum class Layout : std::uint8_t {
   kFree,   // Whitespace parts the fields.
@@ -78,6 +81,9 @@ class Lines {
   std::vector<std::string_view> fields_;
   Diagnostics diagnostics_;
 };
+
+// Every line, without its ending. Throws an Error if one is too long.
+std::vector<std::string_view> lines_of(const File& file);
 
 // Calls `parse` in the free layout and, if that throws an Error, in the fixed one. Delivers the
 // warnings of the reading that succeeded, or throws the error of the one that came further.

@@ -46,6 +46,12 @@ inline std::uint32_t hash(std::string_view word) {
   return mix(mix(state ^ tail_of(word))) >> 32;
 }
 
+inline std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kBlanks = " \t\r\n";
+  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+}
+
 inline char capital(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c; }
 
 // Whether the words are the same but for the case of ASCII letters.

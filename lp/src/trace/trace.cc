@@ -1,44 +1,46 @@
 #include "lshaped/lp/trace.h"
 
 #include <algorithm>
-#include <charconv>
+#include <cmath>
+#include <limits>
 #include <ostream>
 #include <string_view>
 
 #include "lp/src/analysis/variables.h"
 #include "lp/src/requirements.h"
-#include "lp/src/text/diagnostics.h"
-#include "lp/src/text/file.h"
+#include "lp/src/text/csv.h"
+#include "lp/src/text/lines.h"
 #include "lp/src/text/number.h"
 
 namespace lshaped::lp {
 namespace {
 
-// A row and a column may share a name, so a replay goes by the numbers. They come before any text.
-constexpr std::string_view kLeadingHeader = "iteration,entering_variable,leaving_variable,";
-constexpr std::string_view kOtherHeader =
+// A row and a column may share a name, so a replay goes by the numbers.
+constexpr std::string_view kHeader =
+    "iteration,entering_variable,leaving_variable,"
     "entering,leaving,algorithm,phase,step,objective,infeasibility,fill,growth,seconds";
 
-// Quoted, and behind an apostrophe if a spreadsheet would take it for a formula.
-std::string text_cell(std::string_view name) {
-  const std::size_t first = name.find_first_not_of('\'');
-  const bool is_formula = first < name.size() && name.find_first_of("=+-@\t\r") == first;
-  std::string cell = is_formula ? "\"'" : "\"";
-  for (const char c : name) cell.append(c == '"' ? 2 : 1, c == '\n' ? ' ' : c);
-  return cell + '"';
-}
-
-std::string_view take_until(char separator, std::string_view& text) {
-  const std::string_view taken = text.substr(0, text.find(separator));
-  text.remove_prefix(std::min(taken.size() + 1, text.size()));
-  return taken;
+Exchange exchange_in(const std::vector<std::string>& cells, const text::CsvHeader& header,
+                     const text::Diagnostics& diagnostics, int line) {
+  const auto variable = [&](int column) {
+    // Without the cell after it, a number may have lost digits.
+    if (std::ssize(cells) < std::min(column + 2, header.width)) {
+      diagnostics.fail(line, "the line has too few cells; is the file cut short?");
+    }
+    const double value = text::parse_number(cells[column]);
+    if (value != std::floor(value) || value < 0 || value > std::numeric_limits<int>::max()) {
+      diagnostics.fail(line, "expected a whole number, not '{}'", {cells[column]});
+    }
+    return static_cast<int>(value);
+  };
+  return {.entering = variable(header.columns[0]), .leaving = variable(header.columns[1])};
 }
 
 }  // namespace
 
 TraceWriter::TraceWriter(const Model& model, std::ostream& out)
     : model_(&model), out_(&out), start_(std::chrono::steady_clock::now()) {
-  out << kLeadingHeader << kOtherHeader << '\n';
+  out << kHeader << '\n';
 }
 
 bool TraceWriter::operator()(const Iteration& iteration) const {
@@ -48,7 +50,7 @@ bool TraceWriter::operator()(const Iteration& iteration) const {
   for (const int variable : {iteration.entering, iteration.leaving}) {
     require_index("traced variable", variable, model_->columns() + model_->rows());
     numbers += ',' + std::to_string(variable);
-    names += ',' + text_cell(variable_name(*model_, variable));
+    names += ',' + text::text_cell(variable_name(*model_, variable));
   }
   *out_ << numbers << names << (iteration.algorithm == Algorithm::kDual ? ",dual," : ",primal,")
         << iteration.phase;
@@ -62,26 +64,21 @@ bool TraceWriter::operator()(const Iteration& iteration) const {
 std::vector<Exchange> read_trace(const std::string& path) {
   const text::File file(path);
   const text::Diagnostics diagnostics(path);
-  std::string_view rest = file.text();
-  if (!take_until('\n', rest).starts_with(kLeadingHeader)) {
-    diagnostics.fail(1, "a trace starts with {}", {kLeadingHeader});
-  }
+  std::optional<text::CsvHeader> header;
   std::vector<Exchange> pivots;
-  for (int number = 2; !rest.empty(); ++number) {
-    std::string_view line = take_until('\n', rest);
-    if (line.find_first_not_of(", \r") == std::string_view::npos) continue;
-    const auto take_number = [&] {
-      const std::string_view cell = take_until(',', line);
-      int value = -1;
-      const char* const end = cell.data() + cell.size();
-      if (std::from_chars(cell.data(), end, value).ptr != end || value < 0 || line.empty()) {
-        diagnostics.fail(number, "expected a whole number and more cells, not '{}'", {cell});
-      }
-      return value;
-    };
-    take_number();
-    pivots.push_back({.entering = take_number(), .leaving = take_number()});
+  int number = 0;
+  for (const std::string_view line : text::lines_of(file)) {
+    ++number;
+    if (!header) {
+      header = text::as_header(line, {"entering_variable", "leaving_variable"});
+      continue;
+    }
+    const auto cells = text::split_cells(line, header->separator);
+    if (!cells) diagnostics.fail(number, text::kOpenQuoteError);
+    if (!cells->empty()) pivots.push_back(exchange_in(*cells, *header, diagnostics, number));
   }
+  if (!header)
+    diagnostics.fail(1, "a trace needs the columns entering_variable and leaving_variable");
   return pivots;
 }
 

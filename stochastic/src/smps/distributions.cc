@@ -23,7 +23,7 @@ bool agree(double a, double b) {
 int DistributionBuilder::add_distribution(std::string_view name, int label) {
   if (program_.stages() < 2) lines_.fail("nothing can be random: the time file has one period");
   close();
-  result_.distributions.push_back({name, lines_.line(), label});
+  result_.distributions.push_back({.name = name, .line = lines_.line(), .label = label});
   return static_cast<int>(result_.distributions.size()) - 1;
 }
 
@@ -64,6 +64,12 @@ void DistributionBuilder::open_term(int distribution, std::optional<Law> law) {
 }
 
 void DistributionBuilder::inherit(int parent, int stages) {
+  if (size_ > allowance_) {
+    const auto counted = counted_sizes_.find({current_, parent});
+    uncopied_ = counted != counted_sizes_.end() ? counted->second
+                                                : static_cast<int>(values_->column(parent).size());
+    return;
+  }
   for (int k = values_->starts[parent]; k < values_->starts[parent + 1]; ++k) {
     const lp::Entry entry = values_->entries[k];
     if (stage_of(entry) >= stages) break;
@@ -134,6 +140,7 @@ void DistributionBuilder::claim(int site) {
   use.index = static_cast<int>(result_.locations.size());
   result_.locations.push_back(location);
   positions_.push_back(-1);
+  ++(*this)[current_].locations;
   if (label != Distribution::kUnlabelled && stage > std::max(label, 1) &&
       location.kind != Location::Kind::kConstant) {
     lines_.warn("{} belongs to period '{}' but is labelled '{}'; it becomes known as labelled",
@@ -171,9 +178,15 @@ void DistributionBuilder::close() {
                               "the first period cannot vary, but this scenario keeps a value of "
                               "the core there that the first scenario changes");
   }
-  size_ += std::ssize(values_->entries) - values_->starts.back();
+  int size = static_cast<int>(values_->entries.size()) - values_->starts.back();
+  if (uncopied_ > 0) {
+    size = std::min(size + std::exchange(uncopied_, 0), (*this)[current_].locations);
+    counted_sizes_[{current_, values_->columns()}] = size;
+  }
+  size_ += size;
   if (size_ > kMaxSize) {
-    lines_.fail("the outcomes hold more values than the limit of {}", {std::to_string(kMaxSize)});
+    lines_.fail("with what they inherit, the outcomes hold more values than the limit of {}",
+                {std::to_string(kMaxSize)});
   }
   if (sorts_by_stage_) {
     std::ranges::stable_sort(std::span(values_->entries).subspan(values_->starts.back()), {},

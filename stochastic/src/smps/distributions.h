@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "lp/src/text/lines.h"
@@ -19,6 +21,7 @@ struct Distribution {
 
   std::string_view name;
   int line = 0;
+  int locations = 0;        // How many of them it makes random.
   int label = kUnlabelled;  // The stage that the file gives it.
   Outcomes outcomes;
   std::vector<Branch> branches;  // One for each outcome, in a list of scenarios.
@@ -42,8 +45,10 @@ class DistributionBuilder {
  public:
   static constexpr int kNoParent = -1;
 
-  DistributionBuilder(text::Lines& lines, const Program& program, const std::vector<Site>& sites)
-      : lines_(lines), program_(program), sites_(sites) {}
+  // Once the outcomes hold `allowance` values, what they inherit is counted but no longer copied.
+  DistributionBuilder(text::Lines& lines, const Program& program, const std::vector<Site>& sites,
+                      std::int64_t allowance)
+      : lines_(lines), program_(program), sites_(sites), allowance_(allowance) {}
 
   int add_distribution(std::string_view name, int label);
   [[nodiscard]] Distribution& operator[](int index) { return result_.distributions[index]; }
@@ -59,6 +64,8 @@ class DistributionBuilder {
   void close();
   [[nodiscard]] bool is_open() const { return current_ >= 0; }
 
+  // Whether all that the outcomes inherit has been copied.
+  [[nodiscard]] bool is_whole() const { return counted_sizes_.empty(); }
   Randomness finish() &&;
 
  private:
@@ -82,16 +89,20 @@ class DistributionBuilder {
   text::Lines& lines_;
   const Program& program_;
   const std::vector<Site>& sites_;
+  std::int64_t allowance_;
   Randomness result_;
   std::vector<Use> uses_;
   std::vector<int> positions_;  // For each location, where it was last put among the entries.
   std::int64_t outcome_count_ = 0;
   std::int64_t size_ = 0;
+  // By distribution and outcome: a bound on the values of each that lacks what it inherits.
+  std::map<std::pair<int, int>, int> counted_sizes_;
 
   // Of the open outcome.
   int current_ = -1;
   int line_ = 0;
   lp::SparseMatrix* values_ = nullptr;
+  int uncopied_ = 0;
   int first_own_stage_ = 0;
   bool sorts_by_stage_ = false;  // So that a child looks at no more values than it inherits.
   // How many certain values differ from the core's, and how many of those it has yet to state.

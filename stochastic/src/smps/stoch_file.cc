@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
 #include <unordered_map>
 #include <utility>
@@ -18,6 +19,7 @@ constexpr int kAbsent = text::NameTable::kAbsent;
 static_assert(kAbsent == Distribution::kUnlabelled);
 // Few files spend fewer bytes on a value. Memory that is reserved but not used costs nothing.
 constexpr std::size_t kBytesPerValue = 16;
+constexpr std::int64_t kFewValues = 1 << 20;
 
 std::optional<Law::Kind> law_named(std::string_view word) {
   if (matches(word, "UNIFORM")) return Law::Kind::kUniform;
@@ -31,15 +33,16 @@ std::optional<Law::Kind> law_named(std::string_view word) {
 class StochParser {
  public:
   StochParser(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
-              const Program& program, bool inherit_from_core)
+              const Program& program, bool inherit_from_core, std::int64_t allowance)
       : lines_(lines),
         core_(core),
         periods_(periods),
         inherit_from_core_(inherit_from_core),
         targets_(lines, core, program),
-        builder_(lines, program, targets_.sites()) {}
+        builder_(lines, program, targets_.sites(), allowance) {}
 
-  StochFile parse() && {
+  // Nothing if the allowance of values ran out.
+  std::optional<StochFile> parse() && {
     if (!lines_.next()) lines_.fail("the file is empty");
     const bool has_title = matches_any(lines_[0], {"STOCH", "NAME"});
     if (has_title && next()) {
@@ -50,6 +53,7 @@ class StochParser {
     if (ended_ && has_title && !lines_.ends_in_line_break()) {
       lines_.fail("the file ends within a line, without ENDATA; is it cut short?");
     }
+    if (!builder_.is_whole()) return std::nullopt;
     StochFile file = {std::move(builder_).finish(), !ended_};
     look_past_end();
     return file;
@@ -320,7 +324,17 @@ class StochParser {
 
 StochFile parse_stoch(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
                       const Program& program, bool inherit_from_core) {
-  return StochParser(lines, core, periods, program, inherit_from_core).parse();
+  const auto parse = [&](std::int64_t allowance) {
+    return StochParser(lines, core, periods, program, inherit_from_core, allowance).parse();
+  };
+  // By inheritance a small file can stand for gigabytes. Such a file is first only counted, so that
+  // one beyond the limit is refused before the memory is taken.
+  const text::Lines start = lines;
+  if (auto file = parse(kFewValues + static_cast<std::int64_t>(lines.bytes_left()))) {
+    return std::move(*file);
+  }
+  lines = start;
+  return *parse(std::numeric_limits<std::int64_t>::max());
 }
 
 }  // namespace lshaped::stochastic
