@@ -47,7 +47,7 @@ class Cursor : public std::streambuf {
 // What a person may have meant where the parser stopped.
 std::string_view advice(std::string_view before, std::string_view rest) {
   if (rest.starts_with("Inf") || rest.starts_with("NaN")) {
-    return "; JSON has no Infinity or NaN, so write null for no bound";
+    return "; JSON has no Infinity or NaN, and a missing bound is null";
   }
   if (rest.starts_with('/') || rest.starts_with('#')) return "; JSON has no comments";
   if (rest.starts_with('\'') || rest.starts_with('\xe2')) {
@@ -56,6 +56,8 @@ std::string_view advice(std::string_view before, std::string_view rest) {
   if ((rest.starts_with(']') || rest.starts_with('}')) && text::trimmed(before).ends_with(',')) {
     return "; remove the comma after the last item";
   }
+  if (rest.starts_with('`')) return "; remove the code fence";
+  if (before.ends_with('\\')) return "; write a backslash twice, and save the file as UTF-8";
   const auto ends_in_digit = [&] {
     return !before.empty() && before.back() >= '0' && before.back() <= '9';
   };

@@ -151,6 +151,8 @@ TEST_F(SavedFiles, ThatAreAmbiguousAreRefusedWithTheCause) {
                                        {"NaN", "no Infinity or NaN"},
                                        {"12 // s", "no comments"},
                                        {"“12”", "straight double quotes"},
+                                       {"```", "code fence"},
+                                       {"\"\x95\\x\"", "save the file as UTF-8"},
                                        {"[12,]", "remove the comma"}}) {
     write("lift.json", lift);
     edit("lift.json", "\"horizon\": 12", "\"horizon\": "s + horizon);

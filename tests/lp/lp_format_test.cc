@@ -190,6 +190,7 @@ TEST(LpFormat, AnErrorGivesTheLineAndTheFault) {
       {edited(kText, "3 y", "[ y^2 ]"), "lp:2: expected / 2 after ]"},
       {edited(kText, "3 y", "[ y^3 ]/2"), "lp:2: expected the exponent 2"},
       {with_row("x y <= 4"), "lp:4: expected +, -, <=, >= or =, but found 'y'"},
+      {with_row("2 10x <= 4"), "lp:4: '10' follows another number"},
       {with_row("x <= y"), "lp:4: the right-hand side must be one number"},
       {with_row("x <= 4 - y"), "lp:4: the right-hand side must be one number"},
       {with_row("x <= 2 y"), "lp:4: the right-hand side must be one number"},

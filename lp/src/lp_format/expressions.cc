@@ -62,6 +62,10 @@ void Expressions::read_term(double sign, Expression& sum) {
   double value = sign;
   if (tokens_.at(kNumber)) {
     value *= tokens_.take().value;
+    if (tokens_.at(kNumber) && !tokens_.current().starts_line) {
+      tokens_.fail("'{}' follows another number; a name cannot start with a digit",
+                   {tokens_.current().text});
+    }
     if (!tokens_.skip(kTimes) && !tokens_.at(kName)) {
       sum.constant += value;
       if (std::isnan(sum.constant)) tokens_.fail("infinities of both signs are added");
