@@ -67,14 +67,6 @@ std::string padded(std::string_view text, std::size_t columns) {
   return std::string(text).append(columns - std::min(columns, width(text)), ' ');
 }
 
-std::string lower_case(std::string_view text) {
-  std::string result(text);
-  for (char& c : result) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return result;
-}
-
 // Adding zero turns −0 into 0.
 std::string rounded(double number, int digits) {
   std::array<char, 32> buffer{};

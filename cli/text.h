@@ -19,8 +19,6 @@ std::size_t width(std::string_view text);
 // Followed by spaces up to `columns` characters.
 std::string padded(std::string_view text, std::size_t columns);
 
-std::string lower_case(std::string_view text);
-
 // For people.
 std::string rounded(double number, int digits = 10);
 

@@ -12,8 +12,7 @@ function(lshaped_readers)
   target_include_directories(readers PUBLIC ${root})
 endfunction()
 
-set(program_sources cli/csv.cc cli/text.cc cli/input/json_values.cc cli/input/paths.cc
-                    cli/input/value_file.cc)
+set(program_sources cli/csv.cc cli/text.cc cli/input/json_values.cc cli/input/value_file.cc)
 if(PROJECT_IS_TOP_LEVEL)
   set(LSHAPED_SANITIZE ON)
   include(${root}/cmake/settings.cmake)

@@ -3,20 +3,17 @@
 #include <string>
 #include <vector>
 
-#include "lshaped/stochastic/smps.h"
+#include "lp/src/text/path.h"
+#include "stochastic/src/smps/find_files.h"
 
 namespace lshaped::cli {
 
-// In lower case, with its dot.
-std::string extension_of(const std::string& path);
+using stochastic::find_problem_files;
+using text::extension_of;
+using text::unpacked_extension_of;
 
-// The same, but of what a ".gz" file holds.
-std::string unpacked_extension_of(const std::string& path);
-
-bool names_control_problem(const std::vector<std::string>& inputs);
-
-// Finds the files of any other problem that the command line names. A plain LP has only a core.
-// Throws an Error if one is missing, or if several could be meant.
-stochastic::SmpsFiles find_problem_files(const std::vector<std::string>& inputs);
+inline bool names_control_problem(const std::vector<std::string>& inputs) {
+  return inputs.size() == 1 && unpacked_extension_of(inputs[0]) == ".json";
+}
 
 }  // namespace lshaped::cli

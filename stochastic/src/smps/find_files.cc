@@ -1,35 +1,31 @@
-#include "cli/input/paths.h"
+#include "stochastic/src/smps/find_files.h"
 
 #include <algorithm>
 #include <cstdint>
 #include <filesystem>
 
-#include "cli/input/text_file.h"
-#include "cli/text.h"
+#include "lp/src/text/lines.h"
+#include "lp/src/text/path.h"
 #include "lp/src/text/words.h"
 
-namespace lshaped::cli {
+namespace lshaped::stochastic {
 namespace {
 
 namespace fs = std::filesystem;
-using stochastic::SmpsFiles;
 
 constexpr std::size_t kMostNamesInMessage = 6;
 
-enum class Kind : std::uint8_t { kCore, kTime, kStoch, kList, kMps, kJson, kOther };
+enum class Kind : std::uint8_t { kCore, kTime, kStoch, kList, kMps, kOther };
 
-fs::path unpacked_name(const fs::path& path) {
-  return extension_of(path) == ".gz" ? path.stem() : path.filename();
-}
+std::string stem_of(const fs::path& path) { return fs::path(text::unpacked_name(path)).stem(); }
 
 Kind kind_of(const fs::path& path) {
-  const std::string extension = unpacked_extension_of(path);
+  const std::string extension = text::unpacked_extension_of(path);
   if (extension == ".cor" || extension == ".core") return Kind::kCore;
   if (extension == ".tim" || extension == ".time") return Kind::kTime;
   if (extension == ".sto" || extension == ".stoch" || extension == ".stoc") return Kind::kStoch;
   if (extension == ".smps") return Kind::kList;
   if (extension == ".mps") return Kind::kMps;
-  if (extension == ".json") return Kind::kJson;
   return Kind::kOther;
 }
 
@@ -96,8 +92,8 @@ class Siblings {
     std::vector<fs::path> exact;
     std::vector<fs::path> loose;
     for (const fs::path& path : all(kind)) {
-      const std::string stem = unpacked_name(path).stem();
-      if (lower_case(stem) != lower_case(stem_) || !is_file(path)) continue;
+      const std::string stem = stem_of(path);
+      if (!text::matches(stem, stem_) || !is_file(path)) continue;
       (stem == stem_ ? exact : loose).push_back(path);
     }
     return exact.empty() ? loose : exact;
@@ -120,21 +116,23 @@ fs::path listed_path(const fs::path& folder, std::string_view line) {
 
 SmpsFiles read_list(const std::string& path) {
   const std::string expected = "an .smps file names the core, time and stoch files, one a line";
-  const TextFile file(path);
+  const text::File file(path);
+  const text::Diagnostics faults(path);
   std::vector<std::string> files;
   int number = 0;
-  for (const std::string_view raw_line : file.lines()) {
+  for (const std::string_view raw_line : text::lines_of(file)) {
     ++number;
     const std::string_view line = text::trimmed(raw_line);
     if (line.empty() || line.starts_with('*') || line.starts_with('#')) continue;
-    if (files.size() == 3) file.fail(number, "a fourth name; " + expected);
+    if (files.size() == 3) faults.fail(number, "a fourth name; " + expected);
     files.push_back(listed_path(fs::path(path).parent_path(), line));
     if (!is_file(files.back())) {
-      file.fail(number, "there is no file " + in_quotes(files.back()) + "; " + expected);
+      faults.fail(number, "there is no file '{}'; " + expected, {files.back()});
     }
   }
   if (files.size() < 3) {
-    file.fail(std::max(number, 1), "only " + counted(std::ssize(files), "name") + "; " + expected);
+    faults.fail(number, "only {} name{}; " + expected,
+                {std::to_string(files.size()), files.size() == 1 ? "" : "s"});
   }
   return {files[0], files[1], files[2]};
 }
@@ -158,7 +156,7 @@ SmpsFiles from_one(const std::string& input) {
     case Kind::kCore:
     case Kind::kTime:
     case Kind::kStoch:
-      return Siblings(input, unpacked_name(input).stem()).smps_files();
+      return Siblings(input, stem_of(input)).smps_files();
     case Kind::kList:
       return read_list(input);
     default:
@@ -167,18 +165,6 @@ SmpsFiles from_one(const std::string& input) {
 }
 
 }  // namespace
-
-std::string extension_of(const std::string& path) {
-  return lower_case(fs::path(path).extension().string());
-}
-
-std::string unpacked_extension_of(const std::string& path) {
-  return extension_of(unpacked_name(path));
-}
-
-bool names_control_problem(const std::vector<std::string>& inputs) {
-  return inputs.size() == 1 && kind_of(inputs[0]) == Kind::kJson;
-}
 
 SmpsFiles find_problem_files(const std::vector<std::string>& inputs) {
   if (std::ranges::count(inputs, "") > 0) throw Error("the name of an input file is empty");
@@ -194,8 +180,8 @@ SmpsFiles find_problem_files(const std::vector<std::string>& inputs) {
       return {inputs[0], inputs[1], inputs[2]};
     default:
       throw Error("expected one file, or CORE TIME [STOCH], but got " +
-                  counted(std::ssize(inputs), "file") + "; see lshaped --help");
+                  std::to_string(inputs.size()) + " files");
   }
 }
 
-}  // namespace lshaped::cli
+}  // namespace lshaped::stochastic
