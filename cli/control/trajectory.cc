@@ -3,11 +3,11 @@
 #include <ostream>
 
 #include "cli/text.h"
+#include "control/src/read_problem.h"
 
 namespace lshaped::cli {
 namespace {
 
-using control::LimitKind;
 using control::Problem;
 using control::Stretch;
 
@@ -16,23 +16,6 @@ constexpr int kMostPanels = 6;
 
 std::string indexed(std::string_view name, int index) {
   return std::string(name).append("[").append(std::to_string(index)).append("]");
-}
-
-std::string path_of(const Stretch& stretch) {
-  const std::string side = stretch.is_upper ? ".upper" : ".lower";
-  switch (stretch.kind) {
-    case LimitKind::kControlBound:
-      return indexed("control_bounds" + side, stretch.index);
-    case LimitKind::kStateBound:
-      return indexed("state_bounds" + side, stretch.index);
-    case LimitKind::kControlConstraint:
-      return indexed("control_constraints", stretch.index) + side;
-    case LimitKind::kStateConstraint:
-      return indexed("state_constraints", stretch.index) + side;
-    case LimitKind::kTerminalState:
-      break;
-  }
-  return indexed("terminal_state", stretch.index);
 }
 
 // Dividing last gives 0.3, where 3 · 0.1 would not.

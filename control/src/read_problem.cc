@@ -1,15 +1,16 @@
+#include "control/src/read_problem.h"
+
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <limits>
 #include <numeric>
 #include <string_view>
 
-#include "control/src/json.h"
 #include "lp/src/text/diagnostics.h"
 #include "lp/src/text/file.h"
 #include "lp/src/text/number.h"
 #include "lp/src/text/words.h"
-#include "lshaped/control/problem.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::control {
@@ -56,10 +57,10 @@ const Json* member_of(const Json& json, std::string_view key) {
   return found == members->end() ? nullptr : &found->json;
 }
 
-// A JSON value that knows its file and its path. It borrows its parent.
+// A JSON value that knows its path, and its file if it has one. It borrows its parent.
 class Node {
  public:
-  Node(const Json& json, const text::Diagnostics& file, const Node* parent = nullptr,
+  Node(const Json& json, const text::Diagnostics* file, const Node* parent = nullptr,
        const char* key = nullptr, int index = 0)
       : json_(json), file_(file), parent_(parent), key_(key), index_(index) {}
 
@@ -150,7 +151,9 @@ class Node {
   }
 
   [[noreturn]] void fail(int line, const std::string& what) const {
-    file_.fail(line, parent_ == nullptr ? what : path() + ": " + what);
+    const std::string message = parent_ == nullptr ? what : path() + ": " + what;
+    if (file_ == nullptr) throw Error(message);
+    file_->fail(line, message);
   }
 
   [[noreturn]] void fail_expecting(std::string_view what) const {
@@ -168,7 +171,7 @@ class Node {
   }
 
   const Json& json_;
-  const text::Diagnostics& file_;
+  const text::Diagnostics* file_;
   const Node* parent_;
   const char* key_;
   int index_;
@@ -275,10 +278,28 @@ int line_of(std::string_view message, const Json& json) {
 
 }  // namespace
 
+std::string path_of(const Stretch& stretch) {
+  constexpr std::array kKeys = {"control_bounds", "state_bounds", "control_constraints",
+                                "state_constraints", "terminal_state"};
+  const std::string key = kKeys.at(static_cast<std::size_t>(stretch.kind));
+  const std::string side = stretch.is_upper ? ".upper" : ".lower";
+  const std::string index = '[' + std::to_string(stretch.index) + ']';
+  if (stretch.kind == LimitKind::kTerminalState) return key + index;
+  const bool is_bound =
+      stretch.kind == LimitKind::kControlBound || stretch.kind == LimitKind::kStateBound;
+  return is_bound ? key + side + index : key + index + side;
+}
+
+Problem problem_of(const Json& json) {
+  Problem problem = Reader().read(Node(json, nullptr));
+  validate(problem);
+  return problem;
+}
+
 Problem read_problem(const std::string& path) {
   const Json json = parse_json(path, text::File(path).text());
   const text::Diagnostics file(path);
-  Problem problem = Reader().read(Node(json, file));
+  Problem problem = Reader().read(Node(json, &file));
   try {
     validate(problem);
   } catch (const Error& error) {
