@@ -9,8 +9,10 @@ program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-
   nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev libboost-dev libopenmpi-dev openmpi-bin)
 test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev python3)
 benchmark_packages=(libbenchmark-dev coinor-libclp-dev pkg-config)
+python_packages=("${program_packages[@]}" python3-dev python3-venv git)
 fuzz_packages=("${program_packages[@]}" clang-14 libclang-rt-14-dev llvm-14)
-lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" clang-format-14 git python3-venv)
+lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" "${python_packages[@]}"
+  clang-format-14)
 
 # Not 1, which the program gives for a limit.
 setup_failed() {

@@ -1,0 +1,87 @@
+#include "control/src/read_problem.h"
+#include "lshaped/control/solve.h"
+#include "python/bindings.h"
+#include "python/keywords.h"
+
+namespace lshaped::python {
+namespace {
+
+using control::Json;
+
+// From None, float, str, list and dict, which the Python layer has limited in depth.
+Json json_of(nb::handle value) {
+  Json json;
+  if (nb::isinstance<nb::list>(value)) {
+    auto& list = json.value.emplace<Json::List>();
+    for (const nb::handle item : value) list.push_back(json_of(item));
+  } else if (nb::isinstance<nb::dict>(value)) {
+    auto& members = json.value.emplace<Json::Object>();
+    for (const auto [key, item] : nb::borrow<nb::dict>(value))
+      members.push_back({string_of(key), json_of(item)});
+  } else if (nb::isinstance<nb::str>(value)) {
+    json.value.emplace<std::string>(string_of(value));
+  } else if (!value.is_none()) {
+    json.value.emplace<double>(nb::cast<double>(value));
+  }
+  return json;
+}
+
+// With a row for each time.
+nb::object trajectory_of(const Eigen::MatrixXd& by_time) {
+  if (by_time.size() == 0) return nb::none();
+  return to_numpy(std::span(by_time.data(), by_time.size()))
+      .attr("reshape")(by_time.cols(), by_time.rows());
+}
+
+nb::object limits_of(const std::vector<control::Stretch>& stretches) {
+  nb::list list;
+  for (const control::Stretch& stretch : stretches)
+    list.append(nb::make_tuple(path_of(stretch), stretch.first, stretch.last));
+  return list;
+}
+
+nb::dict solve_problem(const control::Problem& problem, const nb::dict& given) {
+  Session session;
+  Keywords keywords(given);
+  control::Options options;
+  keywords.read_common(options, session);
+  keywords.take_threads();  // One is enough.
+  keywords.choose("method", options.method, control::Method::kLShaped);
+  keywords.choose("cut_rule", options.cut_rule, control::CutRule::kSum);
+  keywords.read("coarse_grid", options.coarse_grid);
+  keywords.finish("a control problem");
+  control::Result result;
+  session.run([&] { result = control::solve(problem, options); });
+
+  nb::dict fields = summary_of(result);
+  fields["method"] = to_string(result.method);
+  fields["iterations"] = result.iterations;
+  fields["feasibility_cuts"] = result.cuts;
+  fields["controls"] = trajectory_of(result.controls);
+  fields["states"] = trajectory_of(result.states);
+  fields["costates"] = trajectory_of(result.costates);
+  if (result.states.size() > 0) fields["active"] = limits_of(result.active);
+  if (!result.conflict.empty()) fields["conflict"] = limits_of(result.conflict);
+  return fields;
+}
+
+}  // namespace
+
+void bind_control(nb::module_& module) {
+  using control::Problem;
+  nb::class_<Problem>(module, "Control")
+      .def("__init__",
+           [](Problem* self, const nb::dict& keys) {
+             new (self) Problem(control::problem_of(json_of(keys)));
+           })
+      .def_ro("steps", &Problem::steps)
+      .def("step_length", &Problem::step_length)
+      .def("solve", solve_problem)
+      .def("extensive_form", [](const Problem& problem) {
+        lp::Model model;
+        Session().run([&] { model = control::extensive_form(problem); });
+        return to_python(model);
+      });
+}
+
+}  // namespace lshaped::python

@@ -1,0 +1,143 @@
+#include "python/convert.h"
+
+#include <algorithm>
+
+#include "lp/src/beale/hessian.h"
+#include "lp/src/requirements.h"
+#include "lshaped/lp/error.h"
+
+namespace lshaped::python {
+namespace {
+
+std::vector<std::string> names_of(nb::handle names) {
+  std::vector<std::string> strings;
+  for (const nb::handle name : names) strings.push_back(string_of(name));
+  return strings;
+}
+
+nb::list to_list(const std::vector<std::string>& names) {
+  nb::list list;
+  for (const std::string& name : names) list.append(to_text(name));
+  return list;
+}
+
+}  // namespace
+
+nb::object to_text(std::string_view text) {
+  PyObject* const decoded = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "backslashreplace");
+  if (decoded == nullptr) throw nb::python_error();
+  return nb::steal(decoded);
+}
+
+std::string string_of(nb::handle text) {
+  Py_ssize_t size = 0;
+  const char* const data = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
+  if (data == nullptr) throw nb::python_error();
+  return {data, data + size};
+}
+
+std::string path_of(nb::handle bytes) {
+  const auto encoded = nb::cast<nb::bytes>(bytes);
+  std::string path(encoded.c_str(), encoded.size());
+  if (path.find('\0') != std::string::npos) throw Error("a path has a null character");
+  return path;
+}
+
+lp::SparseMatrix matrix_of(nb::handle csc) {
+  lp::SparseMatrix matrix{.rows = nb::cast<int>(csc.attr("shape")[0]),
+                          .starts = vector_of<int>(csc.attr("indptr"))};
+  const std::vector<int> indices = vector_of<int>(csc.attr("indices"));
+  const std::vector<double> values = vector_of(csc.attr("data"));
+  const std::vector<int>& starts = matrix.starts;
+  if (indices.size() != values.size() || starts.empty() || starts.front() != 0 ||
+      starts.back() != std::ssize(values) || !std::ranges::is_sorted(starts))
+    throw Error("a sparse matrix's arrays do not fit together");
+  matrix.entries.resize(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) matrix.entries[k] = {indices[k], values[k]};
+  return matrix;
+}
+
+nb::tuple to_python(const lp::SparseMatrix& matrix) {
+  std::vector<int> indices;
+  std::vector<double> values;
+  for (const auto [index, value] : matrix.entries) {
+    indices.push_back(index);
+    values.push_back(value);
+  }
+  return nb::make_tuple(
+      nb::make_tuple(to_numpy(values), to_numpy(indices), to_numpy(matrix.starts)),
+      nb::make_tuple(matrix.rows, matrix.columns()));
+}
+
+std::vector<lp::Row> rows_of(nb::handle rows) {
+  const lp::SparseMatrix transposed = matrix_of(rows[0]);
+  const std::vector<double> lower = vector_of(rows[1]);
+  const std::vector<double> upper = vector_of(rows[2]);
+  lp::require_size("lower", lower.size(), transposed.columns());
+  lp::require_size("upper", upper.size(), transposed.columns());
+  std::vector<lp::Row> list(lower.size());
+  for (int i = 0; i < transposed.columns(); ++i)
+    list[i] = {lower[i], upper[i], {transposed.column(i).begin(), transposed.column(i).end()}};
+  return list;
+}
+
+lp::QuadraticModel model_of(nb::handle model) {
+  const bool maximize = nb::cast<bool>(model.attr("maximize"));
+  lp::QuadraticModel whole{{.sense = maximize ? lp::Sense::kMaximize : lp::Sense::kMinimize,
+                            .constant = nb::cast<double>(model.attr("constant")),
+                            .cost = vector_of(model.attr("cost")),
+                            .column_lower = vector_of(model.attr("column_lower")),
+                            .column_upper = vector_of(model.attr("column_upper")),
+                            .row_lower = vector_of(model.attr("row_lower")),
+                            .row_upper = vector_of(model.attr("row_upper")),
+                            .matrix = matrix_of(model.attr("matrix")),
+                            .integer_columns = vector_of<int>(model.attr("integer_columns")),
+                            .name = string_of(model.attr("name")),
+                            .column_names = names_of(model.attr("column_names")),
+                            .row_names = names_of(model.attr("row_names"))}};
+  if (!model.attr("hessian").is_none()) whole.hessian = matrix_of(model.attr("hessian"));
+  lp::validate(whole.linear);
+  lp::validate_hessian(whole);
+  return whole;
+}
+
+nb::dict to_python(const lp::Model& model) {
+  nb::dict fields;
+  fields["cost"] = to_numpy(model.cost);
+  fields["matrix"] = to_python(model.matrix);
+  fields["row_lower"] = to_numpy(model.row_lower);
+  fields["row_upper"] = to_numpy(model.row_upper);
+  fields["column_lower"] = to_numpy(model.column_lower);
+  fields["column_upper"] = to_numpy(model.column_upper);
+  fields["integer_columns"] = to_numpy(model.integer_columns);
+  fields["constant"] = model.constant;
+  fields["maximize"] = model.sense == lp::Sense::kMaximize;
+  fields["name"] = to_text(model.name);
+  fields["column_names"] = to_list(model.column_names);
+  fields["row_names"] = to_list(model.row_names);
+  return fields;
+}
+
+nb::dict to_python(const lp::Solution& solution) {
+  nb::dict fields = summary_of(solution);
+  fields["method"] = "extensive";
+  fields["iterations"] = solution.pivots;
+  fields["solution"] = to_numpy(solution.values);
+  fields["activities"] = to_numpy(solution.activities);
+  fields["duals"] = to_numpy(solution.duals);
+  fields["reduced_costs"] = to_numpy(solution.reduced_costs);
+  fields["farkas"] = to_numpy(solution.farkas);
+  fields["ray"] = to_numpy(solution.ray);
+  return fields;
+}
+
+nb::dict to_python(const decomposition::Result& result) {
+  nb::dict fields = summary_of(result);
+  fields["iterations"] = result.iterations;
+  fields["solution"] = to_numpy(result.solution);
+  fields["feasibility_cuts"] = result.feasibility_cuts;
+  fields["optimality_cuts"] = result.optimality_cuts;
+  return fields;
+}
+
+}  // namespace lshaped::python

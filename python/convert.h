@@ -1,0 +1,68 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lshaped/decomposition/options.h"
+#include "lshaped/lp/quadratic.h"
+#include "lshaped/lp/simplex.h"
+
+// Copies between the library's values and those of the Python layer, which has checked the types.
+namespace lshaped::python {
+
+namespace nb = nanobind;
+
+template <typename T = double>
+std::vector<T> vector_of(nb::handle array) {
+  const auto view =
+      nb::cast<nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>>(array);
+  return {view.data(), view.data() + view.size()};
+}
+
+template <typename Range, typename T = typename Range::value_type>
+nb::object to_numpy(const Range& values) {
+  // A spare element gives an empty array an address.
+  T* const copy = new T[values.size() + 1];
+  const nb::capsule owner(copy, [](void* data) noexcept { delete[] static_cast<T*>(data); });
+  std::copy(values.begin(), values.end(), copy);
+  return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(copy, {values.size()}, owner));
+}
+
+// Bytes that are not UTF-8 are spelled out.
+nb::object to_text(std::string_view text);
+std::string string_of(nb::handle text);
+std::string path_of(nb::handle bytes);
+
+// From a scipy.sparse.csc_array, and to the arguments that make one.
+lp::SparseMatrix matrix_of(nb::handle csc);
+nb::tuple to_python(const lp::SparseMatrix& matrix);
+
+// From the tuple (transposed matrix, lower, upper).
+std::vector<lp::Row> rows_of(nb::handle rows);
+
+// From an lshaped.Model, which is validated, and to its fields.
+lp::QuadraticModel model_of(nb::handle model);
+nb::dict to_python(const lp::Model& model);
+
+// To the fields of an lshaped.Result. The first takes what all the library's results have.
+template <typename Outcome>
+nb::dict summary_of(const Outcome& outcome) {
+  nb::dict fields;
+  fields["status"] = to_string(outcome.status);
+  fields["objective"] = outcome.objective;
+  fields["lower_bound"] = outcome.lower_bound;
+  fields["upper_bound"] = outcome.upper_bound;
+  fields["pivots"] = outcome.pivots;
+  return fields;
+}
+nb::dict to_python(const lp::Solution& solution);
+nb::dict to_python(const decomposition::Result& result);
+
+}  // namespace lshaped::python

@@ -1,0 +1,120 @@
+#include "python/keywords.h"
+
+#include "lp/src/text/number.h"
+#include "lshaped/lp/variants.h"
+
+namespace lshaped::python {
+namespace {
+
+constexpr int kMostThreads = 4096;
+
+[[noreturn]] void refuse_type(const char* name, const char* expected, nb::handle value) {
+  PyErr_Format(PyExc_TypeError, "%s must be %s, not %s", name, expected,
+               Py_TYPE(value.ptr())->tp_name);
+  throw nb::python_error();
+}
+
+bool is_instance(nb::handle value, const char* module, const char* type) {
+  return nb::isinstance(value, nb::module_::import_(module).attr(type));
+}
+
+}  // namespace
+
+Keywords::Keywords(const nb::dict& given) {
+  for (const auto [name, value] : given) {
+    if (!value.is_none()) rest_[name] = value;
+  }
+}
+
+nb::handle Keywords::take(const char* name) {
+  if (!has(name)) return {};
+  const nb::object value = rest_[name];
+  nb::del(rest_[name]);
+  return value.ptr();
+}
+
+nb::handle Keywords::take_function(const char* name) {
+  const nb::handle value = take(name);
+  if (value.is_valid() && PyCallable_Check(value.ptr()) == 0) refuse_type(name, "callable", value);
+  return value;
+}
+
+nb::handle Keywords::take_number(const char* name, bool whole, double least, double most) {
+  const nb::handle value = take(name);
+  if (!value.is_valid()) return value;
+  if (PyBool_Check(value.ptr()) || !is_instance(value, "numbers", whole ? "Integral" : "Real"))
+    refuse_type(name, whole ? "an integer" : "a number", value);
+  if (value >= nb::float_(least) && value <= nb::float_(most)) return value;
+  throw Error(name + std::string(" must be from ") + text::format_number(least) + " to " +
+              text::format_number(most) + ", not " + nb::str(value).c_str());
+}
+
+void Keywords::read(const char* name, bool& to) {
+  const nb::handle value = take(name);
+  if (!value.is_valid()) return;
+  if (!PyBool_Check(value.ptr()) && !is_instance(value, "numpy", "bool_"))
+    refuse_type(name, "True or False", value);
+  to = PyObject_IsTrue(value.ptr()) == 1;
+}
+
+void Keywords::read(const char* name, std::string& to) {
+  const nb::handle value = take(name);
+  if (value.is_valid() && !nb::try_cast(value, to)) refuse_type(name, "a string", value);
+}
+
+void Keywords::read(const char* name, std::vector<double>& to) {
+  if (has(name)) to = vector_of(take(name));
+}
+
+int Keywords::choose(const char* name, const std::vector<std::string_view>& names, int fallback) {
+  if (!has(name)) return fallback;
+  std::string chosen;
+  read(name, chosen);
+  std::string list;
+  for (int place = 0; const std::string_view one : names) {
+    if (one == chosen) return place;
+    list.append(place++ == 0 ? "" : ", ").append(one);
+  }
+  throw Error(name + std::string(" cannot be '") + chosen + "' here; choose one of " + list);
+}
+
+void Keywords::read(lp::Options& kernel) {
+  lp::Variants variants;
+  read("simplex", variants.simplex);
+  read("pricing", variants.pricing);
+  read("ratio_test", variants.ratio_test);
+  read("factorization", variants.factorization);
+  read("update", variants.update);
+  kernel = lp::with_variants(variants, kernel);
+  read("feasibility_tolerance", kernel.feasibility_tolerance, 1e-14, 1);
+  read("optimality_tolerance", kernel.optimality_tolerance, 1e-14, 1);
+}
+
+void Keywords::read(Limits& limits, const Session& session) {
+  read("time_limit", limits.time_limit, 0);
+  read("iteration_limit", limits.iteration_limit, 0);
+  limits.interrupt = session.interrupt();
+}
+
+int Keywords::take_threads() {
+  int threads = 0;
+  read("threads", threads, 0, kMostThreads);
+  return threads;
+}
+
+std::function<void(const decomposition::Progress&)> Keywords::take_progress(Session& session) {
+  const nb::handle hear = take_function("on_progress");
+  if (!hear.is_valid()) return {};
+  return [hear, &session](const decomposition::Progress& progress) {
+    session.call([&] { hear(progress.iteration, progress.lower_bound, progress.upper_bound); });
+  };
+}
+
+void Keywords::finish(const char* what) const {
+  if (rest_.size() == 0) return;
+  PyErr_Format(PyExc_TypeError, "the option %R does not apply to %s", (*rest_.begin()).first.ptr(),
+               what);
+  throw nb::python_error();
+}
+
+}  // namespace lshaped::python

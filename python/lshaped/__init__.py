@@ -1,0 +1,49 @@
+"""Linear programs, stochastic programs and optimal control, by the simplex and L-shaped methods.
+
+    result = lshaped.solve(lshaped.read("lands.cor", "lands.tim", "lands.sto"))
+    result.status, result.objective, result.solution
+
+A problem is a `Model`, a `Program` or a `Control`. `linprog` stands in for SciPy's, `Simplex` opens
+the kernel, and ``lshaped.pyomo`` takes Pyomo's models.
+"""
+
+from . import _core
+from ._control import Control
+from ._errors import Error
+from ._linprog import linprog
+from ._model import Model
+from ._pricing import Pivot, Pricing, State, View
+from ._program import Factor, Program, Tree
+from ._results import Analysis, Conflict, Estimate, Evaluation, Progress, Recourse, Result
+from ._simplex import Simplex
+from ._solve import evaluate, find_conflict, read, recourse, solve
+from ._two_stage import two_stage
+
+__version__ = _core.version
+__all__ = [
+    "Analysis",
+    "Conflict",
+    "Control",
+    "Error",
+    "Estimate",
+    "Evaluation",
+    "Factor",
+    "Model",
+    "Pivot",
+    "Pricing",
+    "Program",
+    "Progress",
+    "Recourse",
+    "Result",
+    "Simplex",
+    "State",
+    "Tree",
+    "View",
+    "evaluate",
+    "find_conflict",
+    "linprog",
+    "read",
+    "recourse",
+    "solve",
+    "two_stage",
+]

@@ -1,0 +1,20 @@
+"""The package's exception, and its warnings."""
+
+import inspect
+import os
+import warnings
+
+
+class Error(ValueError):
+    """Bad input: a damaged file, an inconsistent model, or one that does not fit the method."""
+
+    __module__ = "lshaped"
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warns, and blames the nearest caller outside this package."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

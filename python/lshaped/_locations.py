@@ -1,0 +1,81 @@
+"""Which numbers of a core model are random."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from . import _arrays
+from ._arrays import Floats, Integers
+from ._errors import Error
+from ._model import Model
+
+Location: TypeAlias = tuple[str] | tuple[str, int | str] | tuple[str, int | str, int | str]
+
+# In the order of stochastic::Location::Kind.
+_AXES = {
+    "rhs": ("row",),
+    "row_lower": ("row",),
+    "row_upper": ("row",),
+    "column_lower": ("column",),
+    "column_upper": ("column",),
+    "cost": ("column",),
+    "matrix": ("row", "column"),
+    "constant": (),
+}
+_KINDS = {kind: number for number, kind in enumerate(_AXES)}
+
+
+class Locations:
+    """Numbers the locations of a program, as they are first met."""
+
+    def __init__(self, core: Model, row_stages: Integers, column_stages: Integers, last: int):
+        self._core = core
+        self._last_stage = last
+        self._stages = {"row": row_stages, "column": column_stages}
+        self._places = {
+            "row": {name: i for i, name in enumerate(core.row_names)},
+            "column": {name: j for j, name in enumerate(core.column_names)},
+        }
+        self._numbers: dict[tuple[int, int, int], int] = {}
+
+    def table(self) -> Integers:
+        """The kind, the row and the column of each in turn."""
+        return np.array(list(self._numbers), dtype=np.int32).reshape(-1)
+
+    def add(self, locations: Iterable[Location]) -> tuple[Integers, Floats, Integers]:
+        """Their numbers, what the library's values are measured from, and their stages."""
+        numbers, origins, stages = np.array([self._add(one) for one in locations]).reshape(-1, 3).T
+        return numbers.astype(np.int32), origins, stages.astype(np.int32)
+
+    def _add(self, location: Location) -> tuple[int, float, int]:
+        if not isinstance(location, tuple | list) or not location:
+            raise TypeError(f"a location is a tuple such as ('rhs', 3), not {location!r}")
+        kind, *keys = location
+        if not isinstance(kind, str) or kind not in _AXES:
+            raise Error(f"the location {location!r} must start with one of {', '.join(_AXES)}")
+        if len(keys) != len(_AXES[kind]):
+            form = ", ".join((repr(kind), *_AXES[kind]))
+            raise Error(f"the location {location!r} must have the form ({form})")
+        place = {axis: self._find(axis, key) for axis, key in zip(_AXES[kind], keys, strict=True)}
+        stage = next((self._stages[axis][k] for axis, k in place.items()), self._last_stage)
+        if stage == 0:
+            raise Error(f"the location {location!r} is in the first stage, which is not random")
+        triple = (_KINDS[kind], place.get("row", -1), place.get("column", -1))
+        origin = self._right_hand_side(place["row"]) if kind == "rhs" else 0.0
+        return self._numbers.setdefault(triple, len(self._numbers)), origin, stage
+
+    def _find(self, axis: str, key: object) -> int:
+        k = self._places[axis].get(key, -1) if isinstance(key, str) else _arrays.index(axis, key)
+        if not 0 <= k < len(self._stages[axis]):
+            raise Error(f"the core has no {axis} {key!r}")
+        return k
+
+    def _right_hand_side(self, row: int) -> float:
+        limits = {self._core.row_lower[row], self._core.row_upper[row]} - {-np.inf, np.inf}
+        if len(limits) != 1:
+            raise Error(
+                f"row {row} has {len(limits)} finite limits, but a random right-hand side needs"
+                " one, or an equation; use the locations 'row_lower' and 'row_upper'"
+            )
+        return float(limits.pop())

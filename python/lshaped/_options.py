@@ -1,0 +1,80 @@
+"""The keyword options. Each has the name and the meaning of the command's flag."""
+
+import difflib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, Matrix, Plan
+from ._results import Progress
+
+Rows: TypeAlias = tuple[Matrix, ArrayLike, ArrayLike]
+
+
+class KernelOptions(TypedDict, total=False):
+    """Those that every call takes, except for the pricing rule."""
+
+    simplex: Literal["dual", "primal"]
+    ratio_test: Literal["bound-flipping", "harris", "textbook"]
+    factorization: Literal["markowitz", "dense"]
+    update: Literal["forrest-tomlin", "product-form", "schur"]
+    feasibility_tolerance: float
+    optimality_tolerance: float
+
+
+PricingName: TypeAlias = Literal["steepest-edge", "devex", "dantzig", "bland"]
+
+
+class EffortOptions(KernelOptions, total=False):
+    """Those of every call that solves something."""
+
+    pricing: PricingName
+    presolve: bool
+    gap: float
+    time_limit: float
+    threads: int
+
+
+class SamplingOptions(EffortOptions, total=False):
+    """Those of a call that may sample."""
+
+    samples: int
+    seed: int
+    scheme: Literal["latin-hypercube", "monte-carlo", "antithetic"]
+
+
+class SolveOptions(SamplingOptions, total=False):
+    """All that solve() takes."""
+
+    method: str
+    iteration_limit: int
+    start: Plan
+    on_progress: Callable[[Progress], object]
+
+    at_point: Callable[[Floats], Rows | None]
+    along_ray: Callable[[Floats], Rows | None]
+
+    recourse: Literal["auto", "independent", "bunch", "nearest", "lattice", "trickle", "sift"]
+    cuts: int | Literal["single", "multi"]
+    cut_removal: Literal["aged", "murty", "none"]
+    phase_one_weights: Plan
+    checkpoint: str | os.PathLike[str]
+    replications: int
+    analyze: bool
+    cvar: float
+    risk_weight: float
+
+    cut_rule: Literal["stretch", "worst", "sum"]
+    coarse_grid: bool
+
+
+def given(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """The options that are not None. An unknown one raises a TypeError."""
+    for name in options.keys() - set(known):
+        hints = "".join(
+            f"; did you mean {one!r}?" for one in difflib.get_close_matches(name, list(known), 1)
+        )
+        raise TypeError(f"unknown option {name!r}{hints}")
+    return {name: value for name, value in options.items() if value is not None}

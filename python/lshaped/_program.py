@@ -1,0 +1,181 @@
+"""Stochastic programs."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _core, _distributions
+from ._arrays import Integers
+from ._errors import Error
+from ._locations import Location, Locations
+from ._model import Model, model_from
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Random numbers that are independent of all others, and replace those of the core.
+
+    A location is ``("rhs", row)``, ``("cost", column)``, ``("matrix", row, column)``,
+    ``("row_lower", row)``, ``("row_upper", row)``, ``("column_lower", column)``,
+    ``("column_upper", column)`` or ``("constant",)``, with indices or names. The right-hand side
+    is a row's one finite limit, or both limits of an equation.
+
+    ``values`` is a table with a row for each outcome and a column for each location. The outcomes
+    are equally likely unless ``probabilities`` is given. Or it is a ``scipy.stats`` distribution:
+    a ``multivariate_normal``, or a univariate one from which each location is drawn independently.
+
+    The outcome becomes known in ``stage``, by default the earliest stage of the locations.
+    """
+
+    locations: Sequence[Location]
+    values: Any
+    probabilities: ArrayLike | None = None
+    stage: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A scenario tree, node by node, parents first.
+
+    Node 0 is the root, with the parent -1, the probability 1 and no values. Each other node is one
+    stage after its parent, and has the probability of its whole path. Its ``values`` map locations
+    of its own stage, as in a `Factor`, to numbers. What it omits has the core's value.
+    """
+
+    parents: ArrayLike
+    probabilities: ArrayLike
+    values: Sequence[Mapping[Location, float]]
+
+
+class Program:
+    """A stochastic program: a core model in stages, with independent factors or a tree.
+
+    Stages count from 0, and a row uses only columns of its own stage or earlier ones. A *plan* is
+    a value for each column of stage 0. `two_stage` is a shorter way to the usual case.
+    """
+
+    def __init__(
+        self,
+        core: Model,
+        row_stages: ArrayLike,
+        column_stages: ArrayLike,
+        factors: Iterable[Factor] = (),
+        tree: Tree | None = None,
+    ) -> None:
+        _arrays.require_type("core", core, Model)
+        if core.hessian is not None:
+            raise Error("a stochastic program needs a linear objective")
+        rows = _arrays.integers("row_stages", row_stages, len(core.row_lower))
+        columns = _arrays.integers("column_stages", column_stages, len(core.cost))
+        last = int(max(rows.max(initial=0), columns.max(initial=0)))
+        if last > len(rows) + len(columns):
+            raise Error(f"the stage {last} is out of range")
+        locations = Locations(core, rows, columns, last)
+        parts = [part for factor in factors for part in _parts(factor, locations)]
+        nodes = None if tree is None else _nodes(tree, locations)
+        stages = (last + 1, rows, columns)
+        self._native = _core.Program(core, stages, locations.table(), parts, nodes)
+
+    @classmethod
+    def _wrap(cls, native: _core.Program) -> Self:
+        program = cls.__new__(cls)
+        program._native = native
+        return program
+
+    def __repr__(self) -> str:
+        return f"<lshaped.Program of {self.stages} stages and {self.scenarios:g} scenarios>"
+
+    @property
+    def core(self) -> Model:
+        """A copy of the model whose numbers the outcomes replace."""
+        return model_from(self._native.core())
+
+    @property
+    def row_stages(self) -> Integers:
+        """The stage of each of the core's rows."""
+        return self._native.row_stages()
+
+    @property
+    def column_stages(self) -> Integers:
+        """The stage of each of the core's columns."""
+        return self._native.column_stages()
+
+    @property
+    def stages(self) -> int:
+        """The number of stages."""
+        return self._native.stages()
+
+    @property
+    def scenarios(self) -> float:
+        """The number of scenarios. It is infinite if a distribution is not a finite list."""
+        return self._native.scenarios()
+
+    def extensive_form(self) -> Model:
+        """The undecomposed model. The first stage's columns come first."""
+        return model_from(self._native.extensive_form())
+
+    def sample(
+        self,
+        samples: int,
+        *,
+        seed: int = 1,
+        scheme: Literal["latin-hypercube", "monte-carlo", "antithetic"] = "latin-hypercube",
+    ) -> "Program":
+        """A program of equally likely scenarios: the first that `solve` draws from this seed."""
+        return self._wrap(self._native.sample({"samples": samples, "seed": seed, "scheme": scheme}))
+
+    @cached_property
+    def _names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Of the first stage's columns, and of the last stage's rows."""
+        core = self._native.core()
+        columns = zip(core["column_names"], self.column_stages, strict=False)
+        rows = zip(core["row_names"], self.row_stages, strict=False)
+        return (
+            tuple(name for name, stage in columns if stage == 0),
+            tuple(name for name, stage in rows if stage == self.stages - 1),
+        )
+
+
+def _parts(factor: Factor, locations: Locations) -> Iterator[tuple[Any, ...]]:
+    _arrays.require_type("a factor", factor, Factor)
+    numbers, origins, stages = locations.add(factor.locations)
+    first = min(stages, default=1) if factor.stage is None else factor.stage
+    stage = _arrays.index("stage", first)
+    if _distributions.is_distribution(factor.values):
+        if factor.probabilities is not None:
+            raise Error("probabilities go with a table of values, not with a distribution")
+        for part in _distributions.parts_of(factor.values, numbers, origins):
+            yield stage, *part
+        return
+    values = _arrays.floats("values", factor.values)
+    if values.ndim == 1 and len(numbers) == 1:
+        values = values[:, None]
+    if values.shape[1:] != numbers.shape:
+        raise Error(f"values has the shape {values.shape}, but needs (outcomes, {len(numbers)})")
+    yield stage, *_distributions.table(values - origins, factor.probabilities, numbers)
+
+
+def _nodes(tree: Tree, locations: Locations) -> tuple[Integers, Any]:
+    _arrays.require_type("tree", tree, Tree)
+    count = len(tree.values)
+    parents = _arrays.integers("parents", tree.parents, count)
+    probabilities = _arrays.vector("probabilities", tree.probabilities, count)
+    for node in tree.values:
+        _arrays.require_type("a node's values", node, Mapping)
+    for n in np.flatnonzero((parents[1:] < 0) | (parents[1:] >= np.arange(1, count)))[:1]:
+        raise Error(f"node {n + 1} does not come after its parent")
+    totals = np.bincount(parents[1:], probabilities[1:], count)
+    is_off = abs(totals - probabilities) > _distributions.PROBABILITY_TOLERANCE
+    for n in np.intersect1d(np.flatnonzero(is_off), parents)[:1]:
+        raise Error(
+            f"node {n} has the probability {probabilities[n]}, but its children total {totals[n]};"
+            " each node needs the probability of its whole path"
+        )
+    numbers, origins, _ = locations.add(key for node in tree.values for key in node)
+    values = _arrays.vector("values", [one for node in tree.values for one in node.values()])
+    starts = np.cumsum([0, *map(len, tree.values)])
+    return parents, _distributions.outcomes(probabilities, values - origins, numbers, starts)

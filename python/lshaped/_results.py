@@ -1,0 +1,192 @@
+"""What the solvers return. Numbers are unscaled, and in the problem's own sense."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from ._arrays import Floats
+
+Status = Literal["optimal", "infeasible", "unbounded", "estimated", "limit", "numerical failure"]
+
+
+class Interval(NamedTuple):
+    """A 95% confidence interval."""
+
+    mean: float
+    half_width: float
+
+
+class Progress(NamedTuple):
+    """The proven bounds on the optimum after an iteration."""
+
+    iteration: int
+    lower_bound: float
+    upper_bound: float
+
+
+class Stretch(NamedTuple):
+    """A limit of a control problem, such as "state_bounds.upper[1]", over a range of steps."""
+
+    limit: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Intervals for the bounds on the optimum, and for their difference.
+
+    The plan was evaluated on ``fresh_scenarios``. If it had no recourse in some of them, its
+    objective is infinite, and ``feasible_mean`` is its mean in the others.
+    """
+
+    lower: Interval
+    upper: Interval
+    gap: Interval
+    samples: int
+    replications: int
+    fresh_scenarios: int
+    infeasible_scenarios: int
+    feasible_mean: float
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What the randomness is worth. A value that is undefined, or was not reached, is NaN.
+
+    ``mean_value`` is the optimum with each random number at its mean, and ``mean_value_result`` the
+    expected objective of that plan. ``wait_and_see`` is the expected optimum with foresight.
+    ``evpi`` is how much better that is than the optimum, and ``vss`` how much better the optimum is
+    than the mean-value plan. ``intervals`` has those that were estimated, by name.
+    """
+
+    mean_value: float
+    mean_value_plan: Floats | None
+    mean_value_result: float
+    wait_and_see: float
+    evpi: float
+    vss: float
+    intervals: dict[str, Interval] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a solve. A field that is unknown, or does not apply, is None.
+
+    ``solution`` is the best feasible point, or a stochastic program's plan, and ``names`` has its
+    columns' names if there are any. ``objective`` is its true value, or the worst infinity if
+    there is none. The bounds on the optimum are proven. An "estimated" answer proves nothing, and
+    has intervals in ``estimate``. ``method`` and ``recourse`` are what really ran.
+
+    A continuous model has ``activities``, ``duals`` and ``reduced_costs``, which are
+    ``cost - matrix.T @ duals`` in either sense. ``farkas`` has row multipliers that prove it
+    infeasible, and ``ray`` a direction that proves it unbounded.
+
+    A control problem has ``controls``, ``states`` and ``costates``, with a row for each time.
+    ``active`` has the limits that it rests on, and ``conflict`` those that make it infeasible.
+    """
+
+    status: Status
+    objective: float
+    lower_bound: float
+    upper_bound: float
+    method: str
+    iterations: int
+    pivots: int
+    seconds: float
+    solution: Floats | None = None
+    names: tuple[str, ...] = ()
+    feasibility_cuts: int | None = None
+    optimality_cuts: int | None = None
+
+    activities: Floats | None = None
+    duals: Floats | None = None
+    reduced_costs: Floats | None = None
+    farkas: Floats | None = None
+    ray: Floats | None = None
+
+    recourse: str | None = None
+    reason: str | None = None
+    estimate: Estimate | None = None
+    analysis: Analysis | None = None
+
+    controls: Floats | None = None
+    states: Floats | None = None
+    costates: Floats | None = None
+    active: list[Stretch] | None = None
+    conflict: list[Stretch] | None = None
+
+    def __repr__(self) -> str:
+        return f"<lshaped.Result: {self.status}, objective {self.objective:.10g}>"
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What a plan is worth.
+
+    ``objective`` is its expected value, with an interval in ``estimate`` if it was sampled.
+    ``standard_deviation`` and ``quantiles``, by level, describe the scenarios in which it is
+    finite. ``violated`` is the first-stage row or column that the plan breaks.
+    """
+
+    status: Literal["feasible"] | Status
+    objective: float
+    standard_deviation: float | None
+    quantiles: dict[float, float]
+    violated: str | None
+    infeasible_scenarios: int
+    infeasible_probability: float
+    estimate: Interval | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recourse:
+    """The best way to go on from a plan, with a row for each scenario.
+
+    ``objectives`` are of all stages, and infinite where a scenario has no optimum. ``values``, by
+    the core's columns, and ``duals``, by its rows, are NaN there.
+    """
+
+    probabilities: Floats
+    objectives: Floats
+    values: Floats
+    duals: Floats
+
+
+class Bound(NamedTuple):
+    """A limit, such as "row_upper", of a row or a column. The first stage has no scenario."""
+
+    limit: Literal["row_lower", "row_upper", "column_lower", "column_upper"]
+    place: int
+    scenario: int | None
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Limits that no point satisfies together, and whether each was proven necessary."""
+
+    bounds: list[Bound]
+    is_minimal: bool
+
+
+def result_from(fields: dict[str, Any], rows: int, columns: int, **more: Any) -> Result:
+    """From what the compiled module gives, in which an unknown vector is empty."""
+    for keys, size in [
+        (("solution", "reduced_costs", "ray"), columns),
+        (("activities", "duals", "farkas"), rows),
+    ]:
+        fields |= {key: None for key in keys if len(fields.get(key, ())) != size}
+    for key in fields.keys() & {"active", "conflict"}:
+        fields[key] = [Stretch(*one) for one in fields[key]]
+    if "estimate" in fields:
+        fields["estimate"] = Estimate(**with_intervals(fields["estimate"]))
+    if "analysis" in fields:
+        worth = fields["analysis"]
+        if len(worth["mean_value_plan"]) != columns:
+            worth["mean_value_plan"] = None
+        fields["analysis"] = Analysis(**worth | {"intervals": with_intervals(worth["intervals"])})
+    return Result(**fields, **more)
+
+
+def with_intervals(fields: dict[str, Any]) -> dict[str, Any]:
+    """The same, with each pair as an Interval."""
+    return {key: Interval(*one) if isinstance(one, tuple) else one for key, one in fields.items()}

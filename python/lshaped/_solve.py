@@ -1,0 +1,191 @@
+"""Reading and solving any kind of problem, and the questions that follow."""
+
+import os
+import time
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from . import _arrays, _core, _options
+from ._arrays import Floats, Plan
+from ._control import Control
+from ._errors import Error
+from ._model import Model, model_from
+from ._options import EffortOptions, SamplingOptions, SolveOptions
+from ._program import Program
+from ._results import (
+    Bound,
+    Conflict,
+    Evaluation,
+    Progress,
+    Recourse,
+    Result,
+    result_from,
+    with_intervals,
+)
+
+
+def read(
+    *paths: str | os.PathLike[str],
+    maximize: bool = False,
+    relax: bool = False,
+    rescale_probabilities: bool = False,
+    inherit_from_core: bool = False,
+) -> Model | Program | Control:
+    """Reads what the ``lshaped`` command does, plain or gzipped.
+
+    An MPS or LP file gives a `Model`, and a JSON file a `Control`. SMPS gives a `Program`: name the
+    core, time and stoch files, or an ``.smps`` list, or one of the three, or their stem.
+
+    ``maximize`` overrides the file's sense, and ``relax`` makes integer columns continuous. The
+    other two are for SMPS: they make each distribution total 1, and take what a scenario omits
+    from the core and not from its parent.
+
+    A fault raises an `Error`, "file:line: what is wrong". What is only doubtful gives a warning.
+    """
+    flags = {
+        "maximize": maximize,
+        "relax": relax,
+        "rescale_probabilities": rescale_probabilities,
+        "inherit_from_core": inherit_from_core,
+    }
+    chosen = {name: True for name, value in flags.items() if _arrays.flag(name, value)}
+    found = _core.read([os.fsencode(path) for path in paths], chosen)
+    if isinstance(found, dict):
+        return model_from(found)
+    return Program._wrap(found) if isinstance(found, _core.Program) else Control._wrap(found)
+
+
+def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -> Result:
+    """Solves the problem. Other threads run meanwhile, and Ctrl-C stops it.
+
+    The options are the command's flags, with underscores. One that does not apply to the kind of
+    problem raises a TypeError. None means the default.
+
+    Any problem:
+        method, gap, time_limit, iteration_limit, threads, feasibility_tolerance,
+        optimality_tolerance, simplex, pricing, ratio_test, factorization, update, presolve;
+        and on_progress, which is called with a `Progress` after each iteration of a
+        decomposition or of branch and bound.
+    Program:
+        recourse, cuts, cut_removal, start, phase_one_weights, checkpoint, samples, replications,
+        seed, scheme, cvar, risk_weight, analyze. The start and the weights are arrays, or
+        mappings from names.
+    Control:
+        cut_rule, coarse_grid.
+    Model with integer columns:
+        start.
+    Model with rows that are too many to list:
+        ``at_point(x)`` returns rows ``(matrix, lower, upper)`` of which x violates at least one,
+        or None if it violates none. ``along_ray(d)`` does the same for the points far along a
+        direction, and is needed only if the model alone is unbounded. Also start, cut_removal.
+
+    An exception in one of your functions ends the solve, and is raised from here.
+    """
+    _arrays.require_type("problem", problem, Model, Program, Control)
+    given = _options.given(options, SolveOptions.__annotations__)
+    if callable(hear := given.get("on_progress")):
+        given["on_progress"] = lambda *numbers: hear(Progress(*numbers))
+    began = time.perf_counter()
+    names: tuple[str, ...] = ()
+    rows = columns = -1
+    if isinstance(problem, Model):
+        names, (rows, columns) = problem.column_names, problem.matrix.shape
+        fields = _core.solve(problem, _model_options(problem, given))
+    elif isinstance(problem, Program):
+        names, columns = problem._names[0], _plan_size(problem)
+        fields = problem._native.solve(_program_options(problem, given))
+    else:
+        fields = problem._native.solve(given)
+    return result_from(fields, rows, columns, names=names, seconds=time.perf_counter() - began)
+
+
+def evaluate(program: Program, plan: Plan, **options: Unpack[SamplingOptions]) -> Evaluation:
+    """What a plan, given as an array or by name, is worth.
+
+    With ``samples``, which a continuous distribution needs, the answer is an estimate.
+    """
+    values = _plan("plan", plan, program)
+    given = _options.given(options, SamplingOptions.__annotations__)
+    return Evaluation(**with_intervals(program._native.evaluate(values, given)))
+
+
+def recourse(program: Program, plan: Plan, **options: Unpack[EffortOptions]) -> Recourse:
+    """Each scenario's decisions and duals, given a plan.
+
+    Scenarios are in the order of a tree's leaves, or with the last factor varying fastest. Use
+    `Program.sample` where they are too many to hold. It raises an `Error` if the plan breaks the
+    first stage's own limits, or if a limit or a numerical failure leaves a scenario unsolved.
+    """
+    values = _plan("plan", plan, program)
+    given = _options.given(options, EffortOptions.__annotations__)
+    return Recourse(**program._native.recourse(values, given))
+
+
+def find_conflict(problem: Model | Program, **options: Unpack[EffortOptions]) -> Conflict | None:
+    """Limits that conflict, and that do not without any one of them.
+
+    None if the problem was not proven infeasible. No column may be integer.
+    """
+    _arrays.require_type("problem", problem, Model, Program)
+    given = _options.given(options, EffortOptions.__annotations__)
+    members, is_minimal = (
+        _core.find_conflict(problem, given)
+        if isinstance(problem, Model)
+        else problem._native.find_conflict(given)
+    )
+    limits: Any = [["column_lower", "column_upper"], ["row_lower", "row_upper"]]
+    bounds = [
+        Bound(limits[is_row][is_upper], place, None if scenario < 0 else scenario)
+        for is_row, place, is_upper, scenario in members
+    ]
+    return Conflict(bounds, is_minimal) if bounds else None
+
+
+def _plan_size(program: Program) -> int:
+    return int(np.count_nonzero(program.column_stages == 0))
+
+
+def _plan(name: str, given: Plan, program: Program) -> Floats:
+    _arrays.require_type("program", program, Program)
+    return _arrays.named_vector(name, given, program._names[0], _plan_size(program), 0.0)
+
+
+def _program_options(program: Program, given: dict[str, Any]) -> dict[str, Any]:
+    if "start" in given:
+        given["start"] = _plan("start", given["start"], program)
+    if (key := "phase_one_weights") in given:
+        rows = int(np.count_nonzero(program.row_stages == program.stages - 1))
+        given[key] = _arrays.named_vector(key, given[key], program._names[1], rows, 1.0)
+    if "checkpoint" in given:
+        given["checkpoint"] = os.fsencode(given["checkpoint"])
+    if isinstance(cuts := given.get("cuts"), str):
+        if cuts not in ("single", "multi"):
+            raise Error(f"cuts must be 'single', 'multi' or a number of groups, not {cuts!r}")
+        given["cuts"] = 1 if cuts == "single" else _arrays.LARGEST_INDEX
+    return given
+
+
+def _model_options(model: Model, given: dict[str, Any]) -> dict[str, Any]:
+    n = len(model.cost)
+    if "start" in given:
+        given["start"] = _arrays.named_vector("start", given["start"], model.column_names, n, 0.0)
+    for name in given.keys() & {"at_point", "along_ray"}:
+        given[name] = _row_finder(name, given[name], n)
+    return given
+
+
+def _row_finder(name: str, find: Any, columns: int) -> Callable[[Floats], tuple[Any, ...]]:
+    if not callable(find):
+        raise TypeError(f"{name} must be callable, not {type(find).__name__}")
+
+    def checked(x: Floats) -> tuple[Any, ...]:
+        found = find(x)
+        if found is None:
+            found = ((), (), ())
+        if not isinstance(found, tuple) or len(found) != 3:
+            raise TypeError(f"{name} must return None or a tuple (matrix, lower, upper)")
+        return _arrays.rows(found[0], found[1], found[2], columns)
+
+    return checked

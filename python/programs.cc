@@ -1,0 +1,104 @@
+#include <nanobind/stl/function.h>
+
+#include <algorithm>
+
+#include "lp/src/requirements.h"
+#include "lshaped/stochastic/sampling.h"
+#include "python/bindings.h"
+#include "python/questions.h"
+#include "python/session.h"
+
+namespace lshaped::python {
+namespace {
+
+using stochastic::ContinuousFactor;
+using stochastic::Program;
+
+// From (probabilities, values).
+stochastic::Outcomes outcomes_of(nb::handle outcomes) {
+  return {vector_of(outcomes[0]), matrix_of(outcomes[1])};
+}
+
+// values = constant + scale · u.
+ContinuousFactor affine(nb::handle terms) {
+  const auto number = [&](int k) { return nb::cast<double>(terms[k]); };
+  const auto kind = static_cast<stochastic::Law::Kind>(nb::cast<int>(terms[0]));
+  ContinuousFactor factor{.laws = {{kind, number(1), number(2)}}, .constants = {number(3)}};
+  factor.loadings.entries.push_back({0, number(4)});
+  factor.loadings.close_column();
+  return factor;
+}
+
+// values = quantiles(u), for uniform u. The function takes the GIL whenever it is used or copied.
+ContinuousFactor inverted(nb::handle quantiles, std::size_t size) {
+  const auto keeper = nb::cast<std::function<nb::object(nb::object)>>(quantiles);
+  return {.laws = std::vector<stochastic::Law>(size),
+          .sampler = [keeper](std::span<const double> u, std::span<double> values) {
+            const nb::gil_scoped_acquire gil;
+            if (!gil) throw Error("Python is shutting down");
+            const std::vector<double> drawn = vector_of(keeper(to_numpy(u)));
+            lp::require_size("a draw", drawn.size(), static_cast<int>(values.size()));
+            std::ranges::copy(drawn, values.begin());
+          }};
+}
+
+// From (stage, locations, kind, terms), as _distributions.py makes it.
+void add_factor(nb::handle given, Program& program) {
+  const int stage = nb::cast<int>(given[0]);
+  const std::vector<int> locations = vector_of<int>(given[1]);
+  const auto kind = nb::cast<std::string>(given[2]);
+  const nb::object terms = given[3];
+  if (kind == "outcomes") return program.factors.push_back({stage, outcomes_of(terms)});
+  ContinuousFactor factor =
+      kind == "affine" ? affine(terms)
+      : kind == "normal"
+          ? stochastic::multivariate_normal(locations, vector_of(terms[0]), vector_of(terms[1]))
+          : inverted(terms, locations.size());
+  factor.stage = stage;
+  factor.locations = locations;
+  program.continuous_factors.push_back(std::move(factor));
+}
+
+void construct(Program* self, nb::handle core, nb::handle stages, nb::handle locations,
+               nb::handle factors, nb::handle tree) {
+  Program program{.core = model_of(core).linear,
+                  .row_stages = vector_of<int>(stages[1]),
+                  .column_stages = vector_of<int>(stages[2])};
+  for (int t = 0, count = nb::cast<int>(stages[0]); t < count; ++t)
+    program.stage_names.push_back("STAGE" + std::to_string(t));
+  const std::vector<int> triples = vector_of<int>(locations);
+  for (std::size_t k = 0; k + 2 < triples.size(); k += 3) {
+    program.locations.push_back(
+        {static_cast<stochastic::Location::Kind>(triples[k]), triples[k + 1], triples[k + 2]});
+  }
+  for (const nb::handle factor : factors) add_factor(factor, program);
+  if (!tree.is_none()) program.tree = {vector_of<int>(tree[0]), outcomes_of(tree[1])};
+  validate(program, stochastic::Accept::kContinuous);
+  new (self) Program(std::move(program));
+}
+
+nb::dict extensive(const Program& program) {
+  lp::Model model;
+  Session().run([&] { model = extensive_form(program, !program.core.column_names.empty()); });
+  return to_python(model);
+}
+
+}  // namespace
+
+void bind_programs(nb::module_& module) {
+  nb::class_<Program>(module, "Program")
+      .def("__init__", construct, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+      .def("core", [](const Program& program) { return to_python(program.core); })
+      .def("row_stages", [](const Program& program) { return to_numpy(program.row_stages); })
+      .def("column_stages", [](const Program& program) { return to_numpy(program.column_stages); })
+      .def("stages", &Program::stages)
+      .def("scenarios", &Program::scenarios)
+      .def("extensive_form", extensive)
+      .def("sample", sample)
+      .def("solve", solve_program)
+      .def("evaluate", evaluate_plan)
+      .def("recourse", list_recourse)
+      .def("find_conflict", find_scenario_conflict);
+}
+
+}  // namespace lshaped::python

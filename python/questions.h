@@ -1,0 +1,15 @@
+#pragma once
+
+#include "lshaped/stochastic/program.h"
+#include "python/convert.h"
+
+// What Python asks of a stochastic program. `given` holds the keyword arguments.
+namespace lshaped::python {
+
+nb::dict solve_program(const stochastic::Program& program, const nb::dict& given);
+nb::dict evaluate_plan(const stochastic::Program& program, nb::handle plan, const nb::dict& given);
+nb::dict list_recourse(const stochastic::Program& program, nb::handle plan, const nb::dict& given);
+nb::tuple find_scenario_conflict(const stochastic::Program& program, const nb::dict& given);
+stochastic::Program sample(const stochastic::Program& program, const nb::dict& given);
+
+}  // namespace lshaped::python
