@@ -17,23 +17,25 @@ constexpr int kBins = 30;
 
 stochastic::Program read_program(const Arguments& arguments) {
   if (arguments.plan_file.empty()) throw Error("evaluate needs --plan FILE");
-  if (arguments.sampling.samples == 0) arguments.refuse({"--seed", "--scheme"}, "needs --samples");
   if (names_control_problem(arguments.inputs) || find_problem_files(arguments.inputs).time.empty())
     throw Error(arguments.inputs.front() + ": evaluate needs SMPS; give CORE TIME [STOCH]");
   auto program = std::get<stochastic::Program>(read_problem(arguments));
-  const std::string file = arguments.inputs.front() + ": ";
+  if (!needs_appraisal(program, arguments.options, arguments.sampling)) {
+    arguments.refuse({"--seed", "--scheme"}, "needs --samples");
+    if (!program.core.integer_columns.empty()) {
+      throw Error(arguments.inputs.front() + ": with integer columns, evaluate needs --samples or --relax");
+    }
+  } else if (arguments.sampling.samples == 0) {
+    arguments.refuse({"--write-recourse"}, "needs --samples, since the scenarios cannot be listed");
+  }
   if (!program.core.integer_columns.empty())
-    throw Error(file + "evaluate does not apply to integer columns without --relax");
-  if (!program.continuous_factors.empty() && arguments.sampling.samples == 0)
-    throw Error(file + "evaluate needs --samples, since a distribution is continuous");
+    arguments.refuse({"--write-recourse"}, "does not apply to integer columns without --relax");
   return program;
 }
 
-// A scenario of a sample can happen, so only infeasibility is proven by one.
-std::string status_of(Status status, bool is_sampled) {
-  if (is_sampled && (status == Status::kOptimal || status == Status::kUnbounded))
-    return "estimated";
-  return std::string(status == Status::kOptimal ? "feasible" : to_string(status));
+std::string status_of(const stochastic::SampledEvaluation& result) {
+  if (result.estimate) return "estimated";
+  return std::string(result.status == Status::kOptimal ? "feasible" : to_string(result.status));
 }
 
 Value quantiles_of(const ObjectiveDistribution& distribution) {
@@ -61,10 +63,10 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   const std::vector<double> plan =
       read_start(arguments.plan_file, columns_in_stage(program, 0), run.warn());
   const ScenarioAnalysis analysis(program, arguments, run);
-  const stochastic::Evaluation result = analysis.evaluate(plan);
+  const stochastic::SampledEvaluation result = analysis.evaluate(plan);
   if (result.status == Status::kNumericalFailure) return run.report_failure(0);
 
-  const std::string status = status_of(result.status, arguments.sampling.samples > 0);
+  const std::string status = status_of(result);
   const ObjectiveDistribution& distribution = result.distribution;
   if (!distribution.empty()) {
     const std::string name = std::filesystem::path(arguments.plan_file).filename();
@@ -76,7 +78,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   } else if (arguments.has("--plot")) {
     run.warn()("there is no finite objective for --plot");
   }
-  if (result.violated.empty() && result.status != Status::kLimit) {
+  if (result.violated.empty() && (result.estimate || result.status != Status::kLimit)) {
     analysis.write_recourse(plan);
   } else if (arguments.has("--write-recourse")) {
     run.warn()("--write-recourse writes nothing, since the status is " + status);
@@ -85,6 +87,8 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   const Report report = {
       {"status", status},
       {"objective", result.objective},
+      {"estimate", result.estimate ? Value(describe(*result.estimate)) : Value()},
+      {"fresh_scenarios", result.fresh_scenarios > 0 ? Value(result.fresh_scenarios) : Value()},
       {"standard_deviation",
        distribution.empty() ? Value() : Value(distribution.standard_deviation())},
       {"quantiles", quantiles_of(distribution)},
@@ -93,7 +97,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
       {"infeasible_probability", result.infeasible_probability, if_infeasible},
       {"seconds", run.seconds()},
   };
-  return run.publish(result.status, report, {});
+  return run.publish(result.estimate ? Status::kOptimal : result.status, report, {});
 }
 
 }  // namespace lshaped::cli

@@ -18,49 +18,68 @@ Report describe(const stochastic::ScenarioConflict::Member& member, const lp::Mo
           {member.is_upper ? "upper" : "lower", member.bound}};
 }
 
+Report describe(const stochastic::SampledAnalysis::Intervals& intervals) {
+  return {{"mean_value_result", cli::describe(intervals.mean_value_result)},
+          {"wait_and_see", cli::describe(intervals.wait_and_see)},
+          {"evpi", cli::describe(intervals.evpi)},
+          {"vss", cli::describe(intervals.vss)}};
+}
+
 }  // namespace
+
+Report describe(const stochastic::Interval& interval) {
+  return {{"mean", interval.mean}, {"half_width", interval.half_width}};
+}
 
 ScenarioAnalysis::ScenarioAnalysis(const stochastic::Program& program, const Arguments& arguments,
                                    Run& run)
-    : program_(program), arguments_(arguments), run_(run) {
-  if (arguments.sampling.samples > 0) sample_ = draw_sample(program, arguments.sampling);
+    : program_(program), arguments_(arguments), run_(run), is_sampled_(needs_appraisal(program, arguments.options, arguments.sampling)) {}
+
+stochastic::SampledEvaluation ScenarioAnalysis::evaluate(std::span<const double> plan) const {
+  if (!is_sampled_) return {stochastic::evaluate(program_, plan, options())};
+  if (arguments_.sampling.samples == 0) {
+    run_.warn()("the scenarios cannot be listed; estimating from " +
+                std::to_string(arguments_.sampling.batches) + " samples of " +
+                std::to_string(stochastic::Sampling::kUsualSamples));
+  }
+  return evaluate_by_sampling(program_, plan, options(), arguments_.sampling);
 }
 
-stochastic::Evaluation ScenarioAnalysis::evaluate(std::span<const double> plan) const {
-  return stochastic::evaluate(listed(), plan, options());
+stochastic::SampledAnalysis ScenarioAnalysis::analyze(const stochastic::Appraisal& solved) const {
+  if (solved.status != Status::kOptimal && !solved.estimate) {
+    run_.warn()("--analyze needs an optimum, but the status is " +
+                std::string(to_string(solved.status)));
+    return {{solved.status, kUnknown, {}, kUnknown, kUnknown, kUnknown, kUnknown}};
+  }
+  stochastic::SampledAnalysis worth =
+      is_sampled_ ? analyze_by_sampling(program_, solved, options(), arguments_.sampling)
+                  : stochastic::SampledAnalysis{stochastic::analyze(program_, solved.objective, options())};
+  if (worth.status != Status::kOptimal)
+    run_.warn()("--analyze ended at a limit or a numerical failure, before it had every value");
+  if (std::isinf(worth.mean_value_result))
+    run_.warn()("the mean-value plan has no recourse in some scenario, so the VSS is infinite");
+  return worth;
 }
 
 void ScenarioAnalysis::add_worth(const stochastic::Appraisal& solved,
                                  std::span<const std::string> columns, Report& report) const {
-  // A sample's values are compared with that sample's own optimum.
-  const stochastic::Result best =
-      solved.estimate ? solve(listed(), options()) : static_cast<const stochastic::Result&>(solved);
-  stochastic::Analysis worth{.mean_value = kUnknown,
-                             .mean_value_result = kUnknown,
-                             .wait_and_see = kUnknown,
-                             .evpi = kUnknown,
-                             .vss = kUnknown};
-  if (best.status == Status::kOptimal) {
-    worth = analyze(listed(), best.objective, options());
-    if (worth.status != Status::kOptimal)
-      run_.warn()("--analyze ended at a limit or a numerical failure, before it had every value");
-    if (std::isinf(worth.mean_value_result))
-      run_.warn()("the mean-value plan has no recourse in some scenario, so the VSS is infinite");
-  } else {
-    run_.warn()("--analyze needs an optimum, but the status is " +
-                std::string(to_string(best.status)));
-  }
+  const stochastic::SampledAnalysis worth = analyze(solved);
+  const bool is_exact = !is_sampled_ && worth.status == Status::kOptimal;
+  report.push_back({"analysis", std::string(worth.estimate ? "estimated" : is_exact ? "exact" : "")});
   report.push_back({"mean_value", worth.mean_value});
-  report.push_back({"mean_value_result", worth.mean_value_result});
-  report.push_back({"wait_and_see", worth.wait_and_see});
-  report.push_back({"evpi", worth.evpi});
-  report.push_back({"vss", worth.vss});
+  // A person gets each estimate once, with its interval.
+  const Shown shown = worth.estimate ? Shown::kInJson : Shown::kAlways;
+  report.push_back({"mean_value_result", worth.mean_value_result, shown});
+  report.push_back({"wait_and_see", worth.wait_and_see, shown});
+  report.push_back({"evpi", worth.evpi, shown});
+  report.push_back({"vss", worth.vss, shown});
+  report.push_back({"analysis_estimate", worth.estimate ? Value(describe(*worth.estimate)) : Value()});
   report.push_back({"mean_value_plan", NamedValues{columns, worth.mean_value_plan}});
 }
 
 void ScenarioAnalysis::add_conflict(Status status, Report& report) const {
   stochastic::ScenarioConflict conflict;
-  if (status == Status::kInfeasible) conflict = find_conflict(listed(), options());
+  if (status == Status::kInfeasible) conflict = find_conflict(program_, options());
   if (conflict.members.empty()) {
     run_.warn()(status == Status::kInfeasible
                     ? "--conflict ended at a limit or a numerical failure, before it found one"
@@ -88,7 +107,8 @@ void ScenarioAnalysis::write_recourse(std::span<const double> plan) const {
     const auto write = [&](const stochastic::ScenarioSolution& scenario) {
       write_recourse_line(program_, scenario, out);
     };
-    const Status status = stream_recourse(listed(), plan, write, options());
+    const Status status = is_sampled_ ? stream_recourse(draw_sample(program_, arguments_.sampling), plan, write, options())
+     : stream_recourse(program_, plan, write, options());
     if (status == Status::kOptimal) return;
     throw Error(path + ": not written, since the scenarios ended with the status " +
                 std::string(to_string(status)));

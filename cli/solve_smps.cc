@@ -37,7 +37,7 @@ void require_method_fits(const Arguments& arguments) {
 void require_fit(const Program& program, const Arguments& arguments) {
   require_method_fits(arguments);
   if (!program.core.integer_columns.empty()) {
-    arguments.refuse({"--analyze", "--conflict", "--write-recourse", "--samples"},
+    arguments.refuse({"--analyze", "--conflict", "--write-recourse"},
                      "does not apply to integer columns without --relax");
   }
   if (arguments.has("--cvar")) {
@@ -49,7 +49,7 @@ void require_fit(const Program& program, const Arguments& arguments) {
     arguments.refuse({"--replications", "--seed", "--scheme"},
                      "needs --samples, since this program is solved exactly");
   } else if (arguments.sampling.samples == 0) {
-    arguments.refuse({"--analyze", "--write-recourse"},
+    arguments.refuse({"--write-recourse"},
                      "needs --samples, since this solve does not list the scenarios");
     arguments.refuse({"--conflict"}, "needs a solve that lists the scenarios");
   } else {
@@ -68,15 +68,11 @@ Report recourse_work(const stochastic::Result& result) {
           {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
 }
 
-Report describe(const stochastic::Interval& interval) {
-  return {{"mean", interval.mean}, {"half_width", interval.half_width}};
-}
-
 Report describe(const stochastic::Estimate& estimate, int replications) {
   const Shown if_infeasible = estimate.infeasible_scenarios > 0 ? Shown::kAlways : Shown::kInJson;
-  return {{"lower", describe(estimate.lower)},
-          {"upper", describe(estimate.upper)},
-          {"gap", describe(estimate.gap)},
+  return {{"lower", cli::describe(estimate.lower)},
+          {"upper", cli::describe(estimate.upper)},
+          {"gap", cli::describe(estimate.gap)},
           {"samples", std::int64_t{estimate.samples}},
           {"replications", std::int64_t{replications}},
           {"fresh_scenarios", estimate.fresh_scenarios},
@@ -142,7 +138,8 @@ void warn_of_unused_flags(const Appraisal& result, const Arguments& arguments,
   }
   if (!result.used_closed_form) return;
   for (const std::string flag : {"--replications", "--seed", "--scheme", "--recourse", "--cuts"}) {
-    if (arguments.has(flag)) warn("the closed form of simple recourse does not use " + flag);
+    const bool is_for_analysis = arguments.analyze && (flag == "--seed" || flag == "--scheme");
+    if (arguments.has(flag) && !is_for_analysis) warn("the closed form of simple recourse does not use " + flag);
   }
 }
 
@@ -157,7 +154,7 @@ ExitStatus solve_smps(const Program& program, const Arguments& arguments, Run& r
 
   warn_of_unused_flags(result, arguments, run.warn());
   if (result.estimate && result.estimate->infeasible_scenarios > 0) {
-    run.warn()("the plan has no recourse in " +
+    run.warn()((program.stages() > 2 ? "the policy found no recourse in " : "the plan has no recourse in ") +
                std::to_string(result.estimate->infeasible_scenarios) + " of " +
                counted(result.estimate->fresh_scenarios, "fresh scenario"));
   }

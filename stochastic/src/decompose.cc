@@ -1,6 +1,7 @@
 #include "stochastic/src/decompose.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <optional>
 
@@ -20,6 +21,7 @@ constexpr int kLargestSample = 10'000;
 constexpr int kSampleGrowth = 8;
 constexpr double kSampleGap = 1e-4;
 constexpr double kTimeKept = 0.6;     // Of a time limit, from the samples, which prove nothing.
+constexpr double kGraceSeconds = 0.8;  // After an interrupt, to find a feasible point.
 constexpr double kMasterShare = 0.6;  // Of the work of recourse. The groups are chosen for it.
 constexpr int kLeastGroups = 32;
 constexpr int kMostGroups = 512;
@@ -76,6 +78,7 @@ class Ladder {
     Result result;
     if (is_maximized(problem_)) result.objective = -kInfinity;
     if (!gave_up_) result = run(problem_, options_);
+    if (result.status == Status::kLimit && result.solution.empty()) rescue(result);
     if (result.status == Status::kLimit) {
       if (is_maximized(problem_))
         result.upper_bound =
@@ -103,6 +106,24 @@ class Ladder {
     if (problem_.families == 1) least_loss_ = solution.objective;
     start_.assign(solution.values.begin(),
                   solution.values.begin() + problem_.stages.first.columns());
+  }
+
+  // After an interrupt, a moment more may show that the start, or a point near it, is feasible.
+  void rescue(Result& result) {
+    const std::atomic<bool>* interrupt = options_.limits.interrupt;
+    if (start_.empty() || interrupt == nullptr || !*interrupt) return;
+    std::atomic<bool> has_point = false;
+    Options brief = options_;
+    brief.limits.time_limit = kGraceSeconds;
+    brief.limits.iteration_limit -= result.iterations;
+    brief.limits.interrupt = &has_point;
+    brief.on_progress = [&](const decomposition::Progress& now) {
+      has_point = std::isfinite(is_maximized(problem_) ? now.lower_bound : now.upper_bound);
+    };
+    Result found = run(problem_, brief);
+    if (found.solution.empty()) return;
+    found.iterations += result.iterations;
+    result = std::move(found);
   }
 
   // Where most scenarios are bunched, a sample is little cheaper than the whole.

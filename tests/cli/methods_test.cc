@@ -39,7 +39,7 @@ TEST_F(Methods, KeepAFirstStageIntegerOrRefuseIt) {
                    method + " does not take integer columns");
   }
   expect_refusal("solve cover.mps cover.tim --analyze", "integer columns");
-  expect_refusal("solve cover.mps cover.tim --method frank-wolfe", "is integer");
+  expect_refusal("solve cover.mps cover.tim --method frank-wolfe", "does not take integer columns");
 }
 
 TEST_F(Methods, SolveAndConvertAQuadraticObjective) {
@@ -67,9 +67,10 @@ TEST_F(Methods, OfWetsReachTheOptimum) {
   expect_refusal("convert workshop.mps --staircase", "applies to SMPS");
 }
 
-TEST_F(Methods, NestedTakesManyStagesButNoContinuousDistribution) {
+TEST_F(Methods, NestedTakesManyStagesAndSamples) {
   EXPECT_EQ(solve_to_optimum("fuel.smps --method nested", 135).text("method"), "nested");
-  expect_refusal("solve transport.smps --method nested", "nested does not take samples");
+  EXPECT_EQ(run("solve transport.smps --method nested --samples 20 --json").json().text("method"),
+            "nested");
 }
 
 }  // namespace

@@ -38,8 +38,26 @@ TEST_F(Scenarios, AContinuousDistributionIsDescribedAndWrittenAsASample) {
 
 TEST_F(Scenarios, TheFarmersAnalysisMatchesTheTextbook) {
   const Json json = solve_to_optimum("farmer.smps --analyze", kFarmerCost);
+  EXPECT_EQ(json.text("analysis"), "exact");
   EXPECT_NEAR(json.number("evpi"), 7015.56, 0.01);
   EXPECT_NEAR(json.number("vss"), 1150, 0.01);
+}
+
+TEST_F(Scenarios, ASampledAnalysisSaysSoAndCoversTheTextbook) {
+  const Json json = run("solve farmer.smps --analyze --samples 100 --json").json();
+  EXPECT_EQ(json.text("analysis"), "estimated");
+  EXPECT_NEAR(json.number("mean_value"), -118600, 0.01);
+  EXPECT_NEAR(json.number("evpi"), 7015.56, json.number("analysis_estimate/evpi/half_width"));
+  EXPECT_NEAR(json.number("vss"), 1150, json.number("analysis_estimate/vss/half_width"));
+}
+
+TEST_F(Scenarios, AContinuousDistributionIsEvaluatedBySamplingUnasked) {
+  const Json exact = run("solve transport.smps --json --solution plan.csv").json();
+  const Outcome outcome = run("evaluate transport.smps --plan plan.csv --json");
+  EXPECT_EQ(outcome.exit_status, 0);
+  EXPECT_THAT(outcome.err, HasSubstr("estimating from 20 samples of 1000"));
+  EXPECT_EQ(outcome.json().text("status"), "estimated");
+  EXPECT_NEAR(outcome.json().number("objective"), exact.number("objective"), 0.1);
 }
 
 // An order of 100 earns 60, 105 or 150, with the probabilities 0.1, 0.2 and 0.7.
@@ -53,7 +71,9 @@ TEST_F(Scenarios, APlanIsEvaluatedDrawnAndWrittenOut) {
   EXPECT_THAT(read("h.svg"), HasSubstr("probability"));
   EXPECT_THAT(read("r.csv"), HasSubstr("\"dual:DEMAND\"\n0,0.1,optimal,60,60,40,"));
   EXPECT_EQ(std::ranges::count(read("r.csv"), '\n'), 6);
-  EXPECT_EQ(run(command + " --samples 50").json().text("status"), "estimated");
+  const Json sampled = run(command + " --samples 50 --scheme monte-carlo").json();
+  EXPECT_EQ(sampled.text("status"), "estimated");
+  EXPECT_NEAR(sampled.number("estimate/mean"), 132, 2 * sampled.number("estimate/half_width"));
   write("plan.csv", "ORDER,201\n");
   EXPECT_EQ(run(command).json().text("violated"), "row CART");
 }
@@ -84,8 +104,8 @@ TEST_F(Scenarios, AFlagThatDoesNotApplyIsRefused) {
   expect_refusal("solve farmer.smps --cvar 0.5 --analyze", "does not go with --cvar");
   expect_refusal("solve farmer.smps --samples 9 --method tenders", "does not take samples");
   expect_refusal("solve workshop.mps --samples 9", "applies to SMPS");
-  expect_refusal("solve transport.smps --analyze", "needs --samples");
-  expect_refusal("evaluate transport.smps --plan p.csv", "needs --samples");
+  expect_refusal("solve transport.smps --write-recourse r.csv", "needs --samples");
+  expect_refusal("evaluate transport.smps --plan p.csv --write-recourse r.csv", "needs --samples");
   expect_refusal("evaluate farmer.smps", "needs --plan");
   expect_refusal("evaluate farmer.smps --plan p.csv --gap 1", "does not apply to evaluate");
 }

@@ -4,7 +4,6 @@
 
 #include <atomic>
 #include <cmath>
-#include <cstdlib>
 #include <map>
 #include <sstream>
 
@@ -15,6 +14,7 @@
 #include "tests/support/lp_certificate.h"
 #include "tests/support/random_lp.h"
 #include "tests/support/reading.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::lp {
 namespace {
@@ -26,12 +26,6 @@ using ::testing::Pointwise;
 using testing::certificate::dot;
 using Vector = std::vector<double>;
 using Point = std::span<const double>;
-
-// LSHAPED_SEEDS multiplies the number of problems, for a longer search.
-int seeds(int usual) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
-  return usual * (factor != nullptr ? std::stoi(factor) : 1);
-}
 
 SparseMatrix sparse(const std::vector<Vector>& columns) {
   SparseMatrix matrix{.rows = static_cast<int>(columns.size())};
@@ -165,7 +159,7 @@ TEST(Quadratic, FindsThePublishedOptimumInAnyUnits) {
 // With x in thousandths and the objective in 10⁻¹⁰, a strictly convex optimum is only renamed.
 TEST(Quadratic, LargeNumbersGiveTheSameOptimum) {
   int optima = 0;
-  for (int seed = 0; seed < seeds(300); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(300); ++seed) {
     Dice dice(seed);
     QuadraticModel model{testing::random_lp(dice, 8, 12)};
     const double sign = model.linear.sense == Sense::kMaximize ? -1 : 1;
@@ -193,7 +187,7 @@ TEST(Quadratic, LargeNumbersGiveTheSameOptimum) {
 
 TEST(Quadratic, EveryOutcomeHasACertificate) {
   std::map<Status, int> outcomes;
-  for (int seed = 0; seed < seeds(3000); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(3000); ++seed) {
     Dice dice(seed);
     const QuadraticModel model = random_qp(dice, seed % 20 == 0 ? 40 : 8);
     const Solution solution = solve_quadratic(model);
@@ -328,7 +322,7 @@ TEST(Newton, GoesOnWhereTheQuadraticModelIsUnbounded) {
 
 TEST(Newton, EachOptimumIsOptimalForItsTangent) {
   int optima = 0;
-  for (int seed = 0; seed < seeds(300); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(300); ++seed) {
     Dice dice(seed);
     Model model = testing::random_lp(dice, 4, 6);
     model.sense = Sense::kMinimize;
@@ -379,7 +373,7 @@ Model reformulated(const Model& model, const std::vector<FormGroup>& groups) {
 
 TEST(LargestForms, AgreeWithTheLpReformulation) {
   std::map<Status, int> outcomes;
-  for (int seed = 0; seed < seeds(1500); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(1500); ++seed) {
     Dice dice(seed);
     const int size = seed % 20 == 0 ? 25 : 5;
     const int rows = dice.between(0, size);

@@ -3,13 +3,13 @@
 #include <gtest/gtest.h>
 
 #include <array>
-#include <cstdlib>
 #include <limits>
 #include <map>
 
 #include "lshaped/stochastic/solve.h"
 #include "tests/support/random_program.h"
 #include "tests/support/reference.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -41,16 +41,10 @@ Options combination(std::size_t number) {
   return options;
 }
 
-// LSHAPED_SEEDS multiplies the number of problems, for a longer search.
-int seeds(int usual) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
-  return usual * (factor != nullptr ? std::stoi(factor) : 1);
-}
-
 TEST(Agreement, TinyProgramsOfEveryOutcome) {
   std::map<Status, int> outcomes;
   int with_feasibility_cuts = 0;
-  for (int seed = 0; seed < seeds(5000); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(5000); ++seed) {
     Dice dice(seed);
     const Program program = random_program(dice);
     const Reference reference(program);
@@ -67,7 +61,7 @@ TEST(Agreement, TinyProgramsOfEveryOutcome) {
 }
 
 TEST(Agreement, EveryCombinationOnProgramsOfManyScenarios) {
-  for (int seed = 0; seed < seeds(kCombinations); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(kCombinations); ++seed) {
     Dice dice(seed);
     const Program program = random_program(
         dice, seed % 2 == 0
@@ -82,7 +76,7 @@ TEST(Agreement, EveryCombinationOnProgramsOfManyScenarios) {
 }
 
 TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
-  for (int seed = 0; seed < seeds(1000); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(1000); ++seed) {
     Dice dice(seed);
     const Program program = random_program(dice, {.elastic = 20});
     Options options = combination(seed);
@@ -98,7 +92,7 @@ TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
 TEST(Agreement, HugePenaltiesLeaveTheOptimumAlone) {
   int solved = 0;
   int failed = 0;
-  for (int seed = 0; seed < seeds(3000); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(3000); ++seed) {
     Dice dice(seed);
     Program program = random_program(dice, {.size = 6, .factors = 1, .outcomes = 40, .elastic = 0});
     for (lp::Entry& entry : program.core.matrix.entries)

@@ -15,7 +15,7 @@ namespace {
 
 using testing::gap_at;
 using testing::random_tree;
-using testing::tree_seeds;
+using testing::seed_count;
 
 // The figures for it are those of Birge and Louveaux (2011), §1.1.
 Program farmer() {
@@ -88,7 +88,7 @@ TEST(Analysis, GainsArePositiveWhenMaximising) {
 }
 
 TEST(Analysis, WaitAndSeeIsTheMeanOfEachScenariosOwnOptimum) {
-  for (int seed = 0; seed < tree_seeds(60); ++seed) {
+  for (int seed = 0; seed < seed_count(60); ++seed) {
     const Program program = random_tree(seed);
     const lp::Solution optimum = lp::solve(extensive_form(program));
     if (optimum.status != Status::kOptimal) continue;
@@ -155,7 +155,7 @@ TEST(Evaluation, RefusesWhatIsNoPlanAndStopsAtALimit) {
 }
 
 TEST(Evaluation, AgreesWithTheExtensiveFormOnRandomTrees) {
-  for (int seed = 0; seed < tree_seeds(150); ++seed) {
+  for (int seed = 0; seed < seed_count(150); ++seed) {
     SCOPED_TRACE(seed);
     const Program program = random_tree(seed, {.least_stages = 1});
     const lp::Model model = extensive_form(program);
@@ -206,7 +206,7 @@ TEST(ScenarioConflict, NamesTheTwoScenariosThatDisagree) {
 
 TEST(ScenarioConflict, IsFoundJustWhenThereIsOneAndItsScenariosSuffice) {
   int found = 0;
-  for (int seed = 0; seed < tree_seeds(100); ++seed) {
+  for (int seed = 0; seed < seed_count(100); ++seed) {
     SCOPED_TRACE(seed);
     const Program program = random_tree(seed, {.elastic = 0});
     const ScenarioConflict conflict = find_conflict(program);
@@ -256,7 +256,7 @@ lp::Model cvar_form(const Program& program, const Risk& risk) {
 }
 
 TEST(Risk, AgreesWithItsExtensiveFormOnRandomTrees) {
-  for (int seed = 0; seed < tree_seeds(200); ++seed) {
+  for (int seed = 0; seed < seed_count(200); ++seed) {
     SCOPED_TRACE(seed);
     const Program program = random_tree(seed, {2, 2 + seed % 2, 2, 6, 80});
     const Risk risk{.cvar = 0.15 * (seed % 7), .risk_weight = 0.25 * (seed % 5)};

@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "lshaped/lp/ratio_test.h"
+#include "lshaped/stochastic/analysis.h"
 #include "lshaped/stochastic/solve.h"
 #include "tests/support/random_lp.h"
 
@@ -74,6 +76,26 @@ TEST(Auto, TheIterationLimitCountsOnlyPassesOverTheWholeProgram) {
   const double optimum = solve_by(program, Method::kExtensive).objective;
   EXPECT_LE(result.lower_bound, optimum);
   EXPECT_GE(result.upper_bound, optimum);
+}
+
+// Each simplex asks for a ratio test when it first solves, which makes a clock.
+TEST(Auto, AnInterruptAmongTheStartingSamplesStillGivesAPointAndItsCost) {
+  const Program program = capacity_program(6, 8, 400);
+  std::atomic<bool> interrupt = false;
+  std::atomic<int> requests = 0;
+  Options options;
+  options.limits.interrupt = &interrupt;
+  options.kernel.ratio_test = [&](lp::Algorithm) {
+    if (++requests == 6) interrupt = true;
+    return nullptr;
+  };
+  const Result result = solve(program, options);
+  EXPECT_EQ(result.status, Status::kLimit);
+  EXPECT_EQ(result.iterations, 1);
+  ASSERT_EQ(result.solution.size(), 6);
+  EXPECT_NEAR(result.objective, evaluate(program, result.solution).objective,
+              1e-9 * result.objective);
+  EXPECT_LE(result.lower_bound, solve(program).objective);
 }
 
 TEST(Auto, AProcedureThatDoesNotApplySaysSoAndFallsBack) {

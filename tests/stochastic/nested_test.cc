@@ -8,7 +8,9 @@
 #include <map>
 
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/factorization.h"
 #include "lshaped/lp/solve.h"
+#include "lshaped/lp/variants.h"
 #include "tests/stochastic/random_tree.h"
 
 namespace lshaped::stochastic {
@@ -60,7 +62,7 @@ TEST(Nested, AgreesWithTheExtensiveFormOnRandomTrees) {
   constexpr std::array kRecourses = {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch,
                                      Recourse::kNearest, Recourse::kSift};
   std::map<Status, int> seen;
-  for (int seed = 0; seed < testing::tree_seeds(400); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(400); ++seed) {
     SCOPED_TRACE(seed);
     Options options;
     options.cuts = seed % 3;
@@ -72,7 +74,7 @@ TEST(Nested, AgreesWithTheExtensiveFormOnRandomTrees) {
 }
 
 TEST(Nested, AgreesWithTheExtensiveFormOnWideTrees) {
-  for (int seed = 0; seed < testing::tree_seeds(20); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(20); ++seed) {
     SCOPED_TRACE(seed);
     expect_agreement(random_tree(seed, {3, 3, 10, 24, 90}), {});
   }
@@ -110,7 +112,7 @@ TEST(Nested, GivesTheSameResultAtAnyThreadCount) {
 
 TEST(Nested, StopsAtAnIterationLimitWithProvenBounds) {
   int stopped = 0;
-  for (int seed = 0; seed < testing::tree_seeds(100); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(100); ++seed) {
     const Program program = random_tree(seed, {.least_stages = 3, .elastic = 100});
     const lp::Solution expected = lp::solve(extensive_form(program));
     if (expected.status != Status::kOptimal) continue;
@@ -138,6 +140,40 @@ TEST(Nested, StopsAtAnInterruptOrATimeLimit) {
   options = {};
   options.limits.time_limit = 0;
   EXPECT_EQ(solve_nested(program, options).status, Status::kLimit);
+}
+
+// Every solve with it gives the same wrong answer.
+class BrokenFactorization final : public lp::Factorization {
+ public:
+  std::vector<Dependency> factorize(const lp::SparseMatrix& /*matrix*/,
+                                    std::span<const int> /*columns*/) override {
+    return {};
+  }
+  void solve(lp::SparseVector& v) override { v.clear(); }
+  void solve_transposed(lp::SparseVector& v) override { v.clear(); }
+  [[nodiscard]] lp::FactorSize size() const override { return {1, 1}; }
+};
+
+TEST(Nested, AfterANumericalFailureAutoTurnsToTheExtensiveForm) {
+  const Program program = inventory(3, 101);
+  std::string warning;
+  Options options;
+  options.warn = [&](const std::string& text) { warning = text; };
+  options.kernel = lp::with_variants({.factorization = "markowitz", .update = "product-form"});
+  options.kernel.factorization = [&, sound = options.kernel.factorization] {
+    return warning.empty() ? std::make_unique<BrokenFactorization>() : sound();
+  };
+  options.method = Method::kNested;
+  EXPECT_EQ(solve(program, options).status, Status::kNumericalFailure);
+
+  options.method = Method::kAuto;
+  const Result result = solve(program, options);
+  const Result expected = solve(program);
+  EXPECT_EQ(warning, "nested decomposition failed numerically; using extensive");
+  EXPECT_EQ(expected.method, Method::kNested);
+  EXPECT_EQ(result.method, Method::kExtensive);
+  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_NEAR(result.objective, expected.objective, gap_at(expected.objective));
 }
 
 TEST(Nested, RefusesATreeThatCannotBeHeld) {

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <atomic>
-#include <cstdlib>
 #include <map>
 
 #include "lshaped/lp/solve.h"
@@ -12,6 +11,7 @@
 #include "lshaped/stochastic/staircase.h"
 #include "tests/support/lp_certificate.h"
 #include "tests/support/random_program.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -53,10 +53,9 @@ class OtherMethod : public ::testing::TestWithParam<Method> {};
 INSTANTIATE_TEST_SUITE_P(Wets, OtherMethod, ::testing::ValuesIn(kMethods));
 
 TEST_P(OtherMethod, AgreesWithTheExtensiveFormOrNamesTheRandomEntryOfT) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
   const bool needs_fixed = GetParam() == Method::kStaircase || GetParam() == Method::kTenders;
   std::map<Status, int> outcomes;
-  for (int seed = 0; seed < 1000 * (factor != nullptr ? std::stoi(factor) : 1); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(1000); ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     const Program program = testing::random_program(dice, {.size = seed % 10 == 0 ? 9 : 4});

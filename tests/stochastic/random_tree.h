@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <string>
 #include <vector>
 
 #include "lshaped/stochastic/program.h"
 #include "tests/support/random_lp.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::testing {
 
@@ -161,12 +161,6 @@ class TreeMaker {
 inline stochastic::Program random_tree(int seed, const TreeShape& shape = {}) {
   Dice dice(seed);
   return TreeMaker(dice, shape).make();
-}
-
-// LSHAPED_SEEDS multiplies the number of trees, for a longer search.
-inline int tree_seeds(int usual) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
-  return usual * (factor != nullptr ? std::stoi(factor) : 1);
 }
 
 // The extensive form, with its first columns fixed.

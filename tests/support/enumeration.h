@@ -4,21 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <string>
 #include <vector>
 
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/simplex.h"
 #include "tests/support/random_lp.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::testing {
-
-// LSHAPED_SEEDS multiplies the number of problems, for a longer search.
-inline int seed_count(int usual) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
-  return usual * (factor != nullptr ? std::stoi(factor) : 1);
-}
 
 // An LP in which up to `most` columns are integer, within [−3, 3]. Halved entries and costs keep
 // the data from being all integer.

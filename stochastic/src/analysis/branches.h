@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "lshaped/stochastic/analysis.h"
@@ -17,6 +18,10 @@ struct BranchSolution {
   double share = 0;
   std::vector<ScenarioSolution> scenarios;
 };
+
+// The first-stage constraint that the plan breaks, if any. Throws an Error if it is no plan.
+std::string find_violation(const Program& program, std::span<const double> plan,
+                           const Options& options);
 
 // The plan's cost, with the core's constant.
 double first_stage_objective(const Program& program, std::span<const double> plan);

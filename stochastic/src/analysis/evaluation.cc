@@ -10,10 +10,10 @@ namespace {
 // Of the feasibility tolerance: as much as the kernel lets one of its own solutions have.
 constexpr double kPlanSlack = 10;
 
-// The first-stage constraint that the plan breaks, if any. Throws an Error if it is no plan.
+}  // namespace
+
 std::string find_violation(const Program& program, std::span<const double> plan,
                            const Options& options) {
-  require_analyzable(program, options);
   const lp::Model& core = program.core;
   const std::vector<int> columns = program.first_stage_columns();
   lp::require_size("the plan", plan.size(), static_cast<int>(columns.size()));
@@ -27,7 +27,9 @@ std::string find_violation(const Program& program, std::span<const double> plan,
   std::vector<double> sizes(core.rows(), 0.0);
   for (std::size_t k = 0; k < plan.size(); ++k) {
     const int j = columns[k];
-    if (breaks(plan[k], std::abs(plan[k]), core.column_lower[j], core.column_upper[j]))
+    const bool is_fractional = std::ranges::binary_search(core.integer_columns, j) &&
+                               breaks(plan[k] - std::round(plan[k]), 1, 0, 0);
+    if (is_fractional || breaks(plan[k], std::abs(plan[k]), core.column_lower[j], core.column_upper[j]))
       return "column " + core.column_name(j);
     for (const auto [i, value] : core.matrix.column(j)) {
       activities[i] += value * plan[k];
@@ -42,11 +44,10 @@ std::string find_violation(const Program& program, std::span<const double> plan,
   return "";
 }
 
-}  // namespace
-
 Status stream_recourse(const Program& program, std::span<const double> plan,
                        const std::function<void(const ScenarioSolution&)>& receive,
                        const Options& options) {
+  require_analyzable(program, options);
   if (!find_violation(program, plan, options).empty()) return Status::kInfeasible;
   return solve_branches(Scenarios(program), plan, options, [&](const BranchSolution& branch) {
     for (const ScenarioSolution& scenario : branch.scenarios) receive(scenario);
@@ -55,6 +56,7 @@ Status stream_recourse(const Program& program, std::span<const double> plan,
 }
 
 Evaluation evaluate(const Program& program, std::span<const double> plan, const Options& options) {
+  require_analyzable(program, options);
   Evaluation result{.status = Status::kInfeasible,
                     .objective = worst_objective(program),
                     .violated = find_violation(program, plan, options)};

@@ -1,3 +1,5 @@
+#include "stochastic/src/analysis/information.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -14,11 +16,6 @@ namespace lshaped::stochastic {
 namespace {
 
 constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
-
-struct Value {
-  Status status = Status::kOptimal;
-  double objective = 0;  // If optimal.
-};
 
 // Each location's mean, over the outcomes that decide it.
 class Means {
@@ -67,6 +64,8 @@ class Means {
   std::vector<double> masses_;
 };
 
+}  // namespace
+
 lp::Solution solve_mean_value_problem(const Program& program, const Options& options) {
   EditableCore core(program.core, program.locations);
   core.set(Means(program).find());
@@ -78,8 +77,7 @@ lp::Solution solve_mean_value_problem(const Program& program, const Options& opt
   return lp::solve(model, kernel);
 }
 
-// By decomposition, and so with bunching: only the expectation is wanted.
-Value follow_plan(Program program, const std::vector<double>& plan, Options options) {
+Program with_plan(Program program, std::span<const double> plan) {
   lp::Model& core = program.core;
   for (std::size_t k = 0; const int j : program.first_stage_columns())
     core.column_lower[j] = core.column_upper[j] = plan[k++];
@@ -88,15 +86,27 @@ Value follow_plan(Program program, const std::vector<double>& plan, Options opti
     core.row_lower[i] = -kInfinity;
     core.row_upper[i] = kInfinity;
   }
-  options.start = plan;
+  return program;
+}
+
+Options from_plan(Options options, std::span<const double> plan) {
+  options.start.assign(plan.begin(), plan.end());
+  options.checkpoint.clear();
   options.on_progress = nullptr;
   options.warn = nullptr;
-  const Result result = solve(program, options);
-  return {result.status, result.objective};
+  return options;
+}
+
+double number_of(Expectation value, const Program& program, Status& failure) {
+  if (value.status == Status::kOptimal) return value.objective;
+  if (value.status == Status::kInfeasible) return worst_objective(program);
+  if (value.status == Status::kUnbounded) return -worst_objective(program);
+  failure = value.status;
+  return kUndefined;
 }
 
 // The first stage and the core's constant count once, whatever the probabilities total.
-Value wait_and_see(const Scenarios& scenarios, const Options& options) {
+Expectation wait_and_see(const Scenarios& scenarios, const Options& options) {
   const Deadline deadline(options.limits);
   const lp::Model& core = scenarios.program().core;
   const double mass = stage_masses(scenarios.program()).back();
@@ -110,7 +120,7 @@ Value wait_and_see(const Scenarios& scenarios, const Options& options) {
       lps[lane] = std::make_unique<PathLp>(scenarios, mass > 0 ? 1 / mass : 1, options.kernel);
     lps[lane]->solve(scenario, deadline.remaining(), solutions[slot]);
   };
-  Value value{.objective = core.constant};
+  Expectation value{.objective = core.constant};
   batches.run(options.threads, work, [&](int slot) {
     const ScenarioSolution& solution = solutions[slot];
     if (solution.status == Status::kOptimal) {
@@ -123,8 +133,6 @@ Value wait_and_see(const Scenarios& scenarios, const Options& options) {
   return value;
 }
 
-}  // namespace
-
 Analysis analyze(const Program& program, double optimum, const Options& options) {
   require_analyzable(program, options);
   const Scenarios scenarios(program);
@@ -136,21 +144,18 @@ Analysis analyze(const Program& program, double optimum, const Options& options)
   };
   const double worst = worst_objective(program);
   Analysis analysis{.mean_value_result = kUndefined};
-  const auto number = [&](Value value) {
-    if (value.status == Status::kOptimal) return value.objective;
-    if (is_answer(value.status)) return value.status == Status::kInfeasible ? worst : -worst;
-    analysis.status = value.status;
-    return kUndefined;
-  };
 
   const lp::Solution mean = solve_mean_value_problem(program, rest());
-  analysis.mean_value = number({mean.status, mean.objective});
+  analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
   if (mean.status == Status::kOptimal) {
     for (const int j : program.first_stage_columns())
       analysis.mean_value_plan.push_back(mean.values[j]);
-    analysis.mean_value_result = number(follow_plan(program, analysis.mean_value_plan, rest()));
+    // By decomposition, and so with bunching: only the expectation is wanted.
+    const std::vector<double>& plan = analysis.mean_value_plan;
+    const Result followed = solve(with_plan(program, plan), from_plan(rest(), plan));
+    analysis.mean_value_result = number_of({followed.status, followed.objective}, program, analysis.status);
   }
-  analysis.wait_and_see = number(wait_and_see(scenarios, rest()));
+  analysis.wait_and_see = number_of(wait_and_see(scenarios, rest()), program, analysis.status);
 
   // Neither is negative, except by the gap that the optimum was solved to.
   const auto gain = [&](double from, double to) {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "stochastic/src/packing/program_fields.h"
-#include "stochastic/src/sampling/estimate.h"
+#include "stochastic/src/sampling/draw.h"
 
 namespace lshaped::stochastic {
 
@@ -47,7 +47,8 @@ class SampleWorker {
 
   // Its result, and then all the work so far.
   std::string solve(int replication, const Lead& lead) {
-    const Solved solved = solver_.solve(draw_replication(program_, sampling_, replication), lead);
+    const Solved solved =
+        solver_.solve(draw_for(Purpose::kReplication, replication, program_, sampling_), lead);
     Result work;
     solver_.add_work(work);
     return pack(solved, work);

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
-#include <optional>
+#include <functional>
 #include <tuple>
 #include <utility>
 
 #include "decomposition/src/loss.h"
 #include "lp/src/deadline.h"
 #include "lshaped/lp/simplex.h"
+#include "stochastic/src/continuous/line_search.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -20,18 +20,6 @@ using Vector = std::vector<double>;
 
 constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
 constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
-constexpr double kLevel = 0.01;    // A line search ends at this share of its first slope,
-constexpr double kKinkError = 1e-12;  // or where two tangents meet this near the function,
-constexpr int kMostTrials = 60;       // or after so many points.
-
-double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-Vector moved(Vector x, double step, std::span<const double> direction) {
-  for (std::size_t j = 0; j < x.size(); ++j) x[j] += step * direction[j];
-  return x;
-}
 
 // With 1 as its largest magnitude, unless it is zero.
 Vector normalized(Vector direction) {
@@ -40,14 +28,6 @@ Vector normalized(Vector direction) {
   for (double& step : direction) step /= length > 0 ? length : 1;
   return direction;
 }
-
-// A linear function that is nowhere above the objective. Its gradient is c − πT.
-struct Tangent {
-  double constant = 0;
-  Vector gradient;
-
-  [[nodiscard]] double at(std::span<const double> x) const { return constant + dot(gradient, x); }
-};
 
 // The current point is a convex combination of feasible points, plus multiples of rays.
 struct Atom {
@@ -87,12 +67,6 @@ class FrankWolfe {
   }
 
  private:
-  struct Trial {
-    double step = 0;
-    Tangent tangent;
-    double slope = 0;
-  };
-
   static lp::Options quiet(lp::Options kernel) {
     kernel.on_iteration = nullptr;
     return kernel;
@@ -244,50 +218,9 @@ class FrankWolfe {
     std::erase_if(atoms_, [](const Atom& each) { return each.weight <= 0; });
   }
 
-  // Moves to the least of ψ, the objective along a direction, by the zero of its slope. Secant
-  // steps suit a smooth ψ, and take turns with the meeting point of two tangents, which suits a
-  // kink.
   Status search(const Vector& direction, double longest, double& step) {
-    Trial left{0, tangent_, dot(tangent_.gradient, direction)};
-    if (left.slope >= 0) return Status::kOptimal;
-    const double level = -kLevel * left.slope;
-    std::optional<Trial> right;
-    Trial trial{.step = longest < kInfinity ? longest : 1};
-    for (int count = 1, turn = 0;; ++count) {
-      const Vector point = moved(x_, trial.step, direction);
-      const Status status = evaluate(point, trial.tangent);
-      if (status != Status::kOptimal) return status;
-      trial.slope = dot(trial.tangent.gradient, direction);
-      const double value = trial.tangent.at(point);
-      const bool is_kink =
-          right && turn % 2 == 0 && value - left.tangent.at(point) <= kKinkError * std::abs(value);
-      (trial.slope < 0 ? left : right.emplace()) = trial;
-
-      const bool is_smooth_end = std::abs(trial.slope) <= level || left.step == longest;
-      if (is_smooth_end || is_kink || count == kMostTrials) {
-        step = trial.step;
-        x_ = point;
-        tangent_ = is_smooth_end || !right ? trial.tangent : level_between(left, *right);
-        return Status::kOptimal;
-      }
-      if (!right) {
-        trial.step *= 4;
-        continue;
-      }
-      const double rise = right->slope - left.slope;
-      trial.step = ++turn % 2 == 1 ? left.step - left.slope / rise * (right->step - left.step)
-                                   : (left.tangent.at(x_) - right->tangent.at(x_)) / rise;
-      trial.step = std::clamp(trial.step, left.step, right->step);
-    }
-  }
-
-  // The combination of two tangents that has no slope along the line.
-  static Tangent level_between(const Trial& left, const Trial& right) {
-    const double share = left.slope / (left.slope - right.slope);
-    const Tangent& from = left.tangent;
-    const Tangent& to = right.tangent;
-    return {from.constant + share * (to.constant - from.constant),
-            moved(from.gradient, share, moved(to.gradient, -1, from.gradient))};
+    return search_line(std::bind_front(&FrankWolfe::evaluate, this), direction, longest, x_,
+                       tangent_, step);
   }
 
   // Progress is a new feasibility cut, or a move of either bound that counts beside their gap.
@@ -339,7 +272,7 @@ class FrankWolfe {
   lp::Simplex simplex_;  // (48)
 
   Vector x_;
-  Tangent tangent_;  // At x_.
+  Tangent tangent_;  // At x_. Its gradient is c − πT.
   std::vector<Atom> atoms_;
   unsigned ray_steps_ = 0;
   double lower_ = -kInfinity;

@@ -4,13 +4,15 @@
 #include <cmath>
 
 #include "stochastic/src/continuous/law.h"
-#include "stochastic/src/recourse/scenario_lp.h"
+#include "decomposition/src/subproblem.h"
+#include "stochastic/src/editable_core.h"
+#include "stochastic/src/two_stage/two_stage.h"
 #include "stochastic/src/sampling/draw.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-// The shift of the second stage's `rows` as a variable grows, with 1 as its largest magnitude.
+// The shift of the later stages' `rows` as a variable grows, with 1 as its largest magnitude.
 // Empty if there is none, or if the variable also moves T, W or a bound, which might make up for
 // it.
 std::vector<double> direction_of(const Program& program, std::span<const int> rows,
@@ -43,34 +45,50 @@ int blame(decomposition::Subproblem& second, std::span<const double> direction) 
   return worst;
 }
 
-}  // namespace
+// The stages from `first` on as one LP, with the numbers of a scenario, since the core's need not
+// be possible ones.
+lp::Model later_stages(const Program& program, int first) {
+  const Program path = draw_for(Purpose::kMeans, 0, program, {.samples = 1});
+  EditableCore scenario(program.core, program.locations);
+  scenario.set(path.factors.front().outcomes.values.column(0));
+  Program merged{program.core, {"earlier", "later"}};
+  scenario.copy_to(merged.core);
+  merged.core.integer_columns.clear();
+  for (const int stage : program.row_stages) merged.row_stages.push_back(stage >= first ? 1 : 0);
+  for (const int stage : program.column_stages)
+    merged.column_stages.push_back(stage >= first ? 1 : 0);
+  return arrange(merged).stages.second;
+}
 
-int find_unmet_direction(const Program& program, const Options& options) {
-  if (program.continuous_factors.empty()) return -1;
+int test_stage(const Program& program, int stage, const Options& options) {
   std::vector<int> rows;
   for (int i = 0; i < program.core.rows(); ++i) {
-    if (program.row_stages[i] > 0) rows.push_back(i);
+    if (program.row_stages[i] >= stage) rows.push_back(i);
   }
-  // The core's W need not be a possible one, so this takes that of a scenario.
-  const TwoStage problem = arrange(draw(program, 1, Scheme::kMonteCarlo, Stream(0)));
-  const Pass pass{.shift = std::vector<double>(rows.size()), .limits = options.limits};
-  ScenarioLp second(problem, options, 0);
-  Scenario scenario;
-  start(problem, whole_box(problem), scenario);
-  second.begin(pass);
-  second.load(scenario);
-
+  decomposition::Subproblem later(later_stages(program, stage), {.kernel = options.kernel});
+  later.set_limits(options.limits);
   for (const ContinuousFactor& factor : program.continuous_factors) {
-    for (int k = 0; !factor.sampler && k < std::ssize(factor.laws); ++k) {
+    if (factor.stage != stage || factor.sampler) continue;
+    for (int k = 0; k < std::ssize(factor.laws); ++k) {
       const Extent support = support_of(factor.laws[k]);
       std::vector<double> direction = direction_of(program, rows, factor, k);
       for (const double end : {support.greatest, support.least}) {
         if (std::isinf(end) && !direction.empty()) {
-          if (const int row = blame(second.subproblem(), direction); row >= 0) return rows[row];
+          if (const int row = blame(later, direction); row >= 0) return rows[row];
         }
         for (double& step : direction) step = -step;
       }
     }
+  }
+  return -1;
+}
+
+}  // namespace
+
+int find_unmet_direction(const Program& program, const Options& options) {
+  for (int stage = 1; stage < program.stages(); ++stage) {
+    if (std::ranges::count(program.continuous_factors, stage, &ContinuousFactor::stage) == 0) continue;
+    if (const int row = test_stage(program, stage, options); row >= 0) return row;
   }
   return -1;
 }

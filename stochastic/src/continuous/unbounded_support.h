@@ -6,7 +6,8 @@ namespace lshaped::stochastic {
 
 // Proposition 7 of Van Slyke and Wets (1969): a program is infeasible unless every direction in
 // which its right-hand sides are unbounded lies in pos W. Returns the core's row that is most to
-// blame for a direction that does not, or −1. The program has two stages and no tree.
+// blame for a direction that does not, or −1. The program has no tree. With many stages,
+// W is that of all the stages that know the variable.
 int find_unmet_direction(const Program& program, const Options& options);
 
 }  // namespace lshaped::stochastic

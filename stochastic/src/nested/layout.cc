@@ -36,22 +36,11 @@ bool has_independent_stages(const Program& program) {
   return program.tree.parents.empty() && std::ranges::all_of(program.factors, is_plain);
 }
 
-void require_room(const Program& program, bool lists_leaves) {
-  const std::vector<double> counts = count_nodes(program);
-  const int last = program.stages() - 1;
-  double bytes = lists_leaves ? 200 * counts[last] : 0;
-  for (int stage = 0; stage < last; ++stage) {
-    const auto variables = std::ranges::count(program.row_stages, stage) +
-                           std::ranges::count(program.column_stages, stage);
-    bytes += counts[stage] * (1e4 + 600 * static_cast<double>(variables));
-  }
-  if (bytes <= kMostBytes && counts[last] <= kMostScenarios) return;
-  throw Error("the tree of " + text::format_number(counts[last], 7) +
-              " scenarios is too large for nested decomposition");
-}
-
 Tree tree_of(const Program& program, bool is_independent) {
-  require_room(program, !is_independent);
+  if (!has_room(program)) {
+    throw Error("the tree of " + text::format_number(program.scenarios(), 7) +
+                " scenarios is too large for nested decomposition");
+  }
   if (!program.tree.parents.empty()) return program.tree;
   if (!is_independent) return product_tree(program);
   Program upper = program;
@@ -237,6 +226,18 @@ std::vector<double> count_nodes(const Program& program) {
   for (const int parent : program.tree.parents)
     ++counts[stages.emplace_back(parent < 0 ? 0 : stages[parent] + 1)];
   return counts;
+}
+
+bool has_room(const Program& program) {
+  const std::vector<double> counts = count_nodes(program);
+  const int last = program.stages() - 1;
+  double bytes = has_independent_stages(program) ? 0 : 200 * counts[last];
+  for (int stage = 0; stage < last; ++stage) {
+    const auto variables = std::ranges::count(program.row_stages, stage) +
+                           std::ranges::count(program.column_stages, stage);
+    bytes += counts[stage] * (1e4 + 600 * static_cast<double>(variables));
+  }
+  return bytes <= kMostBytes && counts[last] <= kMostScenarios;
 }
 
 Layout::Layout(const Program& original, int groups)

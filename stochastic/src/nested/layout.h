@@ -55,5 +55,7 @@ struct Layout {
 
 // The number of nodes in each stage.
 std::vector<double> count_nodes(const Program& program);
+// Whether those nodes can be held in memory, and the leaves gone through.
+bool has_room(const Program& program);
 
 }  // namespace lshaped::stochastic::nested

@@ -6,6 +6,7 @@
 
 #include "stochastic/src/fitting.h"
 #include "stochastic/src/nested/subtrees.h"
+#include "stochastic/src/without_costs.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -55,18 +56,6 @@ Result run(const Program& program, Options options) {
   return result;
 }
 
-Program without_costs(Program program) {
-  std::ranges::fill(program.core.cost, 0.0);
-  const auto clear = [&](Outcomes& outcomes) {
-    for (auto& [at, value] : outcomes.values.entries) {
-      if (program.locations[at].kind == Location::Kind::kCost) value = 0;
-    }
-  };
-  clear(program.tree.nodes);
-  for (Factor& factor : program.factors) clear(factor.outcomes);
-  return program;
-}
-
 // With a ray of descent, the program is unbounded if it is feasible at all.
 void settle_ray(const Program& program, Options options, Result& result) {
   options.on_progress = nullptr;
@@ -103,6 +92,8 @@ Result solve_nested(const Program& program, const Options& options) {
     settle_ray(program, chosen, result);
   return result;
 }
+
+bool fits_nested(const Program& program) { return nested::has_room(program); }
 
 // The simplex method's time grows faster than the tree, and that of a pass does not. But a narrow
 // tree needs more passes, and has few leaves to bunch.

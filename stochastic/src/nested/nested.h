@@ -9,6 +9,9 @@ namespace lshaped::stochastic {
 // options do not fit, or the tree is too large.
 Result solve_nested(const Program& program, const Options& options);
 
+// Whether the tree is small enough for that.
+bool fits_nested(const Program& program);
+
 // Whether that is likely to be faster than the extensive form, by the program's shape alone.
 bool favours_nested(const Program& program);
 

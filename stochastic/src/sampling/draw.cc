@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "stochastic/src/continuous/law.h"
@@ -18,7 +19,7 @@ double total(const Outcomes& outcomes) {
   return std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
 }
 
-// The sample of one stage, as a table of scenarios by locations. Each variable is drawn by
+// The sample of a run of stages, as a table of scenarios by locations. Each variable is drawn by
 // inverting its distribution function, from a stream of its own.
 class StageSample {
  public:
@@ -29,13 +30,13 @@ class StageSample {
         stream_(stream),
         places_(program.locations.size(), -1) {}
 
-  Outcomes draw(int stage) && {
+  Outcomes draw(int first, int last) && {
     const auto for_each_factor = [&](const auto& action) {
       for (const Factor& factor : program_.factors) {
-        if (factor.stage == stage) action(factor.outcomes);
+        if (factor.stage >= first && factor.stage <= last) action(factor.outcomes);
       }
       for (const ContinuousFactor& factor : program_.continuous_factors) {
-        if (factor.stage == stage) action(factor);
+        if (factor.stage >= first && factor.stage <= last) action(factor);
       }
     };
     for_each_factor([this](const auto& factor) { add_locations(factor); });
@@ -115,12 +116,29 @@ class StageSample {
   Outcomes sample_;
 };
 
+// Each stage's number of outcomes in a tree of at most `size` scenarios. The stages that reveal
+// something share alike, and the earlier ones get what is left.
+std::vector<int> branching(const Program& program, int size) {
+  std::set<int> random;
+  for (const Factor& factor : program.factors) random.insert(factor.stage);
+  for (const ContinuousFactor& factor : program.continuous_factors) random.insert(factor.stage);
+  if (random.empty()) random.insert(1);
+  std::vector<int> sizes(program.stages(), 1);
+  for (std::int64_t product = 1;;) {
+    for (const int stage : random) {
+      product += product / sizes[stage];
+      if (product > size) return sizes;
+      ++sizes[stage];
+    }
+  }
+}
+
 }  // namespace
 
 Program without_tree(Program program) {
   const Outcomes nodes = std::exchange(program.tree, {}).nodes;
   if (nodes.size() <= 1) return program;
-  if (program.stages() > 2) throw Error("a tree of more than two stages cannot be sampled");
+  if (program.stages() > 2) throw Error("a listed tree of more than two stages is solved exactly, and cannot be sampled");
   Outcomes& list = program.factors.emplace_back().outcomes;
   for (int n = 1; n < nodes.size(); ++n) list.add(nodes.probabilities[n], nodes.values.column(n));
   return program;
@@ -132,13 +150,20 @@ double total_probability(const Program& program) {
   return product;
 }
 
-Program draw(const Program& program, int size, Scheme scheme, Stream stream) {
+Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling) {
+  const Stream stream = Stream(sampling.seed).branch(static_cast<int>(purpose)).branch(index);
   Program sample{program.core, program.stage_names, program.row_stages, program.column_stages,
                  program.locations};
-  for (int stage = 1; stage < program.stages(); ++stage) {
+  const auto add = [&](int first, int last, int size) {
     sample.factors.push_back(
-        {stage, StageSample(program, size, scheme, stream.branch(stage)).draw(stage)});
+        {first, StageSample(program, size, sampling.scheme, stream.branch(first)).draw(first, last)});
+  };
+  if (purpose != Purpose::kReplication) {
+    add(1, program.stages() - 1, sampling.samples);
+    return sample;
   }
+  const std::vector<int> sizes = branching(program, sampling.samples);
+  for (int stage = 1; stage < program.stages(); ++stage) add(stage, stage, sizes[stage]);
   return sample;
 }
 

@@ -11,8 +11,20 @@ Program without_tree(Program program);
 // The product of the totals of the factors' probabilities. It weighs the second stage.
 double total_probability(const Program& program);
 
-// The program, which has no tree, with the factors of each stage replaced by `size` draws. Every
-// outcome of every sample sets the same locations in the same order.
-Program draw(const Program& program, int size, Scheme scheme, Stream stream);
+// No sample serves two of these.
+enum class Purpose : std::uint8_t {
+  kReplication,
+  kSelection,
+  kEvaluation,
+  kTraining,
+  kForesight,
+  kMeans,
+};
+
+// The program, which has no tree, with draws in place of its factors. A replication is a tree of at
+// most sampling.samples scenarios, with a factor for each stage. Any other sample has one factor,
+// of that many *paths* through all the stages. With two stages these are alike. Every outcome of
+// every sample sets the same locations in the same order.
+Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling);
 
 }  // namespace lshaped::stochastic

@@ -2,38 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <string>
 #include <utility>
 
 #include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/cluster/sample_waves.h"
-#include "stochastic/src/continuous/law.h"
 #include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/sampling/fresh_samples.h"
+#include "stochastic/src/sampling/interval.h"
 #include "stochastic/src/sampling/sample_solver.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-constexpr double kRisk = 0.05;  // That an interval misses.
-
-// No sample serves two of these.
-enum class Purpose : std::uint8_t { kReplication, kSelection, kEvaluation };
-
-Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling) {
-  return draw(program, sampling.samples, sampling.scheme,
-              Stream(sampling.seed).branch(static_cast<int>(purpose)).branch(index));
-}
-
-// The mean and the standard deviation of two or more values.
-std::pair<double, double> moments_of(std::span<const double> values) {
-  const auto count = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
-  if (std::isinf(mean)) return {mean, kInfinity};
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
-  return {mean, std::sqrt(squares / (count - 1))};
-}
 
 // The bounds of Mak, Morton and Wood (1999). A sample's optimum is on average too good, and a plan
 // is no better than the optimum. Each observation is a whole sample, so observations are
@@ -43,7 +23,9 @@ class Estimation {
   Estimation(const Program& program, Options options, const Sampling& sampling)
       : program_(program),
         sampling_(sampling),
-        checkpoint_(options.checkpoint.empty() ? Program() : draw_replication(program, sampling, 0),
+        checkpoint_(options.checkpoint.empty()
+                        ? Program()
+                        : draw_for(Purpose::kReplication, 0, program, sampling),
                     options, true),
         options_(std::move(options)),
         deadline_(options_.limits),
@@ -54,7 +36,7 @@ class Estimation {
   }
 
   Appraisal run() && {
-    if (replicate() && choose_plan()) evaluate_plan();
+    if (replicate()) judge();
     if (solver_) solver_->add_work(result_);
     if (waves_) waves_->add_work(result_);
     return std::move(result_);
@@ -70,8 +52,8 @@ class Estimation {
         if (!accept(solved)) return false;
       }
     }
-    if (!solver_)
-      settle(options_.method == Method::kAuto ? Method::kTrustRegion : options_.method, 1);
+    const bool is_open = options_.method == Method::kAuto && SampleSolver::can_load(program_);
+    if (!solver_) settle(is_open ? Method::kTrustRegion : options_.method, 1);
     return true;
   }
 
@@ -115,12 +97,15 @@ class Estimation {
       if (!waves_) waves_.emplace(program_, options_, sampling_, deadline_);
       return waves_->solve(done(), left(), lead());
     }
-    const Program sample = draw_replication(program_, sampling_, done());
+    const Program sample = draw_for(Purpose::kReplication, done(), program_, sampling_);
     if (!solver_ && by_frank_wolfe()) settle(Method::kFrankWolfe, 1);
     if (solver_) return {solver_->solve(sample, lead())};
 
-    options_.limits.time_limit = deadline_.remaining().time_limit;
-    const Result solved = solve(sample, options_);
+    Options first = options_;
+    first.limits.time_limit = deadline_.remaining().time_limit;
+    if (!SampleSolver::can_load(program_)) first.cluster = nullptr;
+    const Result solved = solve(sample, first);
+    result_.recourse = solved.recourse;
     result_.counts += solved.counts;
     result_.recourse_seconds += solved.recourse_seconds;
     settle(solved.method, solved.cuts);
@@ -138,9 +123,12 @@ class Estimation {
   }
 
   void settle(Method method, int cuts) {
-    result_.method = options_.method = method;
+    result_.method = method;
     result_.cuts = cuts;
-    options_.cuts = std::max(cuts, 1);
+    if (SampleSolver::can_load(program_)) {
+      options_.method = method;
+      options_.cuts = std::max(cuts, 1);
+    }
     options_.warn = nullptr;
     solver_.emplace(options_, deadline_);
   }
@@ -164,51 +152,21 @@ class Estimation {
     return kShare * distance;
   }
 
-  // The plans and their mean compete on one more sample: first in feasibility, then in objective.
-  bool choose_plan() {
-    plans_.insert(plans_.begin(), mean_plan());
-    solver_->load(draw_for(Purpose::kSelection, 0, program_, sampling_));
-    std::pair best(std::numeric_limits<std::int64_t>::max(), kInfinity);
-    for (auto plan = plans_.begin(); plan != plans_.end(); ++plan) {
-      if (std::find(plans_.begin(), plan, *plan) != plan) continue;
-      const ExpectedRecourse::Survey survey = solver_->survey(*plan);
-      if (!goes_on(survey.status, "a fresh sample")) return false;
-      const std::pair score(survey.infeasible,
-                            sign_ * solver_->first_stage_objective(*plan) + survey.value);
-      if (score >= best) continue;
-      best = score;
-      result_.solution = *plan;
-    }
-    return true;
-  }
-
-  void evaluate_plan() {
-    Estimate estimate{.samples = sampling_.samples,
-                      .fresh_scenarios = std::int64_t{sampling_.samples} * sampling_.batches};
-    std::vector<double> objectives;
-    double first_stage = 0;
-    double recourse = 0;
-    for (int b = 0; b < sampling_.batches; ++b) {
-      solver_->load(draw_for(Purpose::kEvaluation, b, program_, sampling_));
-      const ExpectedRecourse::Survey survey = solver_->survey(result_.solution);
-      if (!goes_on(survey.status, "a fresh sample")) return;
-      const double own = solver_->first_stage_objective(result_.solution);
-      objectives.push_back(own + sign_ * (survey.infeasible > 0 ? kInfinity : survey.value));
-      estimate.infeasible_scenarios += survey.infeasible;
-      first_stage += own / sampling_.batches;
-      recourse += sign_ * survey.value * sampling_.samples;
-    }
-    const std::int64_t feasible = estimate.fresh_scenarios - estimate.infeasible_scenarios;
-    estimate.feasible_mean =
-        feasible > 0 ? first_stage + recourse / static_cast<double>(feasible) : sign_ * kInfinity;
-
-    estimate.lower = interval_of(optima_);
-    estimate.upper = interval_of(objectives);
+  // The mean of the plans competes with them, unless it could be fractional.
+  void judge() {
+    const auto is_first = [&](int j) { return program_.column_stages[j] == 0; };
+    if (std::ranges::none_of(program_.core.integer_columns, is_first))
+      plans_.insert(plans_.begin(), mean_plan());
+    FreshSamples fresh(program_, options_, sampling_, deadline_, *solver_);
+    Estimate estimate{.lower = interval_of(optima_), .samples = sampling_.samples};
+    Status status = fresh.choose(plans_, result_.solution);
+    if (status == Status::kOptimal)
+      status = fresh.evaluate(result_.solution, estimate.upper, estimate);
+    result_.pivots += fresh.pivots();
+    if (!goes_on(status, "a fresh sample")) return;
     result_.objective = estimate.upper.mean;
     if (sign_ < 0) std::swap(estimate.lower, estimate.upper);
-    // Half-widths of independent means add in squares, and that errs on the safe side.
-    estimate.gap = {estimate.upper.mean - estimate.lower.mean,
-                    std::hypot(estimate.lower.half_width, estimate.upper.half_width)};
+    estimate.gap = estimate.upper - estimate.lower;
     result_.estimate = estimate;
   }
 
@@ -217,7 +175,7 @@ class Estimation {
   bool goes_on(Status status, const std::string& sample) {
     if (status == Status::kOptimal) return true;
     if (status == Status::kUnbounded)
-      throw Error(sample + " is unbounded: so is the program, or the sample is too small");
+      result_.reason = sample + " is unbounded: so is the program, or the sample is too small";
     result_.status = status;
     if (status != Status::kInfeasible) return false;
     result_.reason = "no plan is feasible in all the scenarios of " + sample;
@@ -241,18 +199,6 @@ class Estimation {
 };
 
 }  // namespace
-
-Interval interval_of(std::span<const double> values) {
-  const auto count = static_cast<double>(values.size());
-  const auto [mean, deviation] = moments_of(values);
-  // With ν degrees of freedom, t² / (ν + t²) has a beta distribution.
-  const double share = quantile_of({Law::Kind::kBeta, 0.5, (count - 1) / 2}, 1 - kRisk);
-  return {mean, deviation * std::sqrt(share / (1 - share) * (count - 1) / count)};
-}
-
-Program draw_replication(const Program& program, const Sampling& sampling, int replication) {
-  return draw_for(Purpose::kReplication, replication, program, sampling);
-}
 
 Appraisal estimate(const Program& program, const Options& options, const Sampling& sampling) {
   return Estimation(program, options, sampling).run();

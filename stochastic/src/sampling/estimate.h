@@ -1,18 +1,11 @@
 #pragma once
 
-#include <span>
-
-#include "stochastic/src/sampling/uniforms.h"
+#include "lshaped/stochastic/sampling.h"
 
 namespace lshaped::stochastic {
 
-// Student's interval for the mean of two or more independent values.
-Interval interval_of(std::span<const double> values);
-
-// The sample that a replication solves, counting from 0.
-Program draw_replication(const Program& program, const Sampling& sampling, int replication);
-
-// Samples a valid program of two stages, with no tree. sampling.samples is positive.
+// Samples a valid program of two or more stages, with no tree. sampling.samples is positive.
+// Status::kUnbounded says only that a sample is, and `reason` then says which.
 Appraisal estimate(const Program& program, const Options& options, const Sampling& sampling);
 
 }  // namespace lshaped::stochastic

@@ -35,16 +35,19 @@ void SampleSolver::load(const Program& sample) {
 decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lead) {
   Options options = options_;
   options.limits.time_limit = deadline_.remaining().time_limit;
-  if (options.method == Method::kExtensive) {
-    Result solved = stochastic::solve(sample, options);
-    other_pivots_ += std::exchange(solved.pivots, 0);
-    return solved;
-  }
-  load(sample);
   if (!lead.start.empty()) options.start = lead.start;
   if (options.radius == 0) options.radius = lead.radius;
   options.gap = std::max(options.gap, lead.gap);
-  return decompose(options);
+  if (can_load(sample) && options.method != Method::kExtensive &&
+      options.method != Method::kNested) {
+    load(sample);
+    return decompose(options);
+  }
+  Result solved = stochastic::solve(sample, options);
+  counts_ += solved.counts;
+  seconds_ += solved.recourse_seconds;
+  other_pivots_ += std::exchange(solved.pivots, 0) - solved.counts.pivots;
+  return solved;
 }
 
 decomposition::Result SampleSolver::decompose(decomposition::Options options) {
@@ -87,14 +90,12 @@ double SampleSolver::first_stage_objective(std::span<const double> plan) const {
 }
 
 void SampleSolver::add_work(Result& result) const {
-  result.pivots += other_pivots_;
-  if (!oracle_) return;
   Counts counts = counts_;
-  counts += oracle_->counts();
+  if (oracle_) counts += oracle_->counts();
   result.counts += counts;
-  result.pivots += counts.pivots;
-  result.recourse_seconds += seconds_ + oracle_->seconds();
-  result.recourse = recourse_that_ran(options_.recourse, problem_, counts);
+  result.pivots += other_pivots_ + counts.pivots;
+  result.recourse_seconds += seconds_ + (oracle_ ? oracle_->seconds() : 0);
+  if (oracle_) result.recourse = recourse_that_ran(options_.recourse, problem_, counts);
 }
 
 }  // namespace lshaped::stochastic

@@ -17,7 +17,13 @@ struct Lead {
 // single oracle, and so its stored bases, unless W, the costs or the bounds are random.
 class SampleSolver {
  public:
-  // The method is not kAuto, and options.cuts is between 1 and the size of a sample.
+  // Other programs' samples are solved each on its own, and are not evaluated here.
+  static bool can_load(const Program& program) {
+    return program.stages() == 2 && program.core.integer_columns.empty();
+  }
+
+  // For samples that it can load, the method is not kAuto, and options.cuts is between 1 and the
+  // size of a sample.
   SampleSolver(Options options, const Deadline& deadline);
 
   // Its pivots are left to add_work().
@@ -42,9 +48,9 @@ class SampleSolver {
   std::optional<decomposition::Linking> linking_;
   std::optional<ExpectedRecourse> oracle_;
 
-  Counts counts_;  // Of the oracles before this one.
+  Counts counts_;  // Of the oracles before this one, and of samples solved on their own.
   double seconds_ = 0;
-  std::int64_t other_pivots_ = 0;  // Of masters and extensive forms.
+  std::int64_t other_pivots_ = 0;  // Of masters, and of those samples.
 };
 
 }  // namespace lshaped::stochastic

@@ -1,0 +1,84 @@
+#include "stochastic/src/sampling/fresh_samples.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/sampling/interval.h"
+
+namespace lshaped::stochastic {
+
+FreshSamples::FreshSamples(const Program& program, const Options& options, const Sampling& sampling,
+                           const Deadline& deadline, SampleSolver& solver)
+    : program_(program),
+      sampling_(sampling),
+      sign_(program.core.sense == lp::Sense::kMaximize ? -1 : 1),
+      solver_(solver) {
+  if (!SampleSolver::can_load(program)) policy_.emplace(program, options, deadline);
+}
+
+void FreshSamples::load(Program sample) {
+  sample_ = std::move(sample);
+  if (!policy_) solver_.load(sample_);
+}
+
+FreshSamples::Score FreshSamples::score(const std::vector<double>& plan) {
+  if (!policy_) {
+    const auto [status, loss, infeasible] = solver_.survey(plan);
+    const auto feasible = static_cast<double>(sampling_.samples - infeasible);
+    return {status, infeasible,
+            feasible * solver_.first_stage_objective(plan) + sampling_.samples * sign_ * loss};
+  }
+  const Policy::Walk walk = policy_->follow(plan, sample_);
+  Score sum{walk.status};
+  for (const double objective : walk.objectives) {
+    if (sign_ * objective == kInfinity) {
+      ++sum.infeasible;
+    } else {
+      sum.total += objective;
+    }
+  }
+  if (std::isinf(sum.total)) sum.status = Status::kUnbounded;
+  return sum;
+}
+
+Status FreshSamples::choose(const std::vector<std::vector<double>>& plans,
+                            std::vector<double>& best) {
+  const Status trained = policy_ ? policy_->train(plans, sampling_) : Status::kOptimal;
+  if (trained != Status::kOptimal) return trained;
+  load(draw_for(Purpose::kSelection, 0, program_, sampling_));
+  std::pair least(std::numeric_limits<std::int64_t>::max(), kInfinity);
+  for (auto plan = plans.begin(); plan != plans.end(); ++plan) {
+    if (std::find(plans.begin(), plan, *plan) != plan) continue;
+    const auto [status, infeasible, total] = score(*plan);
+    if (status != Status::kOptimal) return status;
+    if (const std::pair rank(infeasible, sign_ * total); rank < least) {
+      least = rank;
+      best = *plan;
+    }
+  }
+  return Status::kOptimal;
+}
+
+Status FreshSamples::evaluate(const std::vector<double>& plan, Interval& objective,
+                              Estimate& estimate) {
+  std::vector<double> means;
+  double sum = 0;
+  for (int b = 0; b < sampling_.batches; ++b) {
+    load(draw_for(Purpose::kEvaluation, b, program_, sampling_));
+    const auto [status, infeasible, total] = score(plan);
+    if (status != Status::kOptimal) return status;
+    means.push_back(infeasible > 0 ? sign_ * kInfinity : total / sampling_.samples);
+    estimate.fresh_scenarios += sampling_.samples;
+    estimate.infeasible_scenarios += infeasible;
+    sum += total;
+  }
+  const std::int64_t feasible = estimate.fresh_scenarios - estimate.infeasible_scenarios;
+  estimate.feasible_mean = feasible > 0 ? sum / static_cast<double>(feasible) : sign_ * kInfinity;
+  objective = interval_of(means);
+  return Status::kOptimal;
+}
+
+}  // namespace lshaped::stochastic

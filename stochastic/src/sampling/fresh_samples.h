@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "stochastic/src/sampling/policy.h"
+#include "stochastic/src/sampling/sample_solver.h"
+
+namespace lshaped::stochastic {
+
+// Judges plans on samples that none was made from: with the solver's stored bases where those
+// apply, and otherwise by a policy. It borrows its arguments. Functions return kOptimal, or else
+// the status that ended them.
+class FreshSamples {
+ public:
+  FreshSamples(const Program& program, const Options& options, const Sampling& sampling,
+               const Deadline& deadline, SampleSolver& solver);
+
+  // The plans compete on one sample: first in feasibility, then in objective.
+  Status choose(const std::vector<std::vector<double>>& plans, std::vector<double>& best);
+  // Then sets the plan's interval, and the fields that describe the fresh scenarios.
+  Status evaluate(const std::vector<double>& plan, Interval& objective, Estimate& estimate);
+
+  [[nodiscard]] std::int64_t pivots() const { return policy_ ? policy_->pivots() : 0; }
+
+ private:
+  struct Score {
+    Status status = Status::kOptimal;
+    std::int64_t infeasible = 0;
+    double total = 0;  // Of the other scenarios' objectives.
+  };
+
+  void load(Program sample);
+  Score score(const std::vector<double>& plan);
+
+  const Program& program_;
+  const Sampling& sampling_;
+  double sign_;  // Turns an objective into a loss, and back.
+  SampleSolver& solver_;
+  std::optional<Policy> policy_;
+  Program sample_;
+};
+
+}  // namespace lshaped::stochastic

@@ -1,0 +1,166 @@
+#include "lshaped/stochastic/sampled_analysis.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "stochastic/src/analysis/branches.h"
+#include "stochastic/src/analysis/information.h"
+#include "stochastic/src/continuous/law.h"
+#include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/sampling/interval.h"
+#include "stochastic/src/sampling/policy.h"
+#include "stochastic/src/sampling/requirements.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
+
+// A number lies between two means, each of which is known by an interval.
+struct Bracket {
+  Interval lower{kUndefined, kUndefined};
+  Interval upper{kUndefined, kUndefined};
+
+  static Bracket exactly(double value) { return {{value, 0}, {value, 0}}; }
+
+  // Each end misses at most half as often as an interval does.
+  [[nodiscard]] Interval hull() const {
+    if (!std::isfinite(lower.mean + upper.mean)) return {lower.mean + upper.mean, kInfinity};
+    const double least = std::min(lower.mean - lower.half_width, upper.mean - upper.half_width);
+    const double most = std::max(lower.mean + lower.half_width, upper.mean + upper.half_width);
+    return {(least + most) / 2, (most - least) / 2};
+  }
+};
+
+Bracket bracket_of(const Appraisal& solved) {
+  if (solved.estimate) return {solved.estimate->lower, solved.estimate->upper};
+  if (solved.status == Status::kOptimal) return Bracket::exactly(solved.objective);
+  return is_answer(solved.status) ? Bracket::exactly(solved.lower_bound) : Bracket{};
+}
+
+// A discrete program with the same means. Those of a user's sampler can only be sampled.
+Program with_discrete_factors(Program program, const Sampling& sampling) {
+  Program sampled = program;
+  sampled.factors.clear();
+  sampled.continuous_factors.clear();
+  for (const ContinuousFactor& factor : std::exchange(program.continuous_factors, {})) {
+    if (factor.sampler) {
+      sampled.continuous_factors.push_back(factor);
+      continue;
+    }
+    std::vector<lp::Entry> means(factor.locations.size());
+    for (std::size_t i = 0; i < means.size(); ++i)
+      means[i] = {factor.locations[i], factor.constants[i]};
+    for (int v = 0; v < std::ssize(factor.laws); ++v) {
+      for (const auto [i, loading] : factor.loadings.column(v))
+        means[i].value += loading * mean_of(factor.laws[v]);
+    }
+    program.factors.emplace_back(Factor{factor.stage}).outcomes.add(1, means);
+  }
+  program.factors.push_back(draw_for(Purpose::kMeans, 0, sampled, sampling).factors.front());
+  return program;
+}
+
+}  // namespace
+
+SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const double> plan,
+                                       const Options& options, const Sampling& sampling) {
+  require_samplable(program, options, sampling);
+  const double worst = worst_objective(program);
+  SampledEvaluation result{{.status = Status::kInfeasible,
+                            .objective = worst,
+                            .violated = find_violation(program, plan, options)}};
+  if (!result.violated.empty()) return result;
+
+  const Sampling sized = with_size(sampling);
+  const Program factored = without_tree(program);
+  const Deadline deadline(options.limits);
+  Policy policy(factored, options, deadline);
+  const std::vector<std::vector<double>> plans = {{plan.begin(), plan.end()}};
+  result.status = policy.train(plans, sized);
+  std::vector<double> means;
+  std::vector<ObjectiveDistribution::Atom> atoms;
+  std::int64_t infeasible = 0;
+  for (int b = 0; b < sized.batches && result.status == Status::kOptimal; ++b) {
+    const auto [status, objectives] =
+        policy.follow(plan, draw_for(Purpose::kEvaluation, b, factored, sized));
+    result.status = status;
+    double& mean = means.emplace_back();
+    for (const double objective : objectives) {
+      mean += objective / sized.samples;
+      infeasible += objective == worst ? 1 : 0;
+      if (std::isfinite(objective)) atoms.push_back({objective, 1});
+    }
+  }
+  if (result.status != Status::kOptimal) return result;
+
+  result.distribution = ObjectiveDistribution(std::move(atoms));
+  result.fresh_scenarios = std::int64_t{sized.samples} * sized.batches;
+  result.infeasible_scenarios = infeasible;
+  result.infeasible_probability =
+      static_cast<double>(infeasible) / static_cast<double>(result.fresh_scenarios);
+  // Where a policy fails, another might not.
+  const bool is_proven = infeasible > 0 && program.stages() == 2;
+  result.status = is_proven ? Status::kInfeasible : Status::kLimit;
+  if (is_proven) return result;
+  result.estimate = infeasible > 0 ? Interval{worst} : interval_of(means);
+  result.objective = result.estimate->mean;
+  return result;
+}
+
+// The optimum, the mean-value plan and foresight are estimated from independent samples.
+SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& solved,
+                                    const Options& options, const Sampling& sampling) {
+  require_samplable(program, options, sampling);
+  lp::require_solvable(program.core, options.kernel);
+  if (!solved.estimate && solved.status != Status::kOptimal)
+    throw Error("an analysis needs an optimum, or an estimate of one");
+  const Sampling sized = with_size(sampling);
+  const Program factored = without_tree(program);
+  const Deadline deadline(options.limits);
+  const auto rest = [&] {
+    Options remaining = options;
+    remaining.limits = deadline.remaining();
+    return remaining;
+  };
+  const double worst = worst_objective(program);
+  SampledAnalysis analysis;
+
+  const lp::Solution mean =
+      solve_mean_value_problem(with_discrete_factors(factored, sized), rest());
+  analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
+  Bracket planned;
+  if (mean.status == Status::kOptimal) {
+    std::vector<double>& plan = analysis.mean_value_plan;
+    for (const int j : program.first_stage_columns()) plan.push_back(mean.values[j]);
+    Sampling other = sampling;
+    other.seed = Stream(sampling.seed).next();
+    other.on_replication = nullptr;
+    const Appraisal followed = appraise(with_plan(factored, plan), from_plan(rest(), plan), other);
+    planned = bracket_of(followed);
+    if (!followed.estimate && !is_answer(followed.status)) analysis.status = followed.status;
+  }
+  std::vector<double> foreseen(sized.batches, kUndefined);
+  for (int b = 0; b < sized.batches && analysis.status == Status::kOptimal; ++b) {
+    const Program paths = draw_for(Purpose::kForesight, b, factored, sized);
+    foreseen[b] = number_of(wait_and_see(Scenarios(paths), rest()), program, analysis.status);
+  }
+
+  const auto gain = [&](const Bracket& from, const Bracket& to) {
+    const auto& [high, low] = worst > 0 ? std::pair(from, to) : std::pair(to, from);
+    return Bracket{high.lower - low.upper, high.upper - low.lower}.hull();
+  };
+  const Interval foresight = interval_of(foreseen);
+  const SampledAnalysis::Intervals intervals{planned.hull(), foresight,
+                                             gain(bracket_of(solved), {foresight, foresight}),
+                                             gain(planned, bracket_of(solved))};
+  analysis.mean_value_result = intervals.mean_value_result.mean;
+  analysis.wait_and_see = intervals.wait_and_see.mean;
+  analysis.evpi = intervals.evpi.mean;
+  analysis.vss = intervals.vss.mean;
+  if (analysis.status == Status::kOptimal) analysis.estimate = intervals;
+  return analysis;
+}
+
+}  // namespace lshaped::stochastic
