@@ -45,10 +45,11 @@ constexpr const char* kFooter = R"(Examples:
   lshaped solve examples/lift.json --plot lift.svg --solution lift.csv
   lshaped solve examples/transport.smps --samples 1000 --seed 7
   lshaped evaluate examples/farmer.smps --plan plan.csv --plot costs.svg
+  lshaped verify model.mps result.json
   lshaped convert examples/farmer.smps --output farmer.mps
 
 Exit status: 0 for an answer, 1 at a limit or Ctrl-C, 2 for bad input or usage,
-3 for a numerical failure.
+3 for a numerical failure. For verify: 0 if proven, 1 if partly checked, 3 if rejected.
 )";
 
 bool store_cuts(const std::string& text, int& cuts) {
@@ -179,17 +180,17 @@ void add_kernel_flags(CLI::App& app, KernelFlags& to) {
 }
 
 void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
-  Group stopping(app, "Stopping (solve)");
-  stopping.number("--gap", options.gap, 0, kInfinity,
-                  "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
-  stopping.number("--iteration-limit", options.limits.iteration_limit, 0, kInfinity,
-                  "Iterations of the outermost method");
+  Group(app, "Stopping (solve)")
+      .number("--iteration-limit", options.limits.iteration_limit, 0, kInfinity,
+              "Iterations of the outermost method");
 
-  Group effort(app, "Accuracy and resources (solve, evaluate)");
-  effort.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
+  Group accuracy(app, "Accuracy (solve, evaluate, verify)");
+  accuracy.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
                 "Violation allowed in a row or a bound (default 1e-7)");
-  effort.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
+  accuracy.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
                 "Wrong sign allowed in a reduced cost (default 1e-7)");
+
+  Group effort(app, "Resources (solve, evaluate)");
   effort.number("--time-limit", options.limits.time_limit, 0, kInfinity,
                 "Seconds, reading included");
   effort.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
@@ -208,9 +209,14 @@ void add_analysis_flags(CLI::App& app, Arguments& to) {
 }
 
 void add_output_flags(CLI::App& app, Arguments& to) {
-  Group(app, "Result (solve, evaluate, info)").flag("--json", to.json, "Print one JSON object");
+  Group(app, "Result (solve, evaluate, verify, info)").flag("--json", to.json, "Print one JSON object");
   Group(app, "Result file (solve)")
       .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
+  Group proof(app, "Proof (solve, verify)");
+  proof.number("--gap", to.options.gap, 0, kInfinity,
+               "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
+  proof.file("--certificate", to.certificate_file,
+             "For SMPS and control: the proof that solve writes and verify reads");
   Group(app, "Drawing (solve, evaluate)")
       .file("--plot", to.plot_file, "Draw the trajectory, the bounds or a histogram, as .svg");
   Group(app, kFormHeading).flag("--staircase", to.staircase, "Write Wets's staircase form");

@@ -56,6 +56,7 @@ struct Arguments {
   bool json = false;
   bool quiet = false;
   std::string solution_file;
+  std::string certificate_file;
   std::string plot_file;
   std::string output_file;
 

@@ -20,7 +20,7 @@ Run::Run(const Arguments& arguments)
   if (!arguments.plot_file.empty() && extension_of(arguments.plot_file) != ".svg")
     throw Error(arguments.plot_file + ": --plot takes a name that ends in .svg");
   for (const std::string& path : {solution, arguments.plot_file, arguments.trace_file,
-                                  arguments.write_basis_file, arguments.recourse_file}) {
+                                  arguments.write_basis_file, arguments.recourse_file, arguments.certificate_file}) {
     if (!path.empty()) text::require_writable(path);
   }
 }
@@ -44,7 +44,7 @@ ExitStatus Run::publish(Status status, const Report& report, const text::Writer&
     extension_of(arguments_.solution_file) == ".csv" ? write_csv(out) : write_json(report, out);
   });
   if (undelivered_) std::rethrow_exception(undelivered_);
-  return status == Status::kLimit ? ExitStatus::kLimit : ExitStatus::kAnswer;
+  return status == Status::kLimit ? std::max(ExitStatus::kLimit, shortfall_) : shortfall_;
 }
 
 ExitStatus Run::report_failure(std::int64_t iterations) const {

@@ -26,6 +26,8 @@ class Run {
 
   // If one destination fails, the others still get the result, and publish() throws at its end.
   void deliver(const std::string& path, const text::Writer& write);
+  // Has publish() return this status at least, for a file that could not be made.
+  void fall_short(ExitStatus status) { shortfall_ = status; }
   ExitStatus publish(Status status, const Report& report, const text::Writer& write_csv);
   [[nodiscard]] ExitStatus report_failure(std::int64_t iterations) const;
 
@@ -37,6 +39,7 @@ class Run {
   const std::atomic<bool>& interrupted_;
   Stopwatch stopwatch_;
   std::exception_ptr undelivered_;
+  ExitStatus shortfall_ = ExitStatus::kAnswer;
 };
 
 }  // namespace lshaped::cli

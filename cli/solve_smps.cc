@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "cli/answer.h"
+#include "cli/certificate.h"
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
 #include "cli/scenario_analysis.h"
@@ -42,6 +43,7 @@ void require_fit(const Program& program, const Arguments& arguments) {
   }
   if (arguments.has("--cvar")) {
     arguments.refuse({"--analyze"}, "compares expectations, so it does not go with --cvar");
+    arguments.refuse({"--certificate"}, "proves an expectation, so it does not go with --cvar");
     if (program.stages() > 2)
       arguments.refuse({"--write-recourse"}, "goes with --cvar only for two stages");
   }
@@ -51,9 +53,9 @@ void require_fit(const Program& program, const Arguments& arguments) {
   } else if (arguments.sampling.samples == 0) {
     arguments.refuse({"--write-recourse"},
                      "needs --samples, since this solve does not list the scenarios");
-    arguments.refuse({"--conflict"}, "needs a solve that lists the scenarios");
+    arguments.refuse({"--conflict", "--certificate"}, "needs a solve that lists the scenarios");
   } else {
-    arguments.refuse({"--conflict"}, "does not go with --samples; convert can write a sample");
+    arguments.refuse({"--conflict", "--certificate"}, "does not go with --samples; convert can write a sample");
     arguments.refuse({"--plot"}, "does not go with --samples, which proves no bounds");
   }
 }
@@ -171,6 +173,7 @@ ExitStatus solve_smps(const Program& program, const Arguments& arguments, Run& r
     if (arguments.conflict) analysis.add_conflict(result.status, answer.details);
     analysis.write_recourse(result.solution);
   }
+  write_certificate(program, result, arguments, run);
   return publish(std::move(answer), columns, run);
 }
 

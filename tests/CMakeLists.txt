@@ -21,6 +21,7 @@ lshaped_test(lp lshaped::lp)
 lshaped_test(decomposition lshaped::decomposition)
 lshaped_test(stochastic lshaped::stochastic)
 lshaped_test(control lshaped::control)
+lshaped_test(verify lshaped_verify)
 
 lshaped_test(cli nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE LSHAPED_PROGRAM="$<TARGET_FILE:lshaped>"

@@ -1,12 +1,12 @@
 #include "cli/control/commands.h"
 
+#include "cli/certificate.h"
 #include "cli/control/trajectory.h"
 #include "cli/output/progress.h"
 #include "cli/output/svg.h"
 #include "lshaped/control/solve.h"
 
 namespace lshaped::cli {
-namespace {
 
 control::Problem read_control(const Arguments& arguments) {
   const std::string& path = arguments.inputs.front();
@@ -22,6 +22,8 @@ control::Problem read_control(const Arguments& arguments) {
   if (arguments.maximize) problem.sense = lp::Sense::kMaximize;
   return problem;
 }
+
+namespace {
 
 // The library's errors give a path within the file, but not the file.
 template <typename Call>
@@ -83,6 +85,7 @@ ExitStatus solve_control(const Arguments& arguments, Run& run) {
   } else if (!arguments.plot_file.empty()) {
     run.warn()("there is no feasible trajectory for --plot to draw");
   }
+  write_certificate(problem, result, arguments, run);
   const Report report = {
       {"status", std::string(to_string(result.status))},
       {"objective", result.objective},

@@ -221,6 +221,23 @@ Prices Extensive::prices(std::span<const double> duals, bool with_costs) const {
   return prices;
 }
 
+std::vector<double> Extensive::duals(const Prices& prices) const {
+  std::vector<double> duals;
+  for (int k = 0; k < system_.steps; ++k) {
+    const double* const costate = &prices.gradient[system_.state_at(k + 1)];
+    duals.insert(duals.end(), costate, costate + system_.states);
+  }
+  const auto first = std::ssize(duals);
+  duals.resize(model_.rows());
+  const auto place = [](const Multiplier& one) { return std::pair(one.limit, one.step); };
+  for (const Multiplier& one : prices.multipliers) {
+    if (system_.limits[one.limit].kind == LimitKind::kStateBound) continue;
+    const auto row = std::ranges::lower_bound(limit_rows_, place(one), {}, place);
+    duals[first + (row - limit_rows_.begin())] += one.value;
+  }
+  return duals;
+}
+
 std::unique_ptr<Engine> make_extensive_engine(const System& system, const Options& options) {
   return std::make_unique<ExtensiveEngine>(system, options);
 }

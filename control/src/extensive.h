@@ -26,6 +26,7 @@ class Extensive {
   [[nodiscard]] Trajectory trajectory(std::span<const double> columns) const;
   // From the duals of its rows, or without costs from a Farkas proof.
   [[nodiscard]] Prices prices(std::span<const double> duals, bool with_costs) const;
+  [[nodiscard]] std::vector<double> duals(const Prices& prices) const;  // The inverse.
 
  private:
   void add_rows();

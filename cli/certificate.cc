@@ -1,0 +1,69 @@
+#include "cli/certificate.h"
+
+#include <cmath>
+
+#include "cli/output/messages.h"
+#include "lp/src/deadline.h"
+#include "verify/certify/certify.h"
+#include "verify/files.h"
+
+namespace lshaped::cli {
+namespace {
+
+// As it will be read back.
+template <typename Result>
+verify::Claim claim_of(const Result& result) {
+  const auto if_finite = [](double number) {
+    return std::isfinite(number) ? std::optional(number) : std::nullopt;
+  };
+  return {.status = std::string(to_string(result.status)),
+          .objective = if_finite(result.objective),
+          .lower_bound = if_finite(result.lower_bound),
+          .upper_bound = if_finite(result.upper_bound)};
+}
+
+std::vector<verify::Vector> by_time(const Eigen::MatrixXd& matrix) {
+  std::vector<verify::Vector> times;
+  for (const auto& column : matrix.colwise()) times.emplace_back(column.begin(), column.end());
+  return times;
+}
+
+void deliver(const std::optional<verify::Certificate>& certificate, const std::string& path,
+             Run& run) {
+  if (certificate) {
+    run.deliver(path, [&](std::ostream& out) { verify::write_certificate(*certificate, out); });
+  } else if (Deadline(run.remaining_limits()).has_passed()) {
+    print_message(path + ": not written, since the run was stopped first");
+    run.fall_short(ExitStatus::kLimit);
+  } else {
+    print_message(path + ": not written: no certificate for this result passed its check");
+    run.fall_short(ExitStatus::kFailure);
+  }
+}
+
+}  // namespace
+
+void write_certificate(const stochastic::Program& program, const stochastic::Result& result,
+                       const Arguments& arguments, Run& run) {
+  if (arguments.certificate_file.empty()) return;
+  verify::Claim claim = claim_of(result);
+  if (result.solution.size() == program.first_stage_columns().size())
+    claim.solution = result.solution;
+  stochastic::Options options = arguments.options;
+  options.limits = run.remaining_limits();
+  deliver(verify::certify(program, claim, result.method, options), arguments.certificate_file, run);
+}
+
+void write_certificate(const control::Problem& problem, const control::Result& result,
+                       const Arguments& arguments, Run& run) {
+  if (arguments.certificate_file.empty()) return;
+  verify::Claim claim = claim_of(result);
+  claim.states = by_time(result.states);
+  claim.controls = by_time(result.controls);
+  const control::Options options{.gap = arguments.options.gap,
+                                 .limits = run.remaining_limits(),
+                                 .kernel = arguments.options.kernel};
+  deliver(verify::certify(problem, claim, options), arguments.certificate_file, run);
+}
+
+}  // namespace lshaped::cli

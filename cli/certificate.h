@@ -1,0 +1,15 @@
+#pragma once
+
+#include "cli/run.h"
+#include "lshaped/control/solve.h"
+#include "lshaped/stochastic/solve.h"
+
+// solve --certificate. Each does nothing without that flag, and otherwise tells the run if it fails.
+namespace lshaped::cli {
+
+void write_certificate(const stochastic::Program& program, const stochastic::Result& result,
+                       const Arguments& arguments, Run& run);
+void write_certificate(const control::Problem& problem, const control::Result& result,
+                       const Arguments& arguments, Run& run);
+
+}  // namespace lshaped::cli
