@@ -10,7 +10,7 @@ file(GLOB programs CONFIGURE_DEPENDS *.cc)
 file(GLOB support CONFIGURE_DEPENDS support/*.cc)
 add_library(bench_support STATIC ${support})
 target_include_directories(bench_support PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(bench_support PUBLIC lshaped::stochastic benchmark::benchmark)
+target_link_libraries(bench_support PUBLIC lshaped::control lshaped::stochastic benchmark::benchmark)
 
 foreach(source IN LISTS programs)
   cmake_path(GET source STEM name)

@@ -162,7 +162,6 @@ void add_limits(const Problem& problem, System& system) {
 }  // namespace
 
 System discretize(const Problem& problem) {
-  validate(problem);
   System system{.states = problem.states(), .controls = problem.controls(), .steps = problem.steps};
   system.initial_state.assign(problem.initial_state.begin(), problem.initial_state.end());
   add_dynamics(problem, system);

@@ -6,7 +6,7 @@ namespace lshaped::control {
 
 struct Problem;
 
-// Throws an Error if the problem is invalid, or if one step of it overflows.
+// The problem must be valid. Throws an Error if one step of it overflows.
 System discretize(const Problem& problem);
 
 }  // namespace lshaped::control

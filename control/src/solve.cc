@@ -7,6 +7,7 @@
 #include "control/src/engine.h"
 #include "control/src/extensive.h"
 #include "control/src/stretches.h"
+#include "control/src/units.h"
 #include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
 
@@ -62,6 +63,12 @@ Result describe(const System& system, const Outcome& outcome, lp::Sense sense, d
   return result;
 }
 
+void to_own_units(const Units& units, Result& result) {
+  for (int i = 0; i < result.states.rows(); ++i) result.states.row(i) *= units.states[i];
+  for (int j = 0; j < result.controls.rows(); ++j) result.controls.row(j) *= units.controls[j];
+  for (int i = 0; i < result.costates.rows(); ++i) result.costates.row(i) /= units.states[i];
+}
+
 }  // namespace
 
 std::string_view to_string(Method method) {
@@ -75,6 +82,7 @@ std::string_view to_string(CutRule rule) {
 }
 
 lp::Model extensive_form(const Problem& problem) {
+  validate(problem);
   const System system = discretize(problem);
   lp::Model model = Extensive(system).named_model();
   model.name = problem.name;
@@ -87,20 +95,26 @@ lp::Model extensive_form(const Problem& problem) {
 
 struct Solver::Parts {
   lp::Sense sense;
+  std::optional<Units> units;  // Of the system, where they are not the problem's.
   System system;
   Options options;
   std::unique_ptr<Engine> cutting = make_cutting_engine(system, options);
   std::unique_ptr<Engine> extensive = make_extensive_engine(system, options);
 };
 
-Solver::Solver(const Problem& problem, const Options& options)
-    : parts_(new Parts{problem.sense, discretize(problem), for_engines(options, problem.sense)}) {}
+Solver::Solver(const Problem& problem, const Options& options) {
+  validate(problem);
+  const std::optional<Units> units = options.kernel.scaling ? fitting_units(problem) : std::nullopt;
+  parts_.reset(new Parts{problem.sense, units,
+                         units ? discretize(in_units(problem, *units)) : discretize(problem),
+                         for_engines(options, problem.sense)});
+}
 Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
 Solver::~Solver() = default;
 
 Result Solver::solve() {
-  const auto& [sense, system, options, cutting, extensive] = *parts_;
+  const auto& [sense, units, system, options, cutting, extensive] = *parts_;
   const Deadline deadline(options.limits);
   Work work;
   Method method = options.method == Method::kExtensive ? Method::kExtensive : Method::kLShaped;
@@ -110,6 +124,7 @@ Result Solver::solve() {
     outcome = extensive->solve(deadline, work);
   }
   Result result = describe(system, outcome, sense, options.kernel.feasibility_tolerance);
+  if (units) to_own_units(*units, result);
   result.method = method;
   result.iterations = work.iterations;
   result.pivots = work.pivots;
@@ -122,7 +137,8 @@ void Solver::set_initial_state(const Eigen::VectorXd& state) {
   lp::require_size("the initial state", state.size(), system.states);
   for (int i = 0; i < system.states; ++i)
     lp::require_finite("the initial state's component", i, state[i]);
-  system.initial_state.assign(state.begin(), state.end());
+  for (int i = 0; i < system.states; ++i)
+    system.initial_state[i] = parts_->units ? state[i] / parts_->units->states[i] : state[i];
 }
 
 }  // namespace lshaped::control

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <optional>
 
+#include "decomposition/src/ray.h"
 #include "decomposition/src/resume.h"
 #include "decomposition/src/trial_rule.h"
 #include "lp/src/requirements.h"
@@ -12,30 +13,8 @@ namespace lshaped::decomposition {
 namespace {
 
 constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
-constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
-constexpr int kCutAge = 6;         // For CutRemoval::kAged.
+constexpr int kCutAge = 6;           // For CutRemoval::kAged.
 constexpr int kMostIdleRounds = 20;  // In a row that neither move a bound nor try a new point.
-
-double dot(std::span<const lp::Entry> entries, std::span<const double> x) {
-  double sum = 0;
-  for (const auto [j, value] : entries) sum += value * x[j];
-  return sum;
-}
-
-bool satisfies(const lp::Model& model, std::span<const double> x, double tolerance) {
-  const auto within = [tolerance](double value, double lower, double upper) {
-    return std::max(lower - value, value - upper) <= tolerance * std::max(1.0, std::abs(value));
-  };
-  std::vector<double> activities(model.rows(), 0.0);
-  for (int j = 0; j < std::ssize(x); ++j) {
-    if (!within(x[j], model.column_lower[j], model.column_upper[j])) return false;
-    for (const auto [i, value] : model.matrix.column(j)) activities[i] += value * x[j];
-  }
-  for (int i = 0; i < model.rows(); ++i) {
-    if (!within(activities[i], model.row_lower[i], model.row_upper[i])) return false;
-  }
-  return true;
-}
 
 // The algorithm of Van Slyke and Wets (1969), §2.3. A step returns a status to end the run.
 class CuttingPlanes {
@@ -108,8 +87,7 @@ class CuttingPlanes {
 
     if (trial.status == Status::kUnbounded) return follow_ray(trial);
     remove_cuts();
-    const bool admissible =
-        !from_start || satisfies(model_, trial.point, options_.kernel.feasibility_tolerance);
+    const bool admissible = !from_start || is_admissible(trial.point);
     return visit(trial, admissible);
   }
 
@@ -132,7 +110,7 @@ class CuttingPlanes {
     if (!trial.estimates.empty() && bounds_.upper < kInfinity) {
       const double negligible = 1e-3 * bounds_.tolerance() / master_.groups();
       std::erase_if(answer.cuts, [&](const Cut& cut) {
-        return cut.group != Cut::kFeasibility && cut.constant + dot(cut.slope, trial.point) <=
+        return cut.group != Cut::kFeasibility && cut.constant + lp::dot(cut.slope, trial.point) <=
                                                      trial.estimates[cut.group] + negligible;
       });
     }
@@ -142,20 +120,11 @@ class CuttingPlanes {
 
   // Step 2′. The ray is cut off, unless the true objective falls along it from a feasible point.
   std::optional<Status> follow_ray(const Trial& trial) {
-    std::vector<double> direction = trial.ray;
-    double length = 0;
-    for (const double step : direction) length = std::max(length, std::abs(step));
-    for (double& step : direction) step /= length > 0 ? length : 1;
-
+    const std::vector<double> direction = normalized(trial.ray);
     const Answer answer = oracle_.along_ray(direction);
     if (answer.status == Status::kLimit || answer.status == Status::kNumericalFailure)
       return answer.status;
-    const double rate = first_stage_cost(direction);
-    const bool falls =
-        answer.status == Status::kUnbounded ||
-        (answer.status == Status::kOptimal &&
-         rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)));
-    if (!falls) {
+    if (!falls(first_stage_cost(direction), answer)) {
       add(answer.cuts);
       master_.keep_last(answer.cuts.size());  // Or the same ray could return for ever.
       return std::nullopt;
@@ -165,6 +134,11 @@ class CuttingPlanes {
       if (bounds_.upper == kInfinity) return status;
     }
     return Status::kUnbounded;
+  }
+
+  [[nodiscard]] bool is_admissible(std::vector<double> x) const {
+    x.resize(model_.columns(), 0.0);  // With the θs.
+    return lp::is_feasible(model_, x, options_.kernel.feasibility_tolerance);
   }
 
   [[nodiscard]] double first_stage_cost(std::span<const double> x) const {

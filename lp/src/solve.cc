@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "lp/src/cancellation.h"
 #include "lp/src/deadline.h"
+#include "lp/src/far_bounds.h"
 #include "lp/src/presolve/presolve.h"
 #include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
@@ -57,7 +59,6 @@ bool is_valid(const Model& reduced) {
 
 // The basis at which the presolved LP ends: optimal, or close to a proof that there is no optimum.
 std::optional<Basis> presolved_basis(const Model& model, const Options& options, Stages& stages) {
-  require_solvable(model, options);
   const presolve::Presolved presolved(model, stages.deadline());
   if (!is_worth_solving(presolved.model(), model) || !is_valid(presolved.model()))
     return std::nullopt;
@@ -72,14 +73,13 @@ Solution solve_from(const std::optional<Basis>& basis, const Model& model, const
   if (basis) simplex.set_basis(*basis);
   stages.run(simplex);
   Solution solution = simplex.solution();
+  check_cancellation(model, simplex, options, solution);
   solution.pivots = stages.pivots();
   return solution;
 }
 
-}  // namespace
-
-Solution solve(const Model& model, const Options& options) {
-  Stages stages(options.limits);
+Solution solve_as_given(const Model& model, const Options& options, const Limits& limits) {
+  Stages stages(limits);
   // A callback must see the caller's own variables.
   if (options.presolve && !options.on_iteration) {
     if (const std::optional<Basis> basis = presolved_basis(model, options, stages)) {
@@ -88,6 +88,18 @@ Solution solve(const Model& model, const Options& options) {
     }
   }
   return solve_from(std::nullopt, model, options, stages);
+}
+
+}  // namespace
+
+Solution solve(const Model& model, const Options& options) {
+  require_solvable(model, options);
+  const auto run = [&](const Model& relaxed, const Limits& limits) {
+    return solve_as_given(relaxed, options, limits);
+  };
+  // A callback must see a single run.
+  if (!options.scaling || options.on_iteration) return run(model, options.limits);
+  return solve_near_first(model, options.limits, run, &Solution::values, &Solution::pivots);
 }
 
 }  // namespace lshaped::lp

@@ -8,6 +8,7 @@
 #include "lp/src/requirements.h"
 #include "lshaped/lp/solve.h"
 #include "lshaped/stochastic/staircase.h"
+#include "stochastic/src/conditioning.h"
 #include "stochastic/src/decompose.h"
 #include "stochastic/src/forecast.h"
 #include "stochastic/src/integer/solve_integer.h"
@@ -101,6 +102,28 @@ void require_use_of_checkpoint_and_cluster(const Program& program, const Options
   if (options.cluster != nullptr && options.warn) options.warn(what + " runs on rank 0 alone");
 }
 
+Result solve_as_given(const Program& program, const Options& options) {
+  if (!program.core.integer_columns.empty()) return solve_integer(program, options);
+  lp::require_solvable(program.core, options.kernel);
+  if (options.method == Method::kNested ||
+      (options.method == Method::kAuto && favours_nested(program))) {
+    return solve_by_stages(program, options);
+  }
+  if (options.method == Method::kExtensive || options.method == Method::kStaircase ||
+      (options.method == Method::kAuto && program.stages() != 2)) {
+    return solve_extensive(program, options);
+  }
+  require_decomposable(program, options);
+  const TwoStage problem = arrange(program);
+  decomposition::require_weights(options, problem.stages.second.rows());
+  if (!options.start.empty())
+    lp::require_size("the start", options.start.size(), problem.stages.first.columns());
+  if (options.method == Method::kDantzigWolfe || options.method == Method::kDualFactorization)
+    return solve_dual(program, options);
+  if (options.method == Method::kTenders) return solve_by_tenders(program, options);
+  return solve_by_l_shaped(program, problem, options);
+}
+
 }  // namespace
 
 std::string_view to_string(Method method) {
@@ -126,25 +149,10 @@ Result solve(const Program& program, const Options& options) {
   if (options.method == Method::kFrankWolfe)
     throw Error("the method frank-wolfe is for appraise(), which samples or has a closed form");
   require_use_of_checkpoint_and_cluster(program, options);
-  if (!program.core.integer_columns.empty()) return solve_integer(program, options);
-  lp::require_solvable(program.core, options.kernel);
-  if (options.method == Method::kNested ||
-      (options.method == Method::kAuto && favours_nested(program))) {
-    return solve_by_stages(program, options);
-  }
-  if (options.method == Method::kExtensive || options.method == Method::kStaircase ||
-      (options.method == Method::kAuto && program.stages() != 2)) {
-    return solve_extensive(program, options);
-  }
-  require_decomposable(program, options);
-  const TwoStage problem = arrange(program);
-  decomposition::require_weights(options, problem.stages.second.rows());
-  if (!options.start.empty())
-    lp::require_size("the start", options.start.size(), problem.stages.first.columns());
-  if (options.method == Method::kDantzigWolfe || options.method == Method::kDualFactorization)
-    return solve_dual(program, options);
-  if (options.method == Method::kTenders) return solve_by_tenders(program, options);
-  return solve_by_l_shaped(program, problem, options);
+  // The kernel and branch and bound condition an undecomposed problem for themselves.
+  if (!options.kernel.scaling || options.method == Method::kExtensive)
+    return solve_as_given(program, options);
+  return solve_conditioned(program, options, solve_as_given);
 }
 
 }  // namespace lshaped::stochastic

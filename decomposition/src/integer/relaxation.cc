@@ -6,6 +6,7 @@
 
 #include "decomposition/src/integer/rows.h"
 #include "decomposition/src/loss.h"
+#include "decomposition/src/ray.h"
 #include "lp/src/analysis/variables.h"
 #include "lp/src/requirements.h"
 
@@ -13,7 +14,6 @@ namespace lshaped::decomposition {
 namespace {
 
 constexpr double kLeastGap = 1e-9;  // A node's bound is no more exact than this.
-constexpr double kFlatRay = 1e-9;   // A rate of descent below this, relative to its terms, is none.
 // Rounding may use only this share of the tolerance, or the best points would be those that use it.
 constexpr double kAfterRounding = 1e-2;
 constexpr double kShallowCut = 1e-3;  // As a share of the gap, over all groups.
@@ -96,8 +96,7 @@ Status Relaxation::probe(std::int64_t pivots) {
 bool Relaxation::follow_ray() {
   std::vector<double> direction = simplex().solution().ray;
   direction.resize(model_.columns());
-  const double length = lp::largest_magnitude(direction);
-  for (double& step : direction) step /= length > 0 ? length : 1;
+  direction = normalized(std::move(direction));
   if (repeats(direction, last_ray_)) return false;
 
   Answer answer = oracle_.along_ray(direction);
@@ -106,10 +105,7 @@ bool Relaxation::follow_ray() {
     end(answer.status);
     return true;
   }
-  const double rate = linear_cost(model_, direction);
-  falls_ = answer.status == Status::kUnbounded ||
-           (answer.status == Status::kOptimal &&
-            rate + answer.value < -kFlatRay * (std::abs(rate) + std::abs(answer.value)));
+  falls_ = falls(linear_cost(model_, direction), answer);
   if (falls_) {
     for (int j = 0; j < simplex().columns(); ++j) simplex().set_cost(j, 0);
     if (upper_ < kInfinity) end(Status::kUnbounded);
@@ -141,7 +137,8 @@ bool Relaxation::visit(std::span<const double> point) {
   std::vector<double> x(point.begin(), point.begin() + model_.columns());
   for (const int j : model_.integer_columns) x[j] = std::round(x[j]) + 0.0;
   const double strictness = std::ranges::equal(x, point.first(x.size())) ? 1 : kAfterRounding;
-  if (!is_feasible(original_, x, strictness * options_.kernel.feasibility_tolerance)) return false;
+  if (!decomposition::is_feasible(original_, x, strictness * options_.kernel.feasibility_tolerance))
+    return false;
   if (repeats(point, last_point_)) return false;
 
   const std::span<const double> estimates = estimates_in(point);

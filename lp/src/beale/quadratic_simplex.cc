@@ -9,9 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/beale/hessian.h"
 #include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
 
 namespace lshaped::lp {
 namespace {
@@ -231,15 +229,6 @@ class QuadraticSimplex {
 
 Solution walk_to_optimum(const QuadraticModel& model, Walk& walk, const Options& options) {
   return QuadraticSimplex(model, walk, options).run();
-}
-
-Solution solve_quadratic(const QuadraticModel& model, const Options& options) {
-  require_solvable(model.linear, options);
-  validate_hessian(model);
-  require_convex(model);
-  Walk walk(model.linear, options);
-  if (std::optional<Solution> outcome = walk.start()) return *std::move(outcome);
-  return walk_to_optimum(model, walk, options);
 }
 
 }  // namespace lshaped::lp

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "decomposition/src/loss.h"
+#include "decomposition/src/ray.h"
 #include "lp/src/deadline.h"
 #include "lshaped/lp/simplex.h"
 #include "stochastic/src/continuous/line_search.h"
@@ -16,18 +17,10 @@ namespace lshaped::stochastic {
 namespace {
 
 using decomposition::Answer;
+using decomposition::normalized;
 using Vector = std::vector<double>;
 
 constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
-constexpr double kFlatRay = 1e-9;  // A rate of descent below this, relative to its terms, is none.
-
-// With 1 as its largest magnitude, unless it is zero.
-Vector normalized(Vector direction) {
-  double length = 0;
-  for (const double step : direction) length = std::max(length, std::abs(step));
-  for (double& step : direction) step /= length > 0 ? length : 1;
-  return direction;
-}
 
 // The current point is a convex combination of feasible points, plus multiples of rays.
 struct Atom {
@@ -178,10 +171,8 @@ class FrankWolfe {
     const Answer answer = oracle_.along_ray(ray);
     if (answer.status == Status::kInfeasible) add_feasibility_cuts(answer);
     if (answer.status != Status::kOptimal) return answer.status;
-    const double rate = dot(model_.cost, ray);
-    const bool falls =
-        rate + answer.value < -kFlatRay * (1 + std::abs(rate) + std::abs(answer.value));
-    return falls ? Status::kUnbounded : Status::kOptimal;
+    return decomposition::falls(dot(model_.cost, ray), answer) ? Status::kUnbounded
+                                                               : Status::kOptimal;
   }
 
   Status approach(const Vector& vertex) {

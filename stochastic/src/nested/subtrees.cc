@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "decomposition/src/ray.h"
+
 namespace lshaped::stochastic::nested {
 namespace {
 
@@ -13,7 +15,6 @@ using decomposition::Answer;
 using decomposition::Cut;
 
 constexpr double kMemory = 256e6;     // Bytes for the leaves' stored bases.
-constexpr double kFlat = 1e-9;        // Rates that differ by less, relative to their size, agree.
 constexpr double kSameInput = 1e-13;  // Relative: what a new factorization changes.
 constexpr int kMostRounds = 10'000;   // At one node. Only rounding keeps cuts from ending sooner.
 
@@ -80,12 +81,7 @@ Answer Subtrees::at_point(std::span<const double> x, double /*target*/) {
   return ask_root(x, false);
 }
 
-Answer Subtrees::along_ray(std::span<const double> direction) {
-  Answer answer = ask_root(direction, true);
-  // Stages whose rates cancel leave rounding, which must not pass for descent.
-  if (answer.value < 0 && answer.value > -kFlat) answer.value = 0;
-  return answer;
-}
+Answer Subtrees::along_ray(std::span<const double> direction) { return ask_root(direction, true); }
 
 Answer Subtrees::ask_root(std::span<const double> x, bool is_direction) {
   const Stage& stage = layout_.stages.front();
@@ -206,7 +202,7 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
           excess += slope * direction[place];
           size += std::abs(slope * direction[place]);
         }
-        return excess <= kFlat * size;
+        return excess <= decomposition::kFlatRay * size;
       });
       if (answer.cuts.empty()) return {Status::kOptimal, lp.cost() + answer.value, lp.cut()};
     }
@@ -235,9 +231,7 @@ Status Subtrees::follow_ray(int node, Lanes lanes) {
   lp.write(direction);
   Answer answer = ask_children(node, direction, true, lanes);
   if (!is_verdict(answer.status)) return answer.status;
-  const double noise = kFlat * (1 + std::abs(lp.cost()) + std::abs(answer.value));
-  if (answer.status == Status::kOptimal && lp.cost() + answer.value < -noise)
-    return Status::kUnbounded;
+  if (decomposition::falls(lp.cost(), answer)) return Status::kUnbounded;
   give(node, std::move(answer.cuts), true, first_of(lanes));
   return Status::kOptimal;
 }

@@ -1,0 +1,92 @@
+#include "lp/src/cancellation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "lp/src/kkt.h"
+
+namespace lshaped::lp {
+namespace {
+
+// A sum of products that also keeps its rounding errors (Ogita, Rump and Oishi 2005).
+class PreciseSum {
+ public:
+  void add(double a, double b) {
+    const double product = a * b;
+    const double sum = high_ + product;
+    const double part = sum - high_;
+    low_ += std::fma(a, b, -product) + ((high_ - (sum - part)) + (product - part));
+    high_ = sum;
+  }
+  [[nodiscard]] double value() const { return high_ + low_; }
+
+ private:
+  double high_ = 0;
+  double low_ = 0;
+};
+
+// What rounding the values to doubles may do to the objective, directly and through the rows.
+double objective_noise(const Model& model, const Solution& solution) {
+  double terms = 0;
+  for (int j = 0; j < model.columns(); ++j) {
+    if (solution.values[j] == 0) continue;
+    double rate = std::abs(model.cost[j]);
+    for (const auto [i, value] : model.matrix.column(j))
+      rate += std::abs(value * solution.duals[i]);
+    terms += rate * std::abs(solution.values[j]);
+  }
+  return std::numeric_limits<double>::epsilon() * terms;
+}
+
+// By how much each basic variable exceeds its exact value.
+std::vector<double> basic_errors(const Model& model, const Simplex& simplex,
+                                 const Solution& solution) {
+  std::vector<PreciseSum> rows(model.rows());
+  for (int j = 0; j < model.columns(); ++j) {
+    for (const auto [i, value] : model.matrix.column(j)) rows[i].add(value, solution.values[j]);
+  }
+  std::vector<double> errors(model.rows());
+  for (int i = 0; i < model.rows(); ++i) {
+    rows[i].add(-1, solution.activities[i]);
+    errors[i] = rows[i].value();
+  }
+  simplex.solve_basis(errors);
+  return errors;
+}
+
+}  // namespace
+
+void check_cancellation(const Model& model, const Simplex& simplex, const Options& options,
+                        Solution& solution) {
+  const auto allowed = [&](double objective) {
+    return options.optimality_tolerance * std::max(1.0, std::abs(objective));
+  };
+  if (solution.status != Status::kOptimal ||
+      objective_noise(model, solution) <= allowed(solution.objective))
+    return;
+
+  PreciseSum objective;
+  objective.add(1, model.constant);
+  for (int j = 0; j < model.columns(); ++j) objective.add(model.cost[j], solution.values[j]);
+  const std::vector<double> errors = basic_errors(model, simplex, solution);
+  bool is_feasible = true;
+  for (int position = 0; const int j : simplex.basic_variables()) {
+    const double error = errors[position++];
+    const double value = simplex.value(j);
+    const double violation =
+        std::max(simplex.lower(j) - value + error, value - simplex.upper(j) - error);
+    is_feasible &= violation <= 10 * options.feasibility_tolerance * std::max(1.0, std::abs(value));
+    if (j < model.columns()) objective.add(-model.cost[j], error);
+  }
+  if (is_feasible) {
+    solution.objective = solution.lower_bound = solution.upper_bound = objective.value();
+  } else {
+    Solution failure = without_point(model, Status::kNumericalFailure);
+    failure.basis = std::move(solution.basis);
+    solution = std::move(failure);
+  }
+}
+
+}  // namespace lshaped::lp

@@ -1,0 +1,164 @@
+#include "lp/src/units.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+
+#include "lp/src/far_bounds.h"
+#include "lp/src/kkt.h"
+
+namespace lshaped::lp {
+namespace {
+
+// These are exponents of two.
+constexpr double kLeastPlain = -7;  // A problem whose sizes are all in this range,
+constexpr double kMostPlain = 23;
+constexpr double kWidestPlain = 17;  // and differ by no more than this, is left alone.
+constexpr double kTypicalValue = 3;  // In the new units.
+constexpr double kOutlier = 4;       // A number that is off by more counts less.
+constexpr double kLargestUnit = 80;
+
+constexpr double kHintWeight = 0.02;  // Costs and hints decide only where nothing else does.
+constexpr double kInertia = 1e-6;     // And without those, a variable keeps its unit.
+constexpr int kRounds = 3;
+constexpr int kMostSteps = 50;
+
+// Near to log₂, and the same on every platform.
+double exponent_of(double magnitude) {
+  return static_cast<double>(std::bit_cast<std::int64_t>(magnitude)) * 0x1p-52 - 1023;
+}
+
+}  // namespace
+
+UnitFit::UnitFit(int variables)
+    : objective_(variables), one_(variables + 1), is_pinned_(variables + 2, false) {
+  is_pinned_[one_] = true;
+  link(objective_, one_, 1, kHintWeight * kHintWeight);
+}
+
+UnitFit::UnitFit(const Model& model) : UnitFit(model.columns() + model.rows()) {
+  const int n = model.columns();
+  for (const int j : model.integer_columns) is_pinned_[j] = true;
+  for (int j = 0; j < n; ++j) {
+    add_cost(j, model.cost[j]);
+    add_bounds(j, model.column_lower[j], model.column_upper[j]);
+    for (const auto [i, value] : model.matrix.column(j)) add_entry(n + i, j, value);
+  }
+  for (int i = 0; i < model.rows(); ++i) add_bounds(n + i, model.row_lower[i], model.row_upper[i]);
+}
+
+void UnitFit::link(int to, int from, double ratio, double weight) {
+  if (ratio != 0 && std::isfinite(ratio) && to != from)
+    links_.push_back({to, from, exponent_of(std::abs(ratio)), weight});
+}
+
+void UnitFit::add_entry(int row_variable, int column, double value) {
+  link(row_variable, column, value, 1);
+}
+
+void UnitFit::add_value(int variable, double value) { link(variable, one_, value, 1); }
+
+void UnitFit::add_bounds(int variable, double lower, double upper) {
+  if (lower > -kFarBound) add_value(variable, lower);
+  if (upper < kFarBound && upper != lower) add_value(variable, upper);
+}
+
+void UnitFit::add_hint(int variable, double value) { link(variable, one_, value, kHintWeight); }
+
+void UnitFit::add_cost(int variable, double cost) { link(objective_, variable, cost, kHintWeight); }
+
+// Conjugate gradients on the normal equations, with their diagonal as the preconditioner.
+void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) const {
+  const std::size_t size = exponents.size();
+  std::vector<double> inverse(size, kInertia);
+  std::vector<double> residual(size);
+  for (std::size_t k = 0; k < size; ++k) residual[k] = -kInertia * exponents[k];
+  for (const auto& [to, from, exponent, weight] : links) {
+    const double pull = weight * (exponent - exponents[to] + exponents[from]);
+    residual[to] += pull;
+    residual[from] -= pull;
+    inverse[to] += weight;
+    inverse[from] += weight;
+  }
+  for (std::size_t k = 0; k < size; ++k) inverse[k] = is_pinned_[k] ? 0 : 1 / inverse[k];
+
+  std::vector<double> wanted(size);
+  std::vector<double> direction(size, 0.0);
+  std::vector<double> image(size);
+  double last_norm = 1;
+  for (int step = 0; step < kMostSteps; ++step) {
+    for (std::size_t k = 0; k < size; ++k) wanted[k] = inverse[k] * residual[k];
+    if (largest_magnitude(wanted) < 0.01) return;
+    const double norm = dot(wanted, residual);
+    for (std::size_t k = 0; k < size; ++k) {
+      direction[k] = wanted[k] + norm / last_norm * direction[k];
+      image[k] = kInertia * direction[k];
+    }
+    for (const auto& [to, from, exponent, weight] : links) {
+      const double pull = weight * (direction[to] - direction[from]);
+      image[to] += pull;
+      image[from] -= pull;
+    }
+    const double length = norm / dot(direction, image);
+    for (std::size_t k = 0; k < size; ++k) {
+      exponents[k] += length * direction[k];
+      residual[k] -= length * image[k];
+    }
+    last_norm = norm;
+  }
+}
+
+std::vector<double> UnitFit::units() const {
+  const auto is_plain = [](const Link& one) {
+    return one.weight < 1 || (one.exponent >= kLeastPlain && one.exponent <= -kLeastPlain);
+  };
+  if (std::ranges::all_of(links_, is_plain)) return {};
+
+  std::vector<double> exponents(is_pinned_.size(), 0.0);
+  std::vector<Link> links = links_;
+  for (int round = 0; round < kRounds; ++round) {
+    fit(links, exponents);
+    for (std::size_t k = 0; k < links.size(); ++k) {
+      const auto& [to, from, exponent, weight] = links_[k];
+      const double error = (exponent - exponents[to] + exponents[from]) / kOutlier;
+      links[k].weight = weight / (1 + error * error);
+    }
+  }
+  exponents.resize(objective_);
+  const auto [least, most] = std::ranges::minmax(exponents);
+  if (least >= kLeastPlain && most <= kMostPlain && most - least <= kWidestPlain) return {};
+
+  std::vector<double> units(exponents.size(), 1.0);
+  for (std::size_t k = 0; k < units.size(); ++k) {
+    const double exponent = std::clamp(exponents[k] - kTypicalValue, -kLargestUnit, kLargestUnit);
+    if (!is_pinned_[k]) units[k] = std::ldexp(1.0, static_cast<int>(std::lround(exponent)));
+  }
+  return units;
+}
+
+Model in_units(Model model, std::span<const double> units) {
+  const int n = model.columns();
+  for (int j = 0; j < n; ++j) {
+    model.cost[j] *= units[j];
+    model.column_lower[j] /= units[j];
+    model.column_upper[j] /= units[j];
+    for (int k = model.matrix.starts[j]; k < model.matrix.starts[j + 1]; ++k)
+      model.matrix.entries[k].value *= units[j] / units[n + model.matrix.entries[k].index];
+  }
+  for (int i = 0; i < model.rows(); ++i) {
+    model.row_lower[i] /= units[n + i];
+    model.row_upper[i] /= units[n + i];
+  }
+  return model;
+}
+
+void multiply(std::span<double> values, std::span<const double> units) {
+  for (std::size_t k = 0; k < std::min(values.size(), units.size()); ++k) values[k] *= units[k];
+}
+
+void divide(std::span<double> values, std::span<const double> units) {
+  for (std::size_t k = 0; k < std::min(values.size(), units.size()); ++k) values[k] /= units[k];
+}
+
+}  // namespace lshaped::lp

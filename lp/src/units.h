@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lshaped/lp/model.h"
+
+// The tolerances are absolute for numbers below 1, and rounding swamps them for huge ones. So a
+// problem that is written in awkward units is solved in others.
+namespace lshaped::lp {
+
+// Estimates the size of each variable from the numbers around it, by a robust least-squares fit of
+// their logarithms (after Curtis and Reid 1972). The sizes do not depend on the units of the data.
+class UnitFit {
+ public:
+  explicit UnitFit(int variables);
+  // The variables are the columns and then the rows. Integer columns keep their unit.
+  explicit UnitFit(const Model& model);
+
+  // Each of these ignores zeros and infinities.
+  void add_entry(int row_variable, int column, double value);
+  void add_value(int variable, double value);
+  void add_bounds(int variable, double lower, double upper);
+  void add_cost(int variable, double cost);
+  // A value that may well be untypical.
+  void add_hint(int variable, double value);
+
+  // A power of two for each variable; or none, if the problem's own units will do.
+  [[nodiscard]] std::vector<double> units() const;
+
+ private:
+  // The size of one node is about 2^exponent times that of the other.
+  struct Link {
+    int to = 0;
+    int from = 0;
+    double exponent = 0;
+    double weight = 0;
+  };
+
+  void link(int to, int from, double ratio, double weight);
+  void fit(std::span<const Link> links, std::vector<double>& exponents) const;
+
+  int objective_;  // These two nodes follow the variables.
+  int one_;
+  std::vector<Link> links_;
+  std::vector<bool> is_pinned_;
+};
+
+// The same model, in which each variable's value is the old one over its unit.
+Model in_units(Model model, std::span<const double> units);
+
+// Each element by its unit, as far as both lists go.
+void multiply(std::span<double> values, std::span<const double> units);
+void divide(std::span<double> values, std::span<const double> units);
+
+}  // namespace lshaped::lp

@@ -1,0 +1,60 @@
+#include "tests/support/stress.h"
+
+#include "lshaped/lp/solve.h"
+#include "tests/support/lp_certificate.h"
+
+namespace lshaped::lp {
+namespace {
+
+using testing::Dice;
+
+Model small_lp(Dice& dice) {
+  const int size = dice.percent(80) ? 6 : 25;
+  const int rows = dice.between(1, size);
+  const int columns = dice.between(1, size + 3);
+  return testing::random_lp(dice, rows, columns, dice.between(15, 60));
+}
+
+Solution certified(const Model& model) {
+  Solution solution = solve(model);
+  EXPECT_TRUE(testing::is_certified(model, solution));
+  return solution;
+}
+
+TEST(Stress, DisguisedLpsKeepTheirOutcomes) {
+  testing::expect_same_outcomes(600, small_lp, certified, [](const Model& model, Dice& dice) {
+    return solve(model, {.simplex = dice.percent(50) ? Algorithm::kDual : Algorithm::kPrimal,
+                         .presolve = dice.percent(50)});
+  });
+}
+
+// The Hessian is a sum of squares, and often singular.
+QuadraticModel small_qp(Dice& dice) {
+  QuadraticModel model{small_lp(dice)};
+  const int n = model.linear.columns();
+  const double sign = model.linear.sense == Sense::kMaximize ? -1 : 1;
+  std::vector<std::vector<double>> dense(n, std::vector<double>(n, 0.0));
+  for (int squares = dice.between(1, n); squares > 0; --squares) {
+    const std::vector<Entry> form = dice.entries(0, n, 30);
+    for (const auto [i, a] : form) {
+      for (const auto [j, b] : form) dense[i][j] += sign * a * b;
+    }
+  }
+  model.hessian.rows = n;
+  for (const std::vector<double>& column : dense) {
+    for (int i = 0; i < n; ++i) {
+      if (column[i] != 0) model.hessian.entries.push_back({i, column[i]});
+    }
+    model.hessian.close_column();
+  }
+  return model;
+}
+
+TEST(Stress, DisguisedQpsKeepTheirOutcomes) {
+  testing::expect_same_outcomes(
+      200, small_qp, [](const QuadraticModel& model) { return solve_quadratic(model); },
+      [](const QuadraticModel& model, Dice& /*dice*/) { return solve_quadratic(model); });
+}
+
+}  // namespace
+}  // namespace lshaped::lp

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <iostream>
+#include <string>
+
+#include "bench/support/disguise.h"
+#include "tests/support/random_lp.h"
+
+namespace lshaped::testing {
+
+// Solves each problem that make(dice) draws with `reference`, and then in every disguise with
+// solve(problem, dice). None may be wrong, and few may fail. LSHAPED_SEEDS multiplies the problems.
+void expect_same_outcomes(int problems, const auto& make, const auto& reference,
+                          const auto& solve) {
+  const char* const factor = std::getenv("LSHAPED_SEEDS");
+  bench::Score score;
+  for (int seed = 0; seed < problems * (factor != nullptr ? std::stoi(factor) : 1); ++seed) {
+    Dice dice(seed);
+    bench::Random random(seed);
+    const auto problem = make(dice);
+    const auto plain = reference(problem);
+    for (const bench::Style& style : bench::kStyles) {
+      if (!style.keeps(plain.status)) continue;
+      score.add(plain, solve(disguised(problem, style, random), dice),
+                std::string(style.name) + ", seed " + std::to_string(seed));
+    }
+  }
+  if (factor != nullptr) std::cout << score.faults << score.right << " right\n";
+  EXPECT_EQ(score.wrong, 0) << score.faults;
+  EXPECT_GT(score.right, 50 * score.failed) << score.faults;
+}
+
+}  // namespace lshaped::testing
