@@ -1,7 +1,5 @@
 #include "cli/certificate.h"
 
-#include <cmath>
-
 #include "cli/output/messages.h"
 #include "lp/src/deadline.h"
 #include "verify/certify/certify.h"
@@ -9,18 +7,6 @@
 
 namespace lshaped::cli {
 namespace {
-
-// As it will be read back.
-template <typename Result>
-verify::Claim claim_of(const Result& result) {
-  const auto if_finite = [](double number) {
-    return std::isfinite(number) ? std::optional(number) : std::nullopt;
-  };
-  return {.status = std::string(to_string(result.status)),
-          .objective = if_finite(result.objective),
-          .lower_bound = if_finite(result.lower_bound),
-          .upper_bound = if_finite(result.upper_bound)};
-}
 
 std::vector<verify::Vector> by_time(const Eigen::MatrixXd& matrix) {
   std::vector<verify::Vector> times;
@@ -46,7 +32,7 @@ void deliver(const std::optional<verify::Certificate>& certificate, const std::s
 void write_certificate(const stochastic::Program& program, const stochastic::Result& result,
                        const Arguments& arguments, Run& run) {
   if (arguments.certificate_file.empty()) return;
-  verify::Claim claim = claim_of(result);
+  verify::Claim claim = verify::claim_about(result);
   if (result.solution.size() == program.first_stage_columns().size())
     claim.solution = result.solution;
   stochastic::Options options = arguments.options;
@@ -57,7 +43,7 @@ void write_certificate(const stochastic::Program& program, const stochastic::Res
 void write_certificate(const control::Problem& problem, const control::Result& result,
                        const Arguments& arguments, Run& run) {
   if (arguments.certificate_file.empty()) return;
-  verify::Claim claim = claim_of(result);
+  verify::Claim claim = verify::claim_about(result);
   claim.states = by_time(result.states);
   claim.controls = by_time(result.controls);
   const control::Options options{.gap = arguments.options.gap,

@@ -55,7 +55,8 @@ void require_fit(const Program& program, const Arguments& arguments) {
                      "needs --samples, since this solve does not list the scenarios");
     arguments.refuse({"--conflict", "--certificate"}, "needs a solve that lists the scenarios");
   } else {
-    arguments.refuse({"--conflict", "--certificate"}, "does not go with --samples; convert can write a sample");
+    arguments.refuse({"--conflict", "--certificate"},
+                     "does not go with --samples; convert can write a sample");
     arguments.refuse({"--plot"}, "does not go with --samples, which proves no bounds");
   }
 }
@@ -103,20 +104,13 @@ Answer answer_of(const Appraisal& result, const Arguments& arguments) {
 
 Appraisal solve(const Program& program, std::span<const std::string> columns,
                 const Arguments& arguments, const Run& run, BoundsWatch& watch) {
-  // Risk adds one last column to the first stage, which is no part of the user's plan.
-  std::optional<Program> averse;
-  if (arguments.has("--cvar")) averse = with_risk(program, arguments.risk);
-  const Program& solved = averse ? *averse : program;
-
   stochastic::Options options = arguments.options;
   options.warn = run.warn();
-  if (!arguments.start_file.empty()) {
+  if (!arguments.start_file.empty())
     options.start = read_start(arguments.start_file, columns, run.warn());
-    if (averse) options.start.push_back(0);
-  }
   if (!arguments.weights_file.empty()) {
     options.phase_one_weights = read_weights(
-        arguments.weights_file, rows_in_stage(solved, std::max(1, solved.stages() - 1)));
+        arguments.weights_file, rows_in_stage(program, std::max(1, program.stages() - 1)));
   }
   options.on_progress = [&](const decomposition::Progress& progress) { watch.hear(progress); };
   stochastic::Sampling sampling = arguments.sampling;
@@ -124,9 +118,10 @@ Appraisal solve(const Program& program, std::span<const std::string> columns,
     watch.hear_sample(replication, objective);
   };
   options.limits = run.remaining_limits();
-  Appraisal result = appraise(solved, options, sampling);
+  Appraisal result = arguments.has("--cvar")
+                         ? solve_with_risk(program, arguments.risk, options, sampling)
+                         : appraise(program, options, sampling);
   watch.stop();
-  if (averse && !result.solution.empty()) result.solution.pop_back();
   return result;
 }
 
@@ -141,7 +136,8 @@ void warn_of_unused_flags(const Appraisal& result, const Arguments& arguments,
   if (!result.used_closed_form) return;
   for (const std::string flag : {"--replications", "--seed", "--scheme", "--recourse", "--cuts"}) {
     const bool is_for_analysis = arguments.analyze && (flag == "--seed" || flag == "--scheme");
-    if (arguments.has(flag) && !is_for_analysis) warn("the closed form of simple recourse does not use " + flag);
+    if (arguments.has(flag) && !is_for_analysis)
+      warn("the closed form of simple recourse does not use " + flag);
   }
 }
 
@@ -156,7 +152,8 @@ ExitStatus solve_smps(const Program& program, const Arguments& arguments, Run& r
 
   warn_of_unused_flags(result, arguments, run.warn());
   if (result.estimate && result.estimate->infeasible_scenarios > 0) {
-    run.warn()((program.stages() > 2 ? "the policy found no recourse in " : "the plan has no recourse in ") +
+    run.warn()((program.stages() > 2 ? "the policy found no recourse in "
+                                     : "the plan has no recourse in ") +
                std::to_string(result.estimate->infeasible_scenarios) + " of " +
                counted(result.estimate->fresh_scenarios, "fresh scenario"));
   }

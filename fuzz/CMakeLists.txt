@@ -25,14 +25,14 @@ if(PROJECT_IS_TOP_LEVEL)
     lp/src/sparse_matrix.cc lp/src/beale/hessian.cc
     stochastic/src/smps/*.cc stochastic/src/continuous/law.cc stochastic/src/editable_core.cc
     stochastic/src/program.cc stochastic/src/checkpoint/format.cc
-    control/src/json.cc control/src/read_problem.cc control/src/validate.cc)
+    control/src/json.cc control/src/read_problem.cc control/src/validate.cc verify/files.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})
   target_link_libraries(readers PUBLIC Eigen3::Eigen lshaped::deflate Boost::boost
                                        nlohmann_json::nlohmann_json)
 else()
   lshaped_readers(${program_sources})
-  target_link_libraries(readers PUBLIC lshaped::stochastic lshaped::control)
+  target_link_libraries(readers PUBLIC lshaped_verify)
   target_sources(readers PRIVATE replay.cc)
 endif()
 target_sources(readers PRIVATE target.cc)
@@ -71,3 +71,4 @@ lshaped_fuzzer(values)
 lshaped_fuzzer(control lift.json)
 lshaped_fuzzer(trace)
 lshaped_fuzzer(checkpoint)
+lshaped_fuzzer(evidence)

@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
   for (const char* folder : std::span(argv + 1, argc - 1)) {
     lshaped::fuzz::require(!std::filesystem::is_empty(folder), "there are inputs");
     for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-      std::cout << entry.path().string() << std::endl;
+      std::cout << entry.path().string() << '\n' << std::flush;
       std::ifstream in(entry.path(), std::ios::binary);
       const std::string bytes(std::istreambuf_iterator<char>(in), {});
       for (std::size_t size = 0; size <= bytes.size(); ++size) {

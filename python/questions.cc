@@ -3,8 +3,8 @@
 #include <limits>
 #include <optional>
 
-#include "lshaped/stochastic/analysis.h"
-#include "lshaped/stochastic/sampling.h"
+#include "lp/src/deadline.h"
+#include "lshaped/stochastic/sampled_analysis.h"
 #include "python/keywords.h"
 
 namespace lshaped::python {
@@ -27,6 +27,15 @@ struct Call {
     keywords.read("samples", sampling.samples, 1, kMostSamples);
     keywords.read("seed", sampling.seed, 0);
     keywords.choose("scheme", sampling.scheme, stochastic::Scheme::kAntithetic);
+  }
+
+  // The method, the start, the checkpoint and the iteration limit are the solve's alone.
+  [[nodiscard]] stochastic::Options after_solving(const Deadline& deadline) const {
+    stochastic::Options rest{
+        {.gap = options.gap, .limits = deadline.remaining(), .kernel = options.kernel}};
+    rest.limits.iteration_limit = Limits().iteration_limit;
+    rest.threads = options.threads;
+    return rest;
   }
 
   Keywords keywords;
@@ -87,7 +96,7 @@ nb::dict fields_of(const Appraisal& result, int replications) {
   return fields;
 }
 
-nb::dict fields_of(const stochastic::Analysis& worth) {
+nb::dict fields_of(const stochastic::SampledAnalysis& worth) {
   nb::dict fields;
   fields["mean_value"] = worth.mean_value;
   fields["mean_value_plan"] = to_numpy(worth.mean_value_plan);
@@ -95,11 +104,18 @@ nb::dict fields_of(const stochastic::Analysis& worth) {
   fields["wait_and_see"] = worth.wait_and_see;
   fields["evpi"] = worth.evpi;
   fields["vss"] = worth.vss;
-  fields["intervals"] = nb::dict();
+  nb::dict intervals;
+  if (worth.estimate) {
+    intervals["mean_value_result"] = pair_of(worth.estimate->mean_value_result);
+    intervals["wait_and_see"] = pair_of(worth.estimate->wait_and_see);
+    intervals["evpi"] = pair_of(worth.estimate->evpi);
+    intervals["vss"] = pair_of(worth.estimate->vss);
+  }
+  fields["intervals"] = intervals;
   return fields;
 }
 
-nb::dict fields_of(const stochastic::Evaluation& result) {
+nb::dict fields_of(const stochastic::SampledEvaluation& result) {
   nb::dict fields;
   nb::dict quantiles;
   fields["status"] = result.status == Status::kOptimal ? "feasible" : to_string(result.status);
@@ -114,6 +130,10 @@ nb::dict fields_of(const stochastic::Evaluation& result) {
   fields["violated"] = result.violated.empty() ? nb::none() : to_text(result.violated);
   fields["infeasible_scenarios"] = result.infeasible_scenarios;
   fields["infeasible_probability"] = result.infeasible_probability;
+  if (result.estimate) {
+    fields["status"] = "estimated";
+    fields["estimate"] = pair_of(*result.estimate);
+  }
   return fields;
 }
 
@@ -130,11 +150,16 @@ nb::dict solve_program(const Program& program, const nb::dict& given) {
   if (analyzes && risk) throw Error("analyze compares expectations, so it does not go with cvar");
 
   Appraisal result;
-  std::optional<stochastic::Analysis> worth;
+  std::optional<stochastic::SampledAnalysis> worth;
   call.session.run([&] {
-    result = risk ? Appraisal{solve_with_risk(program, *risk, call.options)}
+    const Deadline deadline(call.options.limits);
+    result = risk ? solve_with_risk(program, *risk, call.options, call.sampling)
                   : appraise(program, call.options, call.sampling);
-    if (analyzes && result.status == Status::kOptimal) worth = analyze(program, result.objective);
+    if (!analyzes || (result.status != Status::kOptimal && !result.estimate)) return;
+    const stochastic::Options rest = call.after_solving(deadline);
+    worth = needs_appraisal(program, call.options, call.sampling)
+                ? analyze_by_sampling(program, result, rest, call.sampling)
+                : stochastic::SampledAnalysis{analyze(program, result.objective, rest)};
   });
   nb::dict fields = fields_of(result, call.sampling.replications);
   if (worth) fields["analysis"] = fields_of(*worth);
@@ -144,8 +169,12 @@ nb::dict solve_program(const Program& program, const nb::dict& given) {
 nb::dict evaluate_plan(const Program& program, nb::handle given_plan, const nb::dict& given) {
   const std::vector<double> plan = vector_of(given_plan);
   Call call(given);
-  stochastic::Evaluation result;
-  call.session.run([&] { result = evaluate(program, plan, call.options); });
+  stochastic::SampledEvaluation result;
+  call.session.run([&] {
+    result = needs_appraisal(program, call.options, call.sampling)
+                 ? evaluate_by_sampling(program, plan, call.options, call.sampling)
+                 : stochastic::SampledEvaluation{evaluate(program, plan, call.options)};
+  });
   return fields_of(result);
 }
 

@@ -104,7 +104,7 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
 def evaluate(program: Program, plan: Plan, **options: Unpack[SamplingOptions]) -> Evaluation:
     """What a plan, given as an array or by name, is worth.
 
-    With ``samples``, which a continuous distribution needs, the answer is an estimate.
+    With ``samples``, or where the scenarios cannot be listed, the answer is an estimate.
     """
     values = _plan("plan", plan, program)
     given = _options.given(options, SamplingOptions.__annotations__)

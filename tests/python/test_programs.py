@@ -240,3 +240,29 @@ def test_cvar_guards_the_worst_outcome():
     result = lshaped.solve(program, cvar=0.5, start=[1], phase_one_weights=[2], method="lshaped")
     assert (result.objective, result.solution) == (approx(8), approx([8]))
     assert lshaped.solve(program, cvar=0.5, risk_weight=0).objective == approx(5)
+
+
+def uniform_newsvendor():
+    """Pays 1 and sells at 2.5, to a demand that is uniform from 0 to 100."""
+    order = lshaped.Model([-1], maximize=True)
+    sales = lshaped.Model([2.5], [[1], [1]], row_upper=0, maximize=True)
+    return lshaped.two_stage(order, sales, [[-1], [0]], rhs=[0, stats.uniform(0, 100)])
+
+
+def covers(interval, value):
+    return abs(interval.mean - value) <= 2 * interval.half_width < 1
+
+
+def test_questions_about_a_continuous_program_are_estimated():
+    # An order x earns 1.5 x - x² / 80, which is 45 at 60 and 43.75 at the mean. Foresight earns 75.
+    worth = lshaped.solve(uniform_newsvendor(), analyze=True).analysis
+    assert covers(worth.intervals["evpi"], 30) and worth.vss == approx(1.25, abs=1e-3)
+    costs = lshaped.evaluate(uniform_newsvendor(), [40], samples=200)
+    assert costs.status == "estimated" and covers(costs.estimate, 40)
+
+
+def test_cvar_is_sampled_too():
+    # The worse half of the demands is uniform up to 50, which halves the order and the profit.
+    result = lshaped.solve(uniform_newsvendor(), cvar=0.5, samples=500)
+    assert result.status == "estimated" and covers(result.estimate.lower, 22.5)
+    assert result.solution == approx([30], abs=0.5)

@@ -2,22 +2,20 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <iostream>
 #include <string>
 
 #include "bench/support/disguise.h"
 #include "tests/support/random_lp.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::testing {
 
 // Solves each problem that make(dice) draws with `reference`, and then in every disguise with
-// solve(problem, dice). None may be wrong, and few may fail. LSHAPED_SEEDS multiplies the problems.
+// solve(problem, dice). None may be wrong, and few may fail.
 void expect_same_outcomes(int problems, const auto& make, const auto& reference,
                           const auto& solve) {
-  const char* const factor = std::getenv("LSHAPED_SEEDS");
   bench::Score score;
-  for (int seed = 0; seed < problems * (factor != nullptr ? std::stoi(factor) : 1); ++seed) {
+  for (int seed = 0; seed < seed_count(problems); ++seed) {
     Dice dice(seed);
     bench::Random random(seed);
     const auto problem = make(dice);
@@ -28,7 +26,7 @@ void expect_same_outcomes(int problems, const auto& make, const auto& reference,
                 std::string(style.name) + ", seed " + std::to_string(seed));
     }
   }
-  if (factor != nullptr) std::cout << score.faults << score.right << " right\n";
+
   EXPECT_EQ(score.wrong, 0) << score.faults;
   EXPECT_GT(score.right, 50 * score.failed) << score.faults;
 }

@@ -8,7 +8,6 @@
 #include "lshaped/control/problem.h"
 #include "lshaped/lp/error.h"
 #include "verify/certify/forms.h"
-#include <cstdio>
 
 namespace lshaped::verify {
 namespace {
@@ -30,9 +29,7 @@ std::optional<Certificate> first_accepted(const std::vector<Attempt>& attempts,
       const Finding finding =
           check(problem, claim, &certificate, tolerances_of(effort.user, effort.gap));
       if (finding.verdict != Verdict::kRejected) return certificate;
-      std::fprintf(stderr, "DEBUG %s\n", finding.reason.c_str());
     } catch (const Setback&) {
-      std::fprintf(stderr, "DEBUG setback\n");
       continue;
     } catch (const Error&) {
       continue;  // That form is too large.

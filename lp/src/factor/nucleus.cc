@@ -46,7 +46,7 @@ void Nucleus::CountLists::erase(int k) {
 
 void Nucleus::eliminate(const SparseMatrix& square) {
   load(square);
-  for (double left = size_; left > 0; --left) {
+  for (int left = size_; left > 0; --left) {
     const bool has_singleton = columns_by_count_.first(1) >= 0 || rows_by_count_.first(1) >= 0;
     if (nonzeros_ > kDenseAbove * left * left && !has_singleton) return eliminate_dense();
     const std::optional<Pivot> pivot = find_pivot();

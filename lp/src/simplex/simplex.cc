@@ -8,11 +8,6 @@
 namespace lshaped::lp {
 namespace {
 
-const Model& checked(const Model& model, const Options& options) {
-  require_solvable(model, options);
-  return model;
-}
-
 // The numbers of the variables that remain when those at first + doomed[k] are deleted.
 std::vector<int> survivors(int variables, int first, std::span<const int> doomed) {
   std::vector<int> kept(variables);
@@ -31,8 +26,10 @@ std::vector<int> with_gap(int variables, int first, std::size_t count) {
 
 }  // namespace
 
-Simplex::Simplex(const Model& model, const Options& options)
-    : engine_(std::make_unique<Engine>(checked(model, options), options)) {}
+Simplex::Simplex(const Model& model, const Options& options) {
+  require_solvable(model, options);
+  engine_ = std::make_unique<Engine>(model, options);
+}
 Simplex::Simplex(Simplex&& other) noexcept = default;
 Simplex& Simplex::operator=(Simplex&& other) noexcept = default;
 Simplex::~Simplex() = default;

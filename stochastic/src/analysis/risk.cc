@@ -93,7 +93,8 @@ Program with_risk(Program program, const Risk& risk) {
   return program;
 }
 
-Result solve_with_risk(const Program& program, const Risk& risk, const Options& options) {
+Appraisal solve_with_risk(const Program& program, const Risk& risk, const Options& options,
+                          const Sampling& sampling) {
   const Program averse = with_risk(program, risk);
   Options extended = options;
   if (!options.start.empty()) {
@@ -106,7 +107,7 @@ Result solve_with_risk(const Program& program, const Risk& risk, const Options& 
   };
   decomposition::require_weights(options, last_rows(program));
   if (!options.phase_one_weights.empty()) extended.phase_one_weights.resize(last_rows(averse), 1);
-  Result result = solve(averse, extended);
+  Appraisal result = appraise(averse, extended, sampling);
   if (!result.solution.empty()) result.solution.pop_back();
   return result;
 }

@@ -60,7 +60,7 @@ SpreadLanes::~SpreadLanes() {
   try {
     if (cluster_ != nullptr) ask(*cluster_, pack(Request::kCloseLanes, key()));
   } catch (...) {
-    // The other ranks then only keep their memory for longer.
+    return;  // The other ranks then only keep their memory for longer.
   }
 }
 

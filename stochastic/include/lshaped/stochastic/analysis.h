@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "lshaped/stochastic/solve.h"
+#include "lshaped/stochastic/sampling.h"
 
 // The questions that follow a solve. A *plan* is a value for each first-stage column. Numbers are
 // in the program's own sense. Scenarios count from 0, in the order of the tree's leaves, or with
@@ -114,7 +114,8 @@ struct Risk {
 // A program whose expectation is that objective (Rockafellar and Uryasev 2000). Its new rows and
 // columns come last, and one of the columns is in the first stage.
 Program with_risk(Program program, const Risk& risk);
-// Solves that. The start and the solution are plans of the original.
-Result solve_with_risk(const Program& program, const Risk& risk, const Options& options = {});
+// Appraises that. The start and the solution are plans of the original.
+Appraisal solve_with_risk(const Program& program, const Risk& risk, const Options& options = {},
+                          const Sampling& sampling = {});
 
 }  // namespace lshaped::stochastic

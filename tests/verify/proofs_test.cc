@@ -1,0 +1,168 @@
+// Every answer of the solver can be proven, and no false claim can.
+
+#include <gtest/gtest.h>
+
+#include <map>
+#include <sstream>
+
+#include "lshaped/lp/solve.h"
+#include "tests/stochastic/random_tree.h"
+#include "tests/support/random_program.h"
+#include "tests/support/seeds.h"
+#include "tests/support/temporary_file.h"
+#include "verify/certify/certify.h"
+#include "verify/files.h"
+
+namespace lshaped::verify {
+namespace {
+
+using stochastic::Program;
+using testing::Dice;
+
+std::optional<Vector> if_any(const Vector& numbers, int size) {
+  return std::ssize(numbers) == size ? std::optional(numbers) : std::nullopt;
+}
+
+Claim claim_of(const lp::Model& model, const lp::Solution& solution) {
+  Claim claim = claim_about(solution);
+  claim.solution = if_any(solution.values, model.columns());
+  claim.duals = if_any(solution.duals, model.rows());
+  claim.farkas = if_any(solution.farkas, model.rows());
+  claim.ray = if_any(solution.ray, model.columns());
+  return claim;
+}
+
+// The same evidence for a status that is false, with the numbers that would go with it.
+std::vector<Claim> with_other_statuses(const Claim& claim) {
+  std::vector<Claim> lies;
+  for (const std::string status : {"optimal", "infeasible", "unbounded"}) {
+    if (status == claim.status) continue;
+    Claim& lie = lies.emplace_back(claim);
+    lie.status = status;
+    lie.lower_bound = lie.upper_bound = std::nullopt;
+    lie.objective = status == "optimal" ? std::optional(claim.objective.value_or(0)) : std::nullopt;
+    if (!lie.farkas) lie.farkas = claim.duals;
+    if (!lie.ray) lie.ray = claim.solution;
+  }
+  return lies;
+}
+
+TEST(Proof, EachOutcomeOfAnLpIsProvenAndNoOtherIs) {
+  std::map<Status, int> seen;
+  for (int seed = 0; seed < testing::seed_count(1500); ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const int rows = dice.between(1, 10);
+    const lp::QuadraticModel model{testing::random_lp(dice, rows, dice.between(1, 12))};
+    const lp::Solution solution = solve(model.linear);
+    ++seen[solution.status];
+    const Claim claim = claim_of(model.linear, solution);
+    const Finding finding = check(model, claim, {});
+    EXPECT_EQ(finding.verdict, Verdict::kProven) << finding.reason;
+    for (const Claim& lie : with_other_statuses(claim))
+      EXPECT_NE(check(model, lie, {}).verdict, Verdict::kProven) << lie.status;
+  }
+  for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
+    EXPECT_GT(seen[status], 50);
+}
+
+TEST(Proof, AWorseVertexIsNotProvenByAnyDuals) {
+  int tried = 0;
+  for (int seed = 0; seed < testing::seed_count(1000); ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const lp::Model model = testing::random_lp(dice, 4, 6);
+    lp::Model other = model;
+    for (double& cost : other.cost) cost += dice.between(-2, 2);
+    const lp::Solution best = solve(model);
+    const lp::Solution worse = solve(other);
+    if (best.status != Status::kOptimal || worse.status != Status::kOptimal) continue;
+    const double objective = std::inner_product(model.cost.begin(), model.cost.end(),
+                                                worse.values.begin(), model.constant);
+    if (std::abs(objective - best.objective) < 1e-3) continue;
+    ++tried;
+    for (const Vector& duals : {best.duals, worse.duals}) {
+      const Claim lie{
+          .status = "optimal", .objective = objective, .solution = worse.values, .duals = duals};
+      EXPECT_EQ(check({model}, lie, {}).verdict, Verdict::kRejected);
+    }
+  }
+  EXPECT_GT(tried, 50);
+}
+
+Certificate through_a_file(const Certificate& certificate) {
+  std::ostringstream out;
+  write_certificate(certificate, out);
+  return read_certificate(testing::TemporaryFile(out.str()).path());
+}
+
+struct Proven {
+  Claim claim;
+  Certificate certificate;
+};
+
+Proven prove(const Program& program) {
+  stochastic::Options options;
+  options.threads = 1;
+  const stochastic::Result result = solve(program, options);
+  Claim claim = claim_about(result);
+  claim.solution = if_any(result.solution, static_cast<int>(program.first_stage_columns().size()));
+  const Certificate certificate =
+      through_a_file(certify(program, claim, result.method, options).value_or(Certificate()));
+  const Finding finding = check(program, claim, &certificate, {});
+  EXPECT_EQ(finding.verdict, Verdict::kProven) << claim.status << ": " << finding.reason;
+  for (const Claim& lie : with_other_statuses(claim))
+    EXPECT_NE(check(program, lie, &certificate, {}).verdict, Verdict::kProven) << lie.status;
+  return {claim, certificate};
+}
+
+TEST(Proof, EachOutcomeOfTwoStagesIsProvenScenarioByScenario) {
+  std::map<std::string, int> seen;
+  int whole = 0;
+  for (int seed = 0; seed < testing::seed_count(500); ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const auto [claim, certificate] = prove(testing::random_program(dice));
+    ++seen[claim.status];
+    whole += certificate.form == Certificate::Form::kExtensive ? 1 : 0;
+  }
+  for (const char* status : {"optimal", "infeasible", "unbounded"}) EXPECT_GT(seen[status], 10);
+  EXPECT_LT(whole, testing::seed_count(10));
+}
+
+TEST(Proof, EachOutcomeOfATreeIsProven) {
+  for (int seed = 0; seed < testing::seed_count(150); ++seed) {
+    SCOPED_TRACE(seed);
+    prove(testing::random_tree(seed, {.least_stages = 3}));
+  }
+}
+
+// The certificate is that of a program with other costs or limits, and so is the claim.
+TEST(Proof, ACertificateProvesNoWrongOptimumOfAnotherProgram) {
+  int tried = 0;
+  for (int seed = 0; seed < testing::seed_count(400); ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Program program = testing::random_program(dice);
+    const auto [claim, certificate] = prove(program);
+    if (claim.status != "optimal") continue;
+    lp::Model& core = program.core;
+    const int j = dice.between(0, core.columns() - 1);
+    if (dice.percent(50)) {
+      core.cost[j] += dice.nonzero(3);
+    } else {
+      core.column_lower[j] -= 1;
+      core.column_upper[j] += 1;
+    }
+    const lp::Solution truth = solve(extensive_form(program));
+    if (truth.status == Status::kOptimal &&
+        std::abs(truth.objective - claim.objective.value_or(0)) < 1e-2)
+      continue;
+    ++tried;
+    EXPECT_EQ(check(program, claim, &certificate, {}).verdict, Verdict::kRejected);
+  }
+  EXPECT_GT(tried, 30);
+}
+
+}  // namespace
+}  // namespace lshaped::verify
