@@ -6,6 +6,7 @@
 #include "control/src/discretize.h"
 #include "control/src/engine.h"
 #include "control/src/extensive.h"
+#include "control/src/near_first.h"
 #include "control/src/stretches.h"
 #include "control/src/units.h"
 #include "lp/src/requirements.h"
@@ -98,8 +99,8 @@ struct Solver::Parts {
   std::optional<Units> units;  // Of the system, where they are not the problem's.
   System system;
   Options options;
-  std::unique_ptr<Engine> cutting = make_cutting_engine(system, options);
-  std::unique_ptr<Engine> extensive = make_extensive_engine(system, options);
+  std::unique_ptr<Engine> cutting = make_near_first(make_cutting_engine, system, options);
+  std::unique_ptr<Engine> extensive = make_near_first(make_extensive_engine, system, options);
 };
 
 Solver::Solver(const Problem& problem, const Options& options) {

@@ -50,5 +50,16 @@ TEST(Stress, DisguisedControlProblemsKeepTheirOutcomes) {
       });
 }
 
+TEST(Stress, AFarBoundHoldsWhereItMatters) {
+  Problem problem{.horizon = 1, .steps = 4, .initial_state = VectorXd::Zero(1)};
+  problem.a = MatrixXd::Zero(1, 1);
+  problem.b = MatrixXd::Ones(1, 1);
+  problem.cost.terminal = VectorXd::Ones(1);
+  problem.control_bounds.lower = VectorXd::Constant(1, -4e9);
+  EXPECT_NEAR(solve(problem).objective, -4e9, 1);
+  problem.state_bounds.lower = VectorXd::Constant(1, -2e9);
+  EXPECT_NEAR(solve(problem).objective, -2e9, 1);
+}
+
 }  // namespace
 }  // namespace lshaped::control
