@@ -56,6 +56,37 @@ std::vector<double> basic_errors(const Model& model, const Simplex& simplex,
   return errors;
 }
 
+// Whether no variable could improve the objective, by duals that are refined in the same way.
+bool is_dual_feasible(const Model& model, const Simplex& simplex, const Solution& solution,
+                      double tolerance) {
+  const int n = model.columns();
+  std::vector<double> correction(model.rows(), 0.0);
+  const auto reduced_cost = [&](int j) {
+    if (j >= n) return solution.duals[j - n] + correction[j - n];
+    PreciseSum sum;
+    sum.add(1, model.cost[j]);
+    for (const auto [i, value] : model.matrix.column(j)) {
+      sum.add(-value, solution.duals[i]);
+      sum.add(-value, correction[i]);
+    }
+    return sum.value();
+  };
+  std::vector<double> residuals;
+  for (const int j : simplex.basic_variables()) residuals.push_back(reduced_cost(j));
+  simplex.solve_basis_transposed(residuals);
+  correction = std::move(residuals);
+
+  const double sign = model.sense == Sense::kMinimize ? 1 : -1;
+  for (int j = 0; j < n + model.rows(); ++j) {
+    if (solution.basis[j] == State::kBasic) continue;
+    const double rate = sign * reduced_cost(j);
+    const bool can_move = simplex.value(j) != (rate > 0 ? simplex.lower(j) : simplex.upper(j));
+    if (can_move && std::abs(rate) > tolerance * std::max(1.0, j < n ? std::abs(model.cost[j]) : 0))
+      return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 void check_cancellation(const Model& model, const Simplex& simplex, const Options& options,
@@ -80,7 +111,8 @@ void check_cancellation(const Model& model, const Simplex& simplex, const Option
     is_feasible &= violation <= 10 * options.feasibility_tolerance * std::max(1.0, std::abs(value));
     if (j < model.columns()) objective.add(-model.cost[j], error);
   }
-  if (is_feasible) {
+  if (is_feasible &&
+      is_dual_feasible(model, simplex, solution, 10 * options.optimality_tolerance)) {
     solution.objective = solution.lower_bound = solution.upper_bound = objective.value();
   } else {
     Solution failure = without_point(model, Status::kNumericalFailure);

@@ -9,6 +9,7 @@
 #include "lp/src/far_bounds.h"
 #include "lp/src/presolve/presolve.h"
 #include "lp/src/requirements.h"
+#include "lp/src/units.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/simplex.h"
 
@@ -78,8 +79,7 @@ Solution solve_from(const std::optional<Basis>& basis, const Model& model, const
   return solution;
 }
 
-Solution solve_as_given(const Model& model, const Options& options, const Limits& limits) {
-  Stages stages(limits);
+Solution solve_as_given(const Model& model, const Options& options, Stages& stages) {
   // A callback must see the caller's own variables.
   if (options.presolve && !options.on_iteration) {
     if (const std::optional<Basis> basis = presolved_basis(model, options, stages)) {
@@ -90,15 +90,28 @@ Solution solve_as_given(const Model& model, const Options& options, const Limits
   return solve_from(std::nullopt, model, options, stages);
 }
 
+// The kernel's own scaling is quicker to find than fitted units, and nearly always enough.
+Solution solve_in_any_units(const Model& model, const Options& options, const Limits& limits) {
+  Stages stages(limits);
+  Solution solution = solve_as_given(model, options, stages);
+  if (solution.status != Status::kNumericalFailure) return solution;
+  const std::vector<double> units = UnitFit(model).units();
+  if (units.empty()) return solution;
+  return to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
+}
+
 }  // namespace
 
 Solution solve(const Model& model, const Options& options) {
   require_solvable(model, options);
-  const auto run = [&](const Model& relaxed, const Limits& limits) {
-    return solve_as_given(relaxed, options, limits);
-  };
   // A callback must see a single run.
-  if (!options.scaling || options.on_iteration) return run(model, options.limits);
+  if (!options.scaling || options.on_iteration) {
+    Stages stages(options.limits);
+    return solve_as_given(model, options, stages);
+  }
+  const auto run = [&](const Model& relaxed, const Limits& limits) {
+    return solve_in_any_units(relaxed, options, limits);
+  };
   return solve_near_first(model, options.limits, run, &Solution::values, &Solution::pivots);
 }
 

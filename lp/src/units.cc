@@ -153,6 +153,17 @@ Model in_units(Model model, std::span<const double> units) {
   return model;
 }
 
+Solution to_own_units(Solution solution, const Model& model, std::span<const double> units) {
+  const std::span<const double> row_units = units.last(model.rows());
+  multiply(solution.values, units);
+  multiply(solution.ray, units);
+  multiply(solution.activities, row_units);
+  divide(solution.reduced_costs, units);
+  divide(solution.duals, row_units);
+  divide(solution.farkas, row_units);
+  return solution;
+}
+
 void multiply(std::span<double> values, std::span<const double> units) {
   for (std::size_t k = 0; k < std::min(values.size(), units.size()); ++k) values[k] *= units[k];
 }

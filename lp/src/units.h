@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lshaped/lp/model.h"
+#include "lshaped/lp/solution.h"
 
 // The tolerances are absolute for numbers below 1, and rounding swamps them for huge ones. So a
 // problem that is written in awkward units is solved in others.
@@ -48,6 +49,9 @@ class UnitFit {
 
 // The same model, in which each variable's value is the old one over its unit.
 Model in_units(Model model, std::span<const double> units);
+
+// The solution of the model itself, from that of the model in units.
+Solution to_own_units(Solution solution, const Model& model, std::span<const double> units);
 
 // Each element by its unit, as far as both lists go.
 void multiply(std::span<double> values, std::span<const double> units);

@@ -28,6 +28,29 @@ TEST(Stress, DisguisedLpsKeepTheirOutcomes) {
   });
 }
 
+// A cheapest flow along a long, thin network. Its equations are dependent and its vertices
+// degenerate, and scaling is slow to even it out.
+Model network(Dice& dice) {
+  constexpr int kNodes = 120;
+  Model model;
+  for (int i = 0; i < kNodes; ++i) model.add_row(0, 0);
+  for (int from = 0; from < kNodes; ++from) {
+    for (const int to : {from + 1, from + dice.between(2, 4)}) {
+      if (to >= kNodes) continue;
+      const double flow = dice.percent(50) ? 0 : 1000.0 * dice.between(1, 500);
+      const std::vector<Entry> ends = {{from, 1}, {to, -1}};
+      model.add_column(dice.between(1, 9) / 7e5, 0, kInfinity, ends);
+      for (const auto [i, sign] : ends) model.row_upper[i] = model.row_lower[i] += sign * flow;
+    }
+  }
+  return model;
+}
+
+TEST(Stress, DisguisedNetworksKeepTheirOutcomes) {
+  testing::expect_same_outcomes(40, network, certified,
+                                [](const Model& model, Dice& /*dice*/) { return solve(model); });
+}
+
 // The Hessian is a sum of squares, and often singular.
 QuadraticModel small_qp(Dice& dice) {
   QuadraticModel model{small_lp(dice)};

@@ -39,15 +39,7 @@ Solution solve_in_units(QuadraticModel model, Options options) {
       return hear(iteration);
     };
   }
-  Solution solution = solve_as_given(model, options);
-  const std::span<const double> row_units = std::span(units).last(model.linear.rows());
-  multiply(solution.values, units);
-  multiply(solution.ray, units);
-  multiply(solution.activities, row_units);
-  divide(solution.reduced_costs, units);
-  divide(solution.duals, row_units);
-  divide(solution.farkas, row_units);
-  return solution;
+  return to_own_units(solve_as_given(model, options), model.linear, units);
 }
 
 }  // namespace

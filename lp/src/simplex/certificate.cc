@@ -103,22 +103,25 @@ bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, 
   }
 
   double greatest = 0;
-  double magnitude = 0;
+  double rounding = 0;
   for (int j = 0; j < problem.variables(); ++j) {
     double coefficient = 0;
-    double size = largest;
+    double terms = 0;
     for (const auto [i, entry] : problem.matrix.column(j)) {
       coefficient += entry * farkas[i];
-      size += std::abs(entry * farkas[i]);
+      terms += std::abs(entry * farkas[i]);
     }
+    const double size = largest + terms;
+    // A coefficient that cancels is still off by its rounding, wherever the variable is.
+    rounding += kRounding * terms * std::abs(iterate.value[j]);
     const double bound = coefficient > 0 ? problem.upper[j] : problem.lower[j];
     if (std::abs(bound) > kFar && std::abs(coefficient) <= 0.1 * kNoise * size) continue;
     const double term = std::isfinite(bound) ? coefficient * bound : std::abs(coefficient) * kFar;
     if (!std::isfinite(bound) && std::abs(coefficient) > 100 * kNoise * size) return false;
     greatest += term;
-    magnitude += std::abs(term);
+    rounding += kRounding * std::abs(term);
   }
-  return greatest < -0.5 * iterate.primal_tolerance - kRounding * magnitude;
+  return greatest < -0.5 * iterate.primal_tolerance - rounding;
 }
 
 bool proves_unbounded(const Iterate& iterate, int entering, double sign, std::vector<double>& ray) {
