@@ -40,6 +40,18 @@ double objective_noise(const Model& model, const Solution& solution) {
   return std::numeric_limits<double>::epsilon() * terms;
 }
 
+// Whether their rounding could hide a reduced cost of the wrong sign.
+bool has_huge_duals(const Model& model, const Solution& solution, double tolerance) {
+  constexpr double kForgiven = 1e-13;  // Of its terms. Ten times as much passes the kernel's check.
+  for (int j = 0; j < model.columns(); ++j) {
+    double terms = 0;
+    for (const auto [i, value] : model.matrix.column(j))
+      terms += std::abs(value * solution.duals[i]);
+    if (kForgiven * terms > tolerance * std::max(1.0, std::abs(model.cost[j]))) return true;
+  }
+  return false;
+}
+
 // By how much each basic variable exceeds its exact value.
 std::vector<double> basic_errors(const Model& model, const Simplex& simplex,
                                  const Solution& solution) {
@@ -95,7 +107,8 @@ void check_cancellation(const Model& model, const Simplex& simplex, const Option
     return options.optimality_tolerance * std::max(1.0, std::abs(objective));
   };
   if (solution.status != Status::kOptimal ||
-      objective_noise(model, solution) <= allowed(solution.objective))
+      (objective_noise(model, solution) <= allowed(solution.objective) &&
+       !has_huge_duals(model, solution, options.optimality_tolerance)))
     return;
 
   PreciseSum objective;

@@ -1,6 +1,7 @@
 #include "lshaped/lp/solve.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 
@@ -90,14 +91,42 @@ Solution solve_as_given(const Model& model, const Options& options, Stages& stag
   return solve_from(std::nullopt, model, options, stages);
 }
 
-// The kernel's own scaling is quicker to find than fitted units, and nearly always enough.
+// The kernel's own scaling can then leave the variables so far apart in size, that it takes for
+// noise what would refute its answer.
+bool has_wide_range(const SparseMatrix& matrix) {
+  constexpr double kWide = 1e8;
+  double least = kInfinity;
+  double greatest = 0;
+  for (const Entry& entry : matrix.entries) {
+    if (entry.value != 0) least = std::min(least, std::abs(entry.value));
+    greatest = std::max(greatest, std::abs(entry.value));
+  }
+  return greatest > kWide * least;
+}
+
+Solution solve_in_units(const Model& model, std::span<const double> units, const Options& options,
+                        Stages& stages) {
+  Solution fitted =
+      to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
+  if (fitted.status != Status::kOptimal) return fitted;
+  // If it can, the answer also meets the tolerances in the model's own units.
+  Solution own = solve_from(fitted.basis, model, options, stages);
+  fitted.pivots = own.pivots;
+  return own.status == Status::kOptimal ? own : fitted;
+}
+
+// Units take longer to fit than scales, so they come first only where they are likely to matter.
 Solution solve_in_any_units(const Model& model, const Options& options, const Limits& limits) {
   Stages stages(limits);
-  Solution solution = solve_as_given(model, options, stages);
-  if (solution.status != Status::kNumericalFailure) return solution;
-  const std::vector<double> units = UnitFit(model).units();
-  if (units.empty()) return solution;
-  return to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
+  const bool is_wide = has_wide_range(model.matrix);
+  std::optional<Solution> plain;
+  if (!is_wide) plain = solve_as_given(model, options, stages);
+  if (plain && plain->status != Status::kNumericalFailure) return *std::move(plain);
+  if (const std::vector<double> units = UnitFit(model).units(); !units.empty()) {
+    Solution fitted = solve_in_units(model, units, options, stages);
+    if (plain || fitted.status != Status::kNumericalFailure) return fitted;
+  }
+  return plain ? *std::move(plain) : solve_as_given(model, options, stages);
 }
 
 }  // namespace

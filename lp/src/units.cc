@@ -18,6 +18,7 @@ constexpr double kWidestPlain = 17;  // and differ by no more than this, is left
 constexpr double kTypicalValue = 3;  // In the new units.
 constexpr double kOutlier = 4;       // A number that is off by more counts less.
 constexpr double kLargestUnit = 80;
+constexpr double kOverflowing = 600;  // Other units could take such a number out of range.
 
 constexpr double kHintWeight = 0.02;  // Costs and hints decide only where nothing else does.
 constexpr double kInertia = 1e-6;     // And without those, a variable keeps its unit.
@@ -113,7 +114,8 @@ std::vector<double> UnitFit::units() const {
   const auto is_plain = [](const Link& one) {
     return one.weight < 1 || (one.exponent >= kLeastPlain && one.exponent <= -kLeastPlain);
   };
-  if (std::ranges::all_of(links_, is_plain)) return {};
+  const auto is_extreme = [](const Link& one) { return std::abs(one.exponent) > kOverflowing; };
+  if (std::ranges::all_of(links_, is_plain) || std::ranges::any_of(links_, is_extreme)) return {};
 
   std::vector<double> exponents(is_pinned_.size(), 0.0);
   std::vector<Link> links = links_;

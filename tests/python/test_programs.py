@@ -255,8 +255,9 @@ def covers(interval, value):
 
 def test_questions_about_a_continuous_program_are_estimated():
     # An order x earns 1.5 x - x² / 80, which is 45 at 60 and 43.75 at the mean. Foresight earns 75.
-    worth = lshaped.solve(uniform_newsvendor(), analyze=True).analysis
-    assert covers(worth.intervals["evpi"], 30) and worth.vss == approx(1.25, abs=1e-3)
+    with pytest.warns(UserWarning, match="continuous"):
+        worth = lshaped.solve(uniform_newsvendor(), analyze=True).analysis
+    assert covers(worth.intervals["evpi"], 30) and covers(worth.intervals["vss"], 1.25)
     costs = lshaped.evaluate(uniform_newsvendor(), [40], samples=200)
     assert costs.status == "estimated" and covers(costs.estimate, 40)
 
