@@ -78,8 +78,9 @@ Timing time_pass(const Program& program, Recourse recourse) {
   options.limits.iteration_limit = 1;
   options.start.assign(program.first_stage_columns().size(), 0);
   const stochastic::Result result = stochastic::solve(program, options);
-  return {to_string(result.recourse), result.status,        result.recourse_seconds,
-          result.objective,           result.counts.pivots, result.counts.bases};
+  return {to_string(result.recourse),  result.status,
+          result.recourse_seconds,     result.objective,
+          result.recourse_work.pivots, result.recourse_work.bases};
 }
 
 void run(const SampleShape& shape, double block_seconds) {

@@ -12,7 +12,7 @@ ExitStatus publish(Answer answer, std::span<const std::string> columns, Run& run
   const decomposition::Result& result = answer.result;
   const NamedValues solution{columns, result.solution};
   Report report = {
-      {"status", std::string(answer.is_estimated ? "estimated" : to_string(result.status))},
+      {"status", std::string(to_string(result.status))},
       {"objective", result.objective},
       {"lower_bound", result.lower_bound},
       {"upper_bound", result.upper_bound},
@@ -24,9 +24,7 @@ ExitStatus publish(Answer answer, std::span<const std::string> columns, Run& run
       {"solution", solution},
   };
   std::ranges::move(answer.details, std::back_inserter(report));
-  const ExitStatus status =
-      run.publish(result.status, report, [&](std::ostream& out) { write_csv(solution, out); });
-  return answer.is_estimated ? ExitStatus::kAnswer : status;
+  return run.publish(result.status, report, [&](std::ostream& out) { write_csv(solution, out); });
 }
 
 BoundsWatch::BoundsWatch(const Arguments& arguments, Run& run, lp::Sense sense)

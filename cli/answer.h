@@ -15,8 +15,7 @@ struct Answer {
   decomposition::Result result;
   std::string method;
   std::string recourse;  // Empty if none was evaluated.
-  bool is_estimated = false;
-  Report details;  // The keys that only this kind of problem has.
+  Report details;        // The keys that only this kind of problem has.
 };
 
 ExitStatus publish(Answer answer, std::span<const std::string> columns, Run& run);

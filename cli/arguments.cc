@@ -186,9 +186,9 @@ void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
 
   Group accuracy(app, "Accuracy (solve, evaluate, verify)");
   accuracy.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
-                "Violation allowed in a row or a bound (default 1e-7)");
+                  "Violation allowed in a row or a bound (default 1e-7)");
   accuracy.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
-                "Wrong sign allowed in a reduced cost (default 1e-7)");
+                  "Wrong sign allowed in a reduced cost (default 1e-7)");
 
   Group effort(app, "Resources (solve, evaluate)");
   effort.number("--time-limit", options.limits.time_limit, 0, kInfinity,
@@ -209,7 +209,8 @@ void add_analysis_flags(CLI::App& app, Arguments& to) {
 }
 
 void add_output_flags(CLI::App& app, Arguments& to) {
-  Group(app, "Result (solve, evaluate, verify, info)").flag("--json", to.json, "Print one JSON object");
+  Group(app, "Result (solve, evaluate, verify, info)")
+      .flag("--json", to.json, "Print one JSON object");
   Group(app, "Result file (solve)")
       .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
   Group proof(app, "Proof (solve, verify)");

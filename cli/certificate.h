@@ -4,7 +4,8 @@
 #include "lshaped/control/solve.h"
 #include "lshaped/stochastic/solve.h"
 
-// solve --certificate. Each does nothing without that flag, and otherwise tells the run if it fails.
+// solve --certificate. Each does nothing without that flag, and otherwise tells the run if it
+// fails.
 namespace lshaped::cli {
 
 void write_certificate(const stochastic::Program& program, const stochastic::Result& result,

@@ -23,7 +23,8 @@ stochastic::Program read_program(const Arguments& arguments) {
   if (!needs_appraisal(program, arguments.options, arguments.sampling)) {
     arguments.refuse({"--seed", "--scheme"}, "needs --samples");
     if (!program.core.integer_columns.empty()) {
-      throw Error(arguments.inputs.front() + ": with integer columns, evaluate needs --samples or --relax");
+      throw Error(arguments.inputs.front() +
+                  ": with integer columns, evaluate needs --samples or --relax");
     }
   } else if (arguments.sampling.samples == 0) {
     arguments.refuse({"--write-recourse"}, "needs --samples, since the scenarios cannot be listed");
@@ -34,7 +35,6 @@ stochastic::Program read_program(const Arguments& arguments) {
 }
 
 std::string status_of(const stochastic::SampledEvaluation& result) {
-  if (result.estimate) return "estimated";
   return std::string(result.status == Status::kOptimal ? "feasible" : to_string(result.status));
 }
 
@@ -78,7 +78,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   } else if (arguments.has("--plot")) {
     run.warn()("there is no finite objective for --plot");
   }
-  if (result.violated.empty() && (result.estimate || result.status != Status::kLimit)) {
+  if (result.violated.empty() && result.status != Status::kLimit) {
     analysis.write_recourse(plan);
   } else if (arguments.has("--write-recourse")) {
     run.warn()("--write-recourse writes nothing, since the status is " + status);
@@ -97,7 +97,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
       {"infeasible_probability", result.infeasible_probability, if_infeasible},
       {"seconds", run.seconds()},
   };
-  return run.publish(result.estimate ? Status::kOptimal : result.status, report, {});
+  return run.publish(result.status, report, {});
 }
 
 }  // namespace lshaped::cli

@@ -19,8 +19,9 @@ Run::Run(const Arguments& arguments)
     throw Error(solution + ": --solution takes a name that ends in .json or .csv");
   if (!arguments.plot_file.empty() && extension_of(arguments.plot_file) != ".svg")
     throw Error(arguments.plot_file + ": --plot takes a name that ends in .svg");
-  for (const std::string& path : {solution, arguments.plot_file, arguments.trace_file,
-                                  arguments.write_basis_file, arguments.recourse_file, arguments.certificate_file}) {
+  for (const std::string& path :
+       {solution, arguments.plot_file, arguments.trace_file, arguments.write_basis_file,
+        arguments.recourse_file, arguments.certificate_file}) {
     if (!path.empty()) text::require_writable(path);
   }
 }

@@ -33,7 +33,10 @@ Report describe(const stochastic::Interval& interval) {
 
 ScenarioAnalysis::ScenarioAnalysis(const stochastic::Program& program, const Arguments& arguments,
                                    Run& run)
-    : program_(program), arguments_(arguments), run_(run), is_sampled_(needs_appraisal(program, arguments.options, arguments.sampling)) {}
+    : program_(program),
+      arguments_(arguments),
+      run_(run),
+      is_sampled_(needs_appraisal(program, arguments.options, arguments.sampling)) {}
 
 stochastic::SampledEvaluation ScenarioAnalysis::evaluate(std::span<const double> plan) const {
   if (!is_sampled_) return {stochastic::evaluate(program_, plan, options())};
@@ -52,9 +55,10 @@ stochastic::SampledAnalysis ScenarioAnalysis::analyze(const stochastic::Appraisa
     return {{solved.status, kUnknown, {}, kUnknown, kUnknown, kUnknown, kUnknown}};
   }
   stochastic::SampledAnalysis worth =
-      is_sampled_ ? analyze_by_sampling(program_, solved, options(), arguments_.sampling)
-                  : stochastic::SampledAnalysis{stochastic::analyze(program_, solved.objective, options())};
-  if (worth.status != Status::kOptimal)
+      is_sampled_
+          ? analyze_by_sampling(program_, solved, options(), arguments_.sampling)
+          : stochastic::SampledAnalysis{stochastic::analyze(program_, solved.objective, options())};
+  if (worth.status != Status::kOptimal && !worth.estimate)
     run_.warn()("--analyze ended at a limit or a numerical failure, before it had every value");
   if (std::isinf(worth.mean_value_result))
     run_.warn()("the mean-value plan has no recourse in some scenario, so the VSS is infinite");
@@ -65,7 +69,9 @@ void ScenarioAnalysis::add_worth(const stochastic::Appraisal& solved,
                                  std::span<const std::string> columns, Report& report) const {
   const stochastic::SampledAnalysis worth = analyze(solved);
   const bool is_exact = !is_sampled_ && worth.status == Status::kOptimal;
-  report.push_back({"analysis", std::string(worth.estimate ? "estimated" : is_exact ? "exact" : "")});
+  report.push_back({"analysis", std::string(worth.estimate ? "estimated"
+                                            : is_exact     ? "exact"
+                                                           : "")});
   report.push_back({"mean_value", worth.mean_value});
   // A person gets each estimate once, with its interval.
   const Shown shown = worth.estimate ? Shown::kInJson : Shown::kAlways;
@@ -73,7 +79,8 @@ void ScenarioAnalysis::add_worth(const stochastic::Appraisal& solved,
   report.push_back({"wait_and_see", worth.wait_and_see, shown});
   report.push_back({"evpi", worth.evpi, shown});
   report.push_back({"vss", worth.vss, shown});
-  report.push_back({"analysis_estimate", worth.estimate ? Value(describe(*worth.estimate)) : Value()});
+  report.push_back(
+      {"analysis_estimate", worth.estimate ? Value(describe(*worth.estimate)) : Value()});
   report.push_back({"mean_value_plan", NamedValues{columns, worth.mean_value_plan}});
 }
 
@@ -107,8 +114,9 @@ void ScenarioAnalysis::write_recourse(std::span<const double> plan) const {
     const auto write = [&](const stochastic::ScenarioSolution& scenario) {
       write_recourse_line(program_, scenario, out);
     };
-    const Status status = is_sampled_ ? stream_recourse(draw_sample(program_, arguments_.sampling), plan, write, options())
-     : stream_recourse(program_, plan, write, options());
+    const Status status = is_sampled_ ? stream_recourse(draw_sample(program_, arguments_.sampling),
+                                                        plan, write, options())
+                                      : stream_recourse(program_, plan, write, options());
     if (status == Status::kOptimal) return;
     throw Error(path + ": not written, since the scenarios ended with the status " +
                 std::string(to_string(status)));

@@ -62,7 +62,7 @@ void require_fit(const Program& program, const Arguments& arguments) {
 }
 
 Report recourse_work(const stochastic::Result& result) {
-  const stochastic::Counts& counts = result.counts;
+  const stochastic::Counts& counts = result.recourse_work;
   return {{"scenarios", counts.scenarios},
           {"solves", counts.solves},
           {"pivots", counts.pivots},
@@ -84,9 +84,7 @@ Report describe(const stochastic::Estimate& estimate, int replications) {
 }
 
 Answer answer_of(const Appraisal& result, const Arguments& arguments) {
-  Answer answer{.result = result,
-                .method = std::string(to_string(result.method)),
-                .is_estimated = result.estimate.has_value()};
+  Answer answer{.result = result, .method = std::string(to_string(result.method))};
   if (result.recourse != stochastic::Recourse::kAuto && result.method != Method::kExtensive)
     answer.recourse = to_string(result.recourse);
   answer.details = {
@@ -96,7 +94,7 @@ Answer answer_of(const Appraisal& result, const Arguments& arguments) {
                        : Value()},
       {"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
       {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
-      {"cut_groups", std::int64_t{result.cuts}, Shown::kInJson},
+      {"cut_groups", std::int64_t{result.cut_groups}, Shown::kInJson},
       {"recourse_work", recourse_work(result), Shown::kInJson},
   };
   return answer;

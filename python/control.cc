@@ -56,7 +56,7 @@ nb::dict solve_problem(const control::Problem& problem, const nb::dict& given) {
   nb::dict fields = summary_of(result);
   fields["method"] = to_string(result.method);
   fields["iterations"] = result.iterations;
-  fields["feasibility_cuts"] = result.cuts;
+  fields["feasibility_cuts"] = result.feasibility_cuts;
   fields["controls"] = trajectory_of(result.controls);
   fields["states"] = trajectory_of(result.states);
   fields["costates"] = trajectory_of(result.costates);

@@ -90,7 +90,6 @@ nb::dict fields_of(const Appraisal& result, int replications) {
     fields["recourse"] = to_string(result.recourse);
   if (!result.reason.empty()) fields["reason"] = to_text(result.reason);
   if (result.estimate) {
-    fields["status"] = "estimated";
     fields["estimate"] = fields_of(*result.estimate, replications);
   }
   return fields;
@@ -111,7 +110,7 @@ nb::dict fields_of(const stochastic::SampledAnalysis& worth) {
     intervals["evpi"] = pair_of(worth.estimate->evpi);
     intervals["vss"] = pair_of(worth.estimate->vss);
   }
-  fields["intervals"] = intervals;
+  fields["estimate"] = intervals;
   return fields;
 }
 
@@ -131,7 +130,6 @@ nb::dict fields_of(const stochastic::SampledEvaluation& result) {
   fields["infeasible_scenarios"] = result.infeasible_scenarios;
   fields["infeasible_probability"] = result.infeasible_probability;
   if (result.estimate) {
-    fields["status"] = "estimated";
     fields["estimate"] = pair_of(*result.estimate);
   }
   return fields;

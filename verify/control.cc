@@ -20,7 +20,8 @@ Vector point_of(const control::Problem& problem, const lp::Model& model, const C
     for (std::size_t k = 0; k < rows.size(); ++k) {
       require_size("numbers in a row of the trajectory", rows[k].size(), width);
       for (int i = 0; i < width; ++i) {
-        const std::string name = std::string(stem).append(std::to_string(i)) + '_' + std::to_string(k);
+        const std::string name =
+            std::string(stem).append(std::to_string(i)) + '_' + std::to_string(k);
         // A control with an ℓ1 cost has a column of its own for its negative part.
         const auto negative = rows[k][i] < 0 ? columns.find("negative_" + name) : columns.end();
         x[negative != columns.end() ? negative->second : columns.at(name)] = rows[k][i];

@@ -9,7 +9,8 @@ namespace lshaped::verify {
 namespace {
 
 // How far a reduced cost that nearly cancels is followed, in multiples of max(1, |centre|): from a
-// feasible point, and from the point of the bounds that is nearest to zero.
+// feasible point, and from the point of the bounds that is nearest to zero. The latter also
+// grows with the limits that the proof uses.
 constexpr double kReach = 1e3;
 constexpr double kBlindReach = 1e6;
 // A bound that exists is cut short only for a reduced cost this small, relative to its terms.
@@ -31,6 +32,7 @@ class Lagrangian {
       const double limit = limit_of(i);
       const bool is_magnified = (y[i] > 0 ? -limit : limit) >= kHugeLimit;
       if (std::isinf(limit) || (is_magnified && std::abs(y[i]) <= noise_)) y[i] = 0;
+      if (y[i] != 0) blind_reach_ = std::max(blind_reach_, kBlindReach * std::abs(limit));
     }
   }
 
@@ -80,8 +82,9 @@ class Lagrangian {
     const double lower = model_.column_lower[j];
     const double upper = model_.column_upper[j];
     const Wide centre = std::max(lower, std::min(upper, centre_.empty() ? 0 : centre_[j]));
-    const Wide reach =
-        (centre_.empty() ? kBlindReach : kReach) * std::max<Wide>(1, std::abs(centre));
+    const Wide reach = centre_.empty()
+                           ? std::max<Wide>(blind_reach_, kBlindReach * std::abs(centre))
+                           : kReach * std::max<Wide>(1, std::abs(centre));
     const auto at = [&](Wide slope) -> Wide {
       if (slope == 0) return 0;
       const Wide bound = slope > 0 ? lower : upper;
@@ -109,6 +112,7 @@ class Lagrangian {
   double tolerance_;
   Vector& y_;
   double noise_ = 0;
+  double blind_reach_ = kBlindReach;
   int open_column_ = -1;
 };
 
@@ -140,8 +144,8 @@ Sum dual_bound(const lp::Model& model, const Sums& costs, std::span<const double
   if (const std::optional<Sum> least = lagrangian.least()) return *least;
   const int j = lagrangian.open_column();
   if (j < 0) throw Rejection("the multipliers prove no bound");
-  throw Rejection("column " + model.column_name(j) +
-                  " has the reduced cost " + shown(lagrangian.reduced_cost(j).value) +
+  throw Rejection("column " + model.column_name(j) + " has the reduced cost " +
+                  shown(lagrangian.reduced_cost(j).value) +
                   " and no bound on the side that it favours");
 }
 

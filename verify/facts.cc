@@ -26,7 +26,8 @@ void require_consistent(const Claim& claim, int sign) {
   }
 }
 
-void compare_numbers(const Claim& claim, const Facts& facts, int sign, const Tolerances& tolerances) {
+void compare_numbers(const Claim& claim, const Facts& facts, int sign,
+                     const Tolerances& tolerances) {
   if (!facts.value) return;
   const Sum& value = *facts.value;
   if (!std::isfinite(static_cast<double>(value.value))) throw Rejection("the objective overflows");

@@ -104,7 +104,8 @@ class Recourse {
 };
 
 // The dual bound, from each scenario in turn and then from the first stage. The costs count with
-// the weight 1, or 0 for a Farkas proof. No cut's weight is trusted: wrong ones leave reduced costs.
+// the weight 1, or 0 for a Farkas proof. No cut's weight is trusted: wrong ones leave reduced
+// costs.
 class DualSide {
  public:
   DualSide(const Scenarios& scenarios, const Certificate& certificate, double weight,

@@ -88,7 +88,8 @@ void require_complementary(const lp::Model& model, const Claim& claim, const Sum
         model.column_upper[j]);
   }
   if (std::abs(total) <= tolerances.allowed_gap(claim.objective.value_or(0))) return;
-  throw Rejection("the duals do not fit the solution: they leave a gap of " + shown(std::abs(total)));
+  throw Rejection("the duals do not fit the solution: they leave a gap of " +
+                  shown(std::abs(total)));
 }
 
 // No proof rests on these numbers as they stand, but a reader may.
@@ -159,11 +160,13 @@ Finding check(const lp::QuadraticModel& model, const Claim& claim, const Toleran
       return facts;
     });
   };
-  Finding finding = judge_with("the result lacks the duals, Farkas proof or ray that would prove it");
+  Finding finding =
+      judge_with("the result lacks the duals, Farkas proof or ray that would prove it");
   if (finding.verdict != Verdict::kRejected || claim.status != "optimal") return finding;
   // Duals may be all that the solver promises, and still fall short of a proof.
   evidence.duals.reset();
-  return judge_with("the duals fit within --optimality-tolerance, but are no proof: " + finding.reason);
+  return judge_with("the duals fit within --optimality-tolerance, but are no proof: " +
+                    finding.reason);
 }
 
 }  // namespace lshaped::verify

@@ -15,22 +15,28 @@ namespace lshaped::bench {
 
 struct Style {
   const char* name = "";
-  int decades = 0;         // Each row and column is multiplied by up to 10^±decades.
-  bool shuffles = false;   // They are permuted, and a third of the rows is repeated.
-  bool bounds = false;     // Most infinite bounds become finite, between 10⁹ and 10²⁰.
+  int decades = 0;        // Each row and column is multiplied by up to 10^±decades.
+  bool shuffles = false;  // They are permuted, and a third of the rows is repeated.
+  int bounds = 0;  // Most infinite bounds become finite: 9·10⁸ for 8, and 10⁹ to 10²⁰ for 9.
   bool penalties = false;  // Rows may be violated, at a price of 10⁹.
+  bool noise = false;      // Bounds of zero give way by 10⁻¹².
 
   // Bounds would change an unbounded problem, and penalties an infeasible one.
   [[nodiscard]] bool keeps(Status status) const {
     return status == Status::kOptimal || (!penalties && status == Status::kInfeasible) ||
-           (!penalties && !bounds && status == Status::kUnbounded);
+           (!penalties && bounds == 0 && status == Status::kUnbounded);
   }
 };
 
 inline constexpr std::array kStyles = {
-    Style{"rescaled by 1e3", 3},          Style{"rescaled by 1e6", 6},
-    Style{"shuffled", 0, true},           Style{"huge bounds", 0, false, true},
-    Style{"all of these", 6, true, true}, Style{"penalties", 0, false, false, true}};
+    Style{.name = "rescaled by 1e3", .decades = 3},
+    Style{.name = "rescaled by 1e6", .decades = 6},
+    Style{.name = "shuffled", .shuffles = true},
+    Style{.name = "huge bounds", .bounds = 9},
+    Style{.name = "all of these", .decades = 6, .shuffles = true, .bounds = 9},
+    Style{.name = "penalties", .penalties = true},
+    Style{.name = "loose bounds", .bounds = 8},
+    Style{.name = "noisy zeros", .noise = true}};
 
 using Random = std::mt19937;
 
@@ -57,7 +63,9 @@ inline double disguised_bound(Random& random, double bound, double factor, doubl
 }
 
 inline double draw_huge(Random& random, const Style& style) {
-  return style.bounds ? std::pow(10.0, between(random, 9, 20)) : kInfinity;
+  if (style.bounds == 0) return kInfinity;
+  return style.bounds < 9 ? 9 * std::pow(10.0, style.bounds)
+                          : std::pow(10.0, between(random, 9, 20));
 }
 
 struct Disguise {
@@ -94,6 +102,10 @@ struct Disguise {
       const double upper = disguised_bound(random, plain.column_upper[j], factor, huge);
       columns[j] = {model.add_column(plain.cost[j] / factor, lower, upper, entries), factor};
       if (is_integer) model.integer_columns.push_back(columns[j].index);
+    }
+    for (int j = 0; style.noise && j < model.columns(); ++j) {
+      if (model.column_lower[j] == 0) model.column_lower[j] = -1e-12;
+      if (model.column_upper[j] == 0) model.column_upper[j] = 1e-12;
     }
     const double price = plain.sense == lp::Sense::kMaximize ? -1e9 : 1e9;
     for (int i = 0; style.penalties && i < model.rows(); ++i) {

@@ -24,7 +24,7 @@ inline control::Problem disguised(control::Problem problem, const Style& style, 
                              draw(problem.state_constraints.size()),
                              draw(problem.control_constraints.size())};
   problem = in_units(std::move(problem), units);
-  if (!style.bounds) return problem;
+  if (style.bounds == 0) return problem;
 
   const double huge = draw_huge(random, style);
   const auto limit = [&](control::PerStep<VectorXd>& side, const VectorXd& own, double sign) {

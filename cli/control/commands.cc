@@ -95,7 +95,7 @@ ExitStatus solve_control(const Arguments& arguments, Run& run) {
       {"iterations", result.iterations},
       {"pivots", result.pivots},
       {"seconds", run.seconds()},
-      {"feasibility_cuts", result.cuts, Shown::kInJson},
+      {"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
       {"step_length", problem.step_length(), Shown::kInJson},
       {"active", result.states.size() > 0 ? describe_limits(problem, result.active) : Value()},
       {"conflict", result.conflict.empty() ? Value() : describe_limits(problem, result.conflict)},

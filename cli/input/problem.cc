@@ -43,7 +43,8 @@ Problem read_problem(const Arguments& arguments) {
     refuse(arguments.smps_flags, files.core, kNeedsSmps);
     refuse(arguments.decomposition_flags, files.core, kNeedsSmps);
     if (!arguments.certificate_file.empty())
-      throw Error(files.core + ": --certificate does not apply to an MPS file, whose result holds its proof");
+      throw Error(files.core +
+                  ": --certificate does not apply to an MPS file, whose result holds its proof");
     const auto read = unpacked_extension_of(files.core) == ".lp" ? lp::read_lp : lp::read_qps;
     lp::QuadraticModel model = read(files.core, options.warn);
     apply_flags(arguments, model.linear);

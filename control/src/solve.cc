@@ -129,7 +129,7 @@ Result Solver::solve() {
   result.method = method;
   result.iterations = work.iterations;
   result.pivots = work.pivots;
-  result.cuts = work.cuts;
+  result.feasibility_cuts = work.cuts;
   return result;
 }
 

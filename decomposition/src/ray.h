@@ -19,11 +19,12 @@ inline std::vector<double> normalized(std::vector<double> ray) {
 }
 
 // Step 2′ of Van Slyke and Wets (1969): whether the objective falls without end along a normalized
-// ray, given the rate of its linear part and what the oracle says of the rest.
-inline bool falls(double rate, const Answer& answer) {
+// ray, given the rate of its linear part and what the oracle says of the rest. That may itself be
+// what is left of terms of the size `hidden`.
+inline bool falls(double rate, const Answer& answer, double hidden = 0) {
   return answer.status == Status::kUnbounded ||
          (answer.status == Status::kOptimal &&
-          rate + answer.value < -kFlatRay * (1 + std::abs(rate) + std::abs(answer.value)));
+          rate + answer.value < -kFlatRay * (hidden + std::abs(rate) + std::abs(answer.value)));
 }
 
 }  // namespace lshaped::decomposition

@@ -40,7 +40,8 @@ auto solve_near_first(const Model& model, const Limits& limits, const auto& solv
     result.pivots = pivots += result.pivots;
     result.*iterations = spent;
     const bool has_point = result.status == Status::kOptimal || result.status == Status::kLimit;
-    if (reach == kInfinity || result.status == Status::kInfeasible ||
+    const bool has_stopped = result.status == Status::kLimit && (result.*point).empty();
+    if (reach == kInfinity || result.status == Status::kInfeasible || has_stopped ||
         (has_point && keeps_far_bounds(model, reach, result.*point)))
       return result;
   }

@@ -8,6 +8,7 @@
 #include "lp/src/cancellation.h"
 #include "lp/src/deadline.h"
 #include "lp/src/far_bounds.h"
+#include "lp/src/kkt.h"
 #include "lp/src/presolve/presolve.h"
 #include "lp/src/requirements.h"
 #include "lp/src/units.h"
@@ -104,15 +105,20 @@ bool has_wide_range(const SparseMatrix& matrix) {
   return greatest > kWide * least;
 }
 
+// A point must meet the tolerances in the model's own units too.
 Solution solve_in_units(const Model& model, std::span<const double> units, const Options& options,
                         Stages& stages) {
   Solution fitted =
       to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
-  if (fitted.status != Status::kOptimal) return fitted;
-  // If it can, the answer also meets the tolerances in the model's own units.
-  Solution own = solve_from(fitted.basis, model, options, stages);
-  fitted.pivots = own.pivots;
-  return own.status == Status::kOptimal ? own : fitted;
+  if (fitted.status == Status::kOptimal) {
+    Solution own = solve_from(fitted.basis, model, options, stages);
+    if (own.status == Status::kOptimal) return own;
+  }
+  if (std::ssize(fitted.values) == model.columns() &&
+      !is_feasible(model, fitted.values, options.feasibility_tolerance))
+    fitted = without_point(model, Status::kNumericalFailure);
+  fitted.pivots = stages.pivots();
+  return fitted;
 }
 
 // Units take longer to fit than scales, so they come first only where they are likely to matter.
@@ -122,7 +128,7 @@ Solution solve_in_any_units(const Model& model, const Options& options, const Li
   std::optional<Solution> plain;
   if (!is_wide) plain = solve_as_given(model, options, stages);
   if (plain && plain->status != Status::kNumericalFailure) return *std::move(plain);
-  if (const std::vector<double> units = UnitFit(model).units(); !units.empty()) {
+  if (const std::vector<double> units = UnitFit(model).free_units(); !units.empty()) {
     Solution fitted = solve_in_units(model, units, options, stages);
     if (plain || fitted.status != Status::kNumericalFailure) return fitted;
   }

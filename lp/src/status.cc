@@ -12,6 +12,8 @@ std::string_view to_string(Status status) {
       return "unbounded";
     case Status::kLimit:
       return "limit";
+    case Status::kEstimated:
+      return "estimated";
     case Status::kNumericalFailure:
       break;
   }

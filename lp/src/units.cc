@@ -14,10 +14,9 @@ namespace {
 // These are exponents of two.
 constexpr double kLeastPlain = -7;  // A problem whose sizes are all in this range,
 constexpr double kMostPlain = 23;
-constexpr double kWidestPlain = 17;  // and differ by no more than this, is left alone.
-constexpr double kTypicalValue = 3;  // In the new units.
-constexpr double kOutlier = 4;       // A number that is off by more counts less.
-constexpr double kLargestUnit = 80;
+constexpr double kWidestPlain = 17;   // and differ by no more than this, is left alone.
+constexpr double kTypicalValue = 3;   // In the new units.
+constexpr double kOutlier = 4;        // A number that is off by more counts less.
 constexpr double kOverflowing = 600;  // Other units could take such a number out of range.
 
 constexpr double kHintWeight = 0.02;  // Costs and hints decide only where nothing else does.
@@ -110,7 +109,7 @@ void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) c
   }
 }
 
-std::vector<double> UnitFit::units() const {
+std::vector<double> UnitFit::fitted(double most_exponent) const {
   const auto is_plain = [](const Link& one) {
     return one.weight < 1 || (one.exponent >= kLeastPlain && one.exponent <= -kLeastPlain);
   };
@@ -133,9 +132,10 @@ std::vector<double> UnitFit::units() const {
 
   std::vector<double> units(exponents.size(), 1.0);
   for (std::size_t k = 0; k < units.size(); ++k) {
-    const double exponent = std::clamp(exponents[k] - kTypicalValue, -kLargestUnit, kLargestUnit);
+    const double exponent = std::clamp(exponents[k] - kTypicalValue, -kLargestUnit, most_exponent);
     if (!is_pinned_[k]) units[k] = std::ldexp(1.0, static_cast<int>(std::lround(exponent)));
   }
+  if (std::ranges::count(units, 1.0) == std::ssize(units)) return {};
   return units;
 }
 

@@ -26,10 +26,16 @@ class UnitFit {
   // A value that may well be untypical.
   void add_hint(int variable, double value);
 
-  // A power of two for each variable; or none, if the problem's own units will do.
-  [[nodiscard]] std::vector<double> units() const;
+  // A power of two for each variable; or none, if the problem's own units will do. No unit is above
+  // 1, since that would loosen the feasibility tolerance, and a big M or a loose bound can make a
+  // small variable look large.
+  [[nodiscard]] std::vector<double> units() const { return fitted(0); }
+  // The same without that limit, for an answer that is checked in the problem's own units.
+  [[nodiscard]] std::vector<double> free_units() const { return fitted(kLargestUnit); }
 
  private:
+  static constexpr double kLargestUnit = 80;  // An exponent of two.
+
   // The size of one node is about 2^exponent times that of the other.
   struct Link {
     int to = 0;
@@ -38,6 +44,7 @@ class UnitFit {
     double weight = 0;
   };
 
+  [[nodiscard]] std::vector<double> fitted(double most_exponent) const;
   void link(int to, int from, double ratio, double weight);
   void fit(std::span<const Link> links, std::vector<double>& exponents) const;
 

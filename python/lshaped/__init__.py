@@ -14,7 +14,18 @@ from ._linprog import linprog
 from ._model import Model
 from ._pricing import Pivot, Pricing, State, View
 from ._program import Factor, Program, Tree
-from ._results import Analysis, Conflict, Estimate, Evaluation, Progress, Recourse, Result
+from ._results import (
+    Analysis,
+    Bound,
+    Conflict,
+    Estimate,
+    Evaluation,
+    Interval,
+    Progress,
+    Recourse,
+    Result,
+    Stretch,
+)
 from ._simplex import Simplex
 from ._solve import evaluate, find_conflict, read, recourse, solve
 from ._two_stage import two_stage
@@ -22,12 +33,14 @@ from ._two_stage import two_stage
 __version__ = _core.version
 __all__ = [
     "Analysis",
+    "Bound",
     "Conflict",
     "Control",
     "Error",
     "Estimate",
     "Evaluation",
     "Factor",
+    "Interval",
     "Model",
     "Pivot",
     "Pricing",
@@ -37,6 +50,7 @@ __all__ = [
     "Result",
     "Simplex",
     "State",
+    "Stretch",
     "Tree",
     "View",
     "evaluate",

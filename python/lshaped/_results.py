@@ -56,7 +56,7 @@ class Analysis:
     ``mean_value`` is the optimum with each random number at its mean, and ``mean_value_result`` the
     expected objective of that plan. ``wait_and_see`` is the expected optimum with foresight.
     ``evpi`` is how much better that is than the optimum, and ``vss`` how much better the optimum is
-    than the mean-value plan. ``intervals`` has those that were estimated, by name.
+    than the mean-value plan. ``estimate`` has the intervals of those that were sampled.
     """
 
     mean_value: float
@@ -65,7 +65,7 @@ class Analysis:
     wait_and_see: float
     evpi: float
     vss: float
-    intervals: dict[str, Interval] = field(default_factory=dict)
+    estimate: dict[str, Interval] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,7 +183,7 @@ def result_from(fields: dict[str, Any], rows: int, columns: int, **more: Any) ->
         worth = fields["analysis"]
         if len(worth["mean_value_plan"]) != columns:
             worth["mean_value_plan"] = None
-        fields["analysis"] = Analysis(**worth | {"intervals": with_intervals(worth["intervals"])})
+        fields["analysis"] = Analysis(**worth | {"estimate": with_intervals(worth["estimate"])})
     return Result(**fields, **more)
 
 

@@ -7,6 +7,7 @@
 
 #include "lp/src/far_bounds.h"
 #include "lp/src/kkt.h"
+#include "lp/src/simplex/scaling.h"
 #include "lp/src/units.h"
 
 namespace lshaped::stochastic {
@@ -15,6 +16,7 @@ namespace {
 using Kind = Location::Kind;
 
 constexpr std::size_t kValuesPerLocation = 8;  // On average, that the fit looks through.
+constexpr double kTinyCost = 1e-3;
 constexpr double kFirstBox = 1e5;  // Far more than a typical value, and far less than its digits.
 
 void for_each_outcomes(auto& program, const auto& visit) {
@@ -97,8 +99,9 @@ class Runs {
   // The later stages of a relaxation's solution are not known. It holds if its plan does as well
   // with the far bounds drawn in, since the true program lies between the two.
   bool confirm(const Program& program, double reach, Result& relaxed) {
-    if (relaxed.status != Status::kOptimal) return false;
+    if (!std::isfinite(relaxed.objective)) return false;
     Options quiet = options_;
+    quiet.limits.iteration_limit = Limits().iteration_limit;
     quiet.on_progress = nullptr;
     quiet.start.clear();
     for (double box = kFirstBox; box < lp::kTier * reach; box *= lp::kTier) {
@@ -120,6 +123,8 @@ class Runs {
     return false;
   }
 
+  [[nodiscard]] bool is_out_of_time() const { return deadline_.has_passed(); }
+
  private:
   Options options_;
   Deadline deadline_;
@@ -135,16 +140,59 @@ Result solve_near_first(const Program& program, const Options& options, Solver s
   Runs runs(options, solve);
   for (; reach < kInfinity; reach = lp::nearest_beyond(program.core, lp::kTier * reach)) {
     Result result = runs.solve(with_far_bounds_at(program, reach, kInfinity));
-    if (result.status == Status::kInfeasible || runs.confirm(program, reach, result)) return result;
+    if (result.status == Status::kInfeasible) return result;
+    if (result.status != Status::kOptimal && result.status != Status::kLimit) continue;
+    if (runs.confirm(program, reach, result)) return result;
+    if (result.status == Status::kOptimal && !runs.is_out_of_time()) continue;
+    // The relaxation's bound holds, but what its plan is worth is not known.
+    result.status = Status::kLimit;
+    result.objective = lp::sign_of(program.core.sense) * kInfinity;
+    (result.objective > 0 ? result.upper_bound : result.lower_bound) = result.objective;
+    return result;
   }
   return runs.solve(program);
+}
+
+// Where every cost is tiny, the tolerances would take them all for zero.
+Result solve_with_sizeable_costs(const Program& program, const Options& options, Solver solve) {
+  double largest = lp::largest_magnitude(program.core.cost);
+  if (largest >= kTinyCost) return solve_near_first(program, options, solve);
+  for_each_outcomes(program, [&](std::span<const lp::Entry> values) {
+    for (const auto [at, value] : values) {
+      if (program.locations[at].kind == Kind::kCost) largest = std::max(largest, std::abs(value));
+    }
+  });
+  if (largest == 0 || largest >= kTinyCost) return solve_near_first(program, options, solve);
+
+  const double unit = lp::nearest_power_of_two(largest);
+  Program scaled = program;
+  scaled.core.constant /= unit;
+  for (double& cost : scaled.core.cost) cost /= unit;
+  for_each_outcomes(scaled, [&](std::span<lp::Entry> values) {
+    for (auto& [at, value] : values) {
+      const Kind kind = program.locations[at].kind;
+      if (kind == Kind::kCost || kind == Kind::kConstant) value /= unit;
+    }
+  });
+  Options converted = options;
+  if (options.on_progress) {
+    converted.on_progress = [&](decomposition::Progress progress) {
+      progress.lower_bound *= unit;
+      progress.upper_bound *= unit;
+      options.on_progress(progress);
+    };
+  }
+  Result result = solve_near_first(scaled, converted, solve);
+  for (double* value : {&result.objective, &result.lower_bound, &result.upper_bound})
+    *value *= unit;
+  return result;
 }
 
 }  // namespace
 
 Result solve_conditioned(const Program& program, const Options& options, Solver solve) {
   const std::vector<double> units = fitting_units(program);
-  if (units.empty()) return solve_near_first(program, options, solve);
+  if (units.empty()) return solve_with_sizeable_costs(program, options, solve);
 
   std::vector<double> first_columns;
   for (const int j : program.first_stage_columns()) first_columns.push_back(units[j]);
@@ -158,7 +206,7 @@ Result solve_conditioned(const Program& program, const Options& options, Solver 
   if (!first_columns.empty()) converted.radius /= lp::largest_magnitude(first_columns);
   lp::multiply(converted.phase_one_weights, last_rows);
   for (std::vector<double>& tender : converted.tenders) lp::divide(tender, last_rows);
-  Result result = solve_near_first(in_units(program, units), converted, solve);
+  Result result = solve_with_sizeable_costs(in_units(program, units), converted, solve);
   lp::multiply(result.solution, first_columns);
   return result;
 }

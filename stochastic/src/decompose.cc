@@ -20,9 +20,9 @@ constexpr int kFirstSample = 32;
 constexpr int kLargestSample = 10'000;
 constexpr int kSampleGrowth = 8;
 constexpr double kSampleGap = 1e-4;
-constexpr double kTimeKept = 0.6;     // Of a time limit, from the samples, which prove nothing.
+constexpr double kTimeKept = 0.6;      // Of a time limit, from the samples, which prove nothing.
 constexpr double kGraceSeconds = 0.8;  // After an interrupt, to find a feasible point.
-constexpr double kMasterShare = 0.6;  // Of the work of recourse. The groups are chosen for it.
+constexpr double kMasterShare = 0.6;   // Of the work of recourse. The groups are chosen for it.
 constexpr int kLeastGroups = 32;
 constexpr int kMostGroups = 512;
 
@@ -171,15 +171,15 @@ class Ladder {
                                           layout_of(problem, linking, options.cuts))
                       : decomposition::solve(master, oracle, options, rule)};
     result.method = options.method;
-    result.cuts = options.cuts;
-    result.counts = oracle.counts();
+    result.cut_groups = options.cuts;
+    result.recourse_work = oracle.counts();
     result.recourse_seconds = oracle.seconds();
-    result.recourse = recourse_that_ran(options.recourse, problem, result.counts);
+    result.recourse = recourse_that_ran(options.recourse, problem, result.recourse_work);
     gave_up_ = gave_up_ && result.status == Status::kLimit;
     if (!result.solution.empty()) move_start(linking, options.start, result.solution);
 
-    now.solved_share = std::min(1.0, static_cast<double>(result.counts.solves) /
-                                         static_cast<double>(result.counts.scenarios + 1));
+    now.solved_share = std::min(1.0, static_cast<double>(result.recourse_work.solves) /
+                                         static_cast<double>(result.recourse_work.scenarios + 1));
     now.was_quick = result.iterations <= 2;
     last_ = now;
     pivots_ += result.pivots;

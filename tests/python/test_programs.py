@@ -196,7 +196,7 @@ def test_the_farmer_has_the_published_values_of_information():
     worth = lshaped.solve(example("farmer.smps"), analyze=True).analysis
     assert (worth.mean_value, worth.mean_value_result) == approx((-118600, -107240))
     assert (worth.evpi, worth.vss) == approx((7015.56, 1150), abs=0.2)
-    assert worth.mean_value_plan == approx([120, 80, 300]) and not worth.intervals
+    assert worth.mean_value_plan == approx([120, 80, 300]) and not worth.estimate
 
 
 def test_a_plan_is_evaluated():
@@ -257,7 +257,7 @@ def test_questions_about_a_continuous_program_are_estimated():
     # An order x earns 1.5 x - x² / 80, which is 45 at 60 and 43.75 at the mean. Foresight earns 75.
     with pytest.warns(UserWarning, match="continuous"):
         worth = lshaped.solve(uniform_newsvendor(), analyze=True).analysis
-    assert covers(worth.intervals["evpi"], 30) and covers(worth.intervals["vss"], 1.25)
+    assert covers(worth.estimate["evpi"], 30) and covers(worth.estimate["vss"], 1.25)
     costs = lshaped.evaluate(uniform_newsvendor(), [40], samples=200)
     assert costs.status == "estimated" and covers(costs.estimate, 40)
 

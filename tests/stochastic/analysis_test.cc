@@ -279,7 +279,7 @@ TEST(Risk, IsSolvedWithBunching) {
   const Result result = solve_with_risk(newsvendor(1000), {.cvar = 0.9, .risk_weight = 1}, options);
   EXPECT_NEAR(result.objective, 0.03 * (67 * 68 / 2.0 + 33 * 67) - 67, 1e-4);
   EXPECT_NEAR(result.solution.at(0), 67, 1e-2);
-  EXPECT_LT(10 * result.counts.solves, result.counts.scenarios);
+  EXPECT_LT(10 * result.recourse_work.solves, result.recourse_work.scenarios);
 }
 
 TEST(Risk, RefusesALevelOrAWeightOutOfRange) {

@@ -72,7 +72,7 @@ TEST(Auto, TheIterationLimitCountsOnlyPassesOverTheWholeProgram) {
   options.limits.iteration_limit = 1;
   const Result result = solve(program, options);
   EXPECT_EQ(result.status, Status::kLimit);
-  EXPECT_EQ(result.counts.scenarios, 400);
+  EXPECT_EQ(result.recourse_work.scenarios, 400);
   const double optimum = solve_by(program, Method::kExtensive).objective;
   EXPECT_LE(result.lower_bound, optimum);
   EXPECT_GE(result.upper_bound, optimum);

@@ -188,7 +188,7 @@ TEST_F(Checkpoints, AnExactRunOfVersionOneResumes) {
   Options idle = options_;
   idle.limits.iteration_limit = 0;
   const Result loaded = solve(program, idle);
-  EXPECT_EQ(loaded.cuts, 8);
+  EXPECT_EQ(loaded.cut_groups, 8);
   EXPECT_EQ(loaded.upper_bound, saved.known.upper);
   EXPECT_TRUE(Reference(program).agrees_with(solve(program, options_)));
 }

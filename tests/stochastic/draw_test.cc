@@ -4,8 +4,8 @@
 
 #include "stochastic/src/sampling/interval.h"
 #include "stochastic/src/sampling/uniforms.h"
-#include "tests/support/smps_reading.h"
 #include "tests/stochastic/newsvendor.h"
+#include "tests/support/smps_reading.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -89,7 +89,7 @@ TEST(Nested, PassesFeasibilityCutsUpSeveralStages) {
 }
 
 TEST(Nested, BunchesTheLeaves) {
-  const Counts counts = solve_nested(inventory(3, 60), {}).counts;
+  const Counts counts = solve_nested(inventory(3, 60), {}).recourse_work;
   EXPECT_GE(counts.scenarios, 3600);
   EXPECT_LT(10 * counts.solves, counts.scenarios);
 }

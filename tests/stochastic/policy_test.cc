@@ -72,11 +72,13 @@ Sampling seeded(int seed, Sampling sampling = kSmall) {
   return sampling;
 }
 
-void expect_coverage(const Program& program, double optimum, int seeds, const Sampling& sampling = kSmall) {
+void expect_coverage(const Program& program, double optimum, int seeds,
+                     const Sampling& sampling = kSmall) {
   int covered = 0;
   for (int seed = 0; seed < seeds; ++seed)
     covered += covers(appraise(program, {}, seeded(seed, sampling)), optimum) ? 1 : 0;
-  // Where every sample finds the best plan, the rate is no more than 95%, and the count is binomial.
+  // Where every sample finds the best plan, the rate is no more than 95%, and the count is
+  // binomial.
   ::testing::Test::RecordProperty("covered_" + std::to_string(optimum), covered);
   EXPECT_GE(covered, 0.95 * seeds - 2.5 * std::sqrt(0.95 * 0.05 * seeds));
 }
@@ -209,8 +211,10 @@ TEST(SampledTree, WhatDoesNotApplyIsRefused) {
 TEST(SampledIntegers, IntervalsCoverAKnownOptimumAtTheirRate) {
   expect_coverage(in_lots(25), cost_of_order(125), testing::seed_count(80));
   // Four lots fall short a third of the time. The surplus is then 15 on average, and otherwise 30.
-  // A sample's mean jumps with each shortage, so Student's interval needs the usual numbers of them.
-  expect_coverage(in_lots(30, 90), 120 + (90 + 7.5) / 3 + 15 * 2.0 / 3, testing::seed_count(40), {.samples = 10});
+  // A sample's mean jumps with each shortage, so Student's interval needs the usual numbers of
+  // them.
+  expect_coverage(in_lots(30, 90), 120 + (90 + 7.5) / 3 + 15 * 2.0 / 3, testing::seed_count(40),
+                  {.samples = 10});
 }
 
 // The relaxation's optimum is 150, and a plan that is a mean of others would be fractional.
@@ -239,7 +243,7 @@ TEST(SampledEvaluation, ItsIntervalCoversThePlansCostAtItsRate) {
   for (int seed = 0; seed < 200; ++seed) {
     const SampledEvaluation result =
         evaluate_by_sampling(newsvendor(kDemand), {{100}}, {}, seeded(seed));
-    EXPECT_EQ(result.status, Status::kLimit);
+    EXPECT_EQ(result.status, Status::kEstimated);
     covered += covers(result.estimate.value_or(Interval{}), cost_of_order(100)) ? 1 : 0;
   }
   EXPECT_NEAR(covered, 190, 9);  // Three standard deviations.

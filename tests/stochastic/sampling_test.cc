@@ -1,8 +1,8 @@
 // Estimates for two stages.
 
 #include "stochastic/src/sampling/interval.h"
-#include "tests/support/random_program.h"
 #include "tests/stochastic/newsvendor.h"
+#include "tests/support/random_program.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -47,7 +47,7 @@ TEST(Estimate, IntervalsCoverAKnownOptimumAtTheirRate) {
 TEST(Estimate, ItIsNeverOptimalAndKeepsTheSense) {
   const Appraisal least = appraise(newsvendor(kDemand), {}, {.samples = 100});
   const Appraisal most = appraise(maximized(newsvendor(kDemand)), {}, {.samples = 100});
-  EXPECT_EQ(least.status, Status::kLimit);
+  EXPECT_EQ(least.status, Status::kEstimated);
   EXPECT_EQ(least.lower_bound, -kInfinity);
   EXPECT_EQ(least.upper_bound, kInfinity);
   EXPECT_TRUE(covers(most, -kOptimum));
@@ -70,7 +70,7 @@ TEST(Estimate, LaterSamplesReuseTheStoredBases) {
     Options options;
     options.recourse = Recourse::kBunch;
     return appraise(newsvendor(kDemand), options, {.samples = 100, .replications = replications})
-        .counts.bases;
+        .recourse_work.bases;
   };
   EXPECT_GT(bases(2), 0);
   EXPECT_EQ(bases(10), bases(2));

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "stochastic/src/continuous/law.h"
-#include "tests/support/random_program.h"
 #include "tests/stochastic/newsvendor.h"
+#include "tests/support/random_program.h"
 
 namespace lshaped::stochastic {
 namespace {

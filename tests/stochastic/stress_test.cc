@@ -81,6 +81,66 @@ TEST(Stress, DisguisedIntegerProgramsKeepTheirOutcomes) {
   testing::expect_same_outcomes(300, make, search, search);
 }
 
+// Each site has a fixed charge, and can meet the whole demand. So the cheapest one does.
+TEST(Stress, ABigMDoesNotHideAFixedCharge) {
+  for (int seed = 0; seed < testing::seed_count(150); ++seed) {
+    Dice dice(seed);
+    const double big = std::pow(10.0, dice.between(4, 12));
+    const double demand = std::pow(10.0, dice.between(-2, 2));
+    lp::Model model;
+    model.add_row(demand, kInfinity);
+    double best = kInfinity;
+    for (int sites = dice.between(2, 5); sites > 0; --sites) {
+      const double price = dice.between(1, 9);
+      const double charge = dice.between(10, 90);
+      const int link = model.add_row(-kInfinity, 0);
+      model.add_column(price, 0, kInfinity, std::vector<lp::Entry>{{0, 1}, {link, 1}});
+      model.integer_columns.push_back(
+          model.add_column(charge, 0, 1, std::vector<lp::Entry>{{link, -big}}));
+      best = std::min(best, charge + price * demand);
+    }
+    const decomposition::Result result = decomposition::branch_and_bound(model, {});
+    EXPECT_NEAR(result.objective, best, testing::gap_at(best))
+        << seed << ' ' << to_string(result.status);
+  }
+}
+
+// Each unit of x earns 2, and beyond a demand of 1 or 3 costs 1 again.
+Program ray_program(double cost_unit, double most) {
+  Program program{
+      .stage_names = {"first", "second"}, .row_stages = {0, 1}, .column_stages = {0, 1}};
+  program.core.add_row(-kInfinity, most);
+  program.core.add_row(0, kInfinity);
+  program.core.add_column(-2 * cost_unit, 0, kInfinity, std::vector<lp::Entry>{{0, 1}, {1, -1}});
+  program.core.add_column(cost_unit, 0, kInfinity, std::vector<lp::Entry>{{1, 1}});
+  program.locations = {{Location::Kind::kRowLower, 1, -1}};
+  Outcomes& outcomes = program.factors.emplace_back(Factor{1}).outcomes;
+  for (const double demand : {1, 3}) outcomes.add(0.5, std::vector<lp::Entry>{{0, -demand}});
+  return program;
+}
+
+TEST(Stress, TinyCostsAreNotTakenForZero) {
+  for (const Method method :
+       {Method::kLShaped, Method::kLevel, Method::kNested, Method::kDantzigWolfe}) {
+    SCOPED_TRACE(to_string(method));
+    EXPECT_EQ(solve_by(method, ray_program(1e-12, kInfinity)).status, Status::kUnbounded);
+    EXPECT_NEAR(solve_by(method, ray_program(1e-12, 1e12)).objective, -1, 1e-6);
+  }
+}
+
+TEST(Stress, ALimitKeepsThePlanDespiteAFarBound) {
+  Program program = ray_program(1, 10);
+  program.core.column_upper[1] = 1e15;
+  Options options;
+  options.method = Method::kLShaped;
+  options.start = {4};
+  options.limits.iteration_limit = 1;
+  const Result result = solve(program, options);
+  EXPECT_EQ(result.status, Status::kLimit);
+  EXPECT_EQ(result.solution, options.start);
+  EXPECT_NEAR(result.objective, -8 + 2, 1e-9);
+}
+
 TEST(Stress, DisguisedIntegerFirstStagesKeepTheirOutcomes) {
   const auto make = [](Dice& dice) {
     Program program = with_all_possible([&] { return testing::random_program(dice); });

@@ -90,6 +90,19 @@ TEST(Proof, AWorseVertexIsNotProvenByAnyDuals) {
   EXPECT_GT(tried, 50);
 }
 
+TEST(Proof, HugeMultipliersThatCancelHideNothing) {
+  lp::Model model;  // x ≥ 2·10⁶ and x = z
+  model.add_row(2e6, kInfinity);
+  model.add_row(0, kInfinity);
+  model.add_row(-kInfinity, 0);
+  model.add_column(1, 0, kInfinity, std::vector<lp::Entry>{{0, 1}, {1, 1}, {2, 1}});
+  model.add_column(0, 0, kInfinity, std::vector<lp::Entry>{{1, -1}, {2, -1}});
+  for (const double huge : {1e4, 1e8, 1e12, 1e20}) {
+    const Claim lie{.status = "infeasible", .farkas = Vector{1, huge, -huge}};
+    EXPECT_EQ(check({model}, lie, {}).verdict, Verdict::kRejected) << huge;
+  }
+}
+
 Certificate through_a_file(const Certificate& certificate) {
   std::ostringstream out;
   write_certificate(certificate, out);

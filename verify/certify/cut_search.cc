@@ -113,8 +113,7 @@ bool CutSearch::add_cuts(const Vector& plan, std::span<const double> estimates, 
 }
 
 // θ + slope·x ≥ value + slope·plan, or the same without θ for the first infeasible scenario.
-lp::Row CutSearch::cut_for(int group, const Vector& plan, Held& held,
-                                          double& value) {
+lp::Row CutSearch::cut_for(int group, const Vector& plan, Held& held, double& value) {
   const lp::Model& second = scenarios_.second();
   const lp::Simplex& simplex = second_.simplex();
   Pool<Vector> pool;

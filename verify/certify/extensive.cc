@@ -19,10 +19,10 @@ lp::Solution solve_for(Status wanted, const lp::Model& model, const Effort& effo
 }  // namespace
 
 Vector integer_optimum(const lp::Model& model, const Effort& effort) {
-  decomposition::Result result = decomposition::branch_and_bound(
-      model, {.gap = Effort::kTighter * effort.gap,
-              .limits = effort.deadline.remaining(),
-              .kernel = effort.kernel(1)});
+  decomposition::Result result =
+      decomposition::branch_and_bound(model, {.gap = Effort::kTighter * effort.gap,
+                                              .limits = effort.deadline.remaining(),
+                                              .kernel = effort.kernel(1)});
   expect(result.status == Status::kOptimal);
   return std::move(result.solution);
 }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "lp/src/kkt.h"
 #include "lshaped/lp/simplex.h"
 
 // Columns and rows alike, by variable.
@@ -37,12 +38,6 @@ inline std::vector<double> combine_rows(const SparseMatrix& by_rows, std::span<c
     result[by_rows.rows + i] = -y[i];
   }
   return result;
-}
-
-inline double largest_magnitude(std::span<const double> v) {
-  double largest = 0;
-  for (const double x : v) largest = std::max(largest, std::abs(x));
-  return largest;
 }
 
 // The magnitude up to which an element of a solve's result is taken for rounding error.

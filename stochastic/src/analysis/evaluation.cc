@@ -29,7 +29,8 @@ std::string find_violation(const Program& program, std::span<const double> plan,
     const int j = columns[k];
     const bool is_fractional = std::ranges::binary_search(core.integer_columns, j) &&
                                breaks(plan[k] - std::round(plan[k]), 1, 0, 0);
-    if (is_fractional || breaks(plan[k], std::abs(plan[k]), core.column_lower[j], core.column_upper[j]))
+    if (is_fractional ||
+        breaks(plan[k], std::abs(plan[k]), core.column_lower[j], core.column_upper[j]))
       return "column " + core.column_name(j);
     for (const auto [i, value] : core.matrix.column(j)) {
       activities[i] += value * plan[k];

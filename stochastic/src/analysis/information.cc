@@ -153,7 +153,8 @@ Analysis analyze(const Program& program, double optimum, const Options& options)
     // By decomposition, and so with bunching: only the expectation is wanted.
     const std::vector<double>& plan = analysis.mean_value_plan;
     const Result followed = solve(with_plan(program, plan), from_plan(rest(), plan));
-    analysis.mean_value_result = number_of({followed.status, followed.objective}, program, analysis.status);
+    analysis.mean_value_result =
+        number_of({followed.status, followed.objective}, program, analysis.status);
   }
   analysis.wait_and_see = number_of(wait_and_see(scenarios, rest()), program, analysis.status);
 

@@ -97,7 +97,7 @@ std::vector<Solved> SampleWaves::solve(int first, int most, const Lead& lead) {
 void SampleWaves::add_work(Result& result) const {
   for (const Result& work : work_) {
     result.pivots += work.pivots;
-    result.counts += work.counts;
+    result.recourse_work += work.counts;
   }
 }
 

@@ -41,7 +41,7 @@ Appraisal solve_with(const Program& program, SimpleRecourse& recourse, Options o
                                            stabilization_of(options.method), kNoLayout)}};
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());
   result.method = options.method;
-  result.cuts = by_frank_wolfe ? 0 : recourse.groups();
+  result.cut_groups = by_frank_wolfe ? 0 : recourse.groups();
   result.used_closed_form = true;
   if (by_frank_wolfe && result.status == Status::kLimit &&
       result.iterations < options.limits.iteration_limit && !deadline.has_passed()) {

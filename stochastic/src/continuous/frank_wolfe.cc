@@ -171,8 +171,8 @@ class FrankWolfe {
     const Answer answer = oracle_.along_ray(ray);
     if (answer.status == Status::kInfeasible) add_feasibility_cuts(answer);
     if (answer.status != Status::kOptimal) return answer.status;
-    return decomposition::falls(dot(model_.cost, ray), answer) ? Status::kUnbounded
-                                                               : Status::kOptimal;
+    return decomposition::falls(dot(model_.cost, ray), answer, 1) ? Status::kUnbounded
+                                                                  : Status::kOptimal;
   }
 
   Status approach(const Vector& vertex) {

@@ -5,13 +5,12 @@
 #include <span>
 #include <vector>
 
+#include "lp/src/kkt.h"
 #include "lshaped/lp/status.h"
 
 namespace lshaped::stochastic {
 
-inline double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
+using lp::dot;
 
 inline std::vector<double> moved(std::vector<double> x, double step,
                                  std::span<const double> direction) {

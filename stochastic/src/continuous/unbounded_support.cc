@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stochastic/src/continuous/law.h"
 #include "decomposition/src/subproblem.h"
+#include "stochastic/src/continuous/law.h"
 #include "stochastic/src/editable_core.h"
-#include "stochastic/src/two_stage/two_stage.h"
 #include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -87,7 +87,8 @@ int test_stage(const Program& program, int stage, const Options& options) {
 
 int find_unmet_direction(const Program& program, const Options& options) {
   for (int stage = 1; stage < program.stages(); ++stage) {
-    if (std::ranges::count(program.continuous_factors, stage, &ContinuousFactor::stage) == 0) continue;
+    if (std::ranges::count(program.continuous_factors, stage, &ContinuousFactor::stage) == 0)
+      continue;
     if (const int row = test_stage(program, stage, options); row >= 0) return row;
   }
   return -1;

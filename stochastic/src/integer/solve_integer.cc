@@ -65,7 +65,7 @@ Result solve_roughly(Program program, Options options) {
 Result solve_in_one_tree(const Program& program, Options options, const Deadline& deadline) {
   if (options.method == Method::kAuto) options.method = Method::kTrustRegion;
   Result result = solve_roughly(program, options);
-  options.cuts = result.cuts;
+  options.cuts = result.cut_groups;
   if (options.recourse != Recourse::kAuto) options.recourse = result.recourse;
   options.limits.time_limit = deadline.remaining().time_limit;
 
@@ -92,7 +92,7 @@ Result solve_in_one_tree(const Program& program, Options options, const Deadline
     root.cuts.push_back(exact.least_surplus());
     found = search_tree(master, exact, options, deadline, root);
   }
-  result.counts += relaxed.counts();
+  result.recourse_work += relaxed.counts();
   result.recourse_seconds += relaxed.seconds();
   return result;
 }

@@ -50,9 +50,9 @@ Result run(const Program& program, Options options) {
   };
   Result result{decomposition::solve(root, subtrees, options)};
   subtrees.count_cuts(result);
-  result.cuts = subtrees.groups();
-  result.counts = subtrees.counts();
-  result.recourse = recourse_that_ran(options.recourse, layout.leaves, result.counts);
+  result.cut_groups = subtrees.groups();
+  result.recourse_work = subtrees.counts();
+  result.recourse = recourse_that_ran(options.recourse, layout.leaves, result.recourse_work);
   return result;
 }
 

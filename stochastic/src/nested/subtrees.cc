@@ -81,7 +81,12 @@ Answer Subtrees::at_point(std::span<const double> x, double /*target*/) {
   return ask_root(x, false);
 }
 
-Answer Subtrees::along_ray(std::span<const double> direction) { return ask_root(direction, true); }
+Answer Subtrees::along_ray(std::span<const double> direction) {
+  Answer answer = ask_root(direction, true);
+  // Stages whose rates cancel leave rounding, which must not pass for descent.
+  if (answer.value < 0 && answer.value > -decomposition::kFlatRay) answer.value = 0;
+  return answer;
+}
 
 Answer Subtrees::ask_root(std::span<const double> x, bool is_direction) {
   const Stage& stage = layout_.stages.front();
@@ -231,7 +236,7 @@ Status Subtrees::follow_ray(int node, Lanes lanes) {
   lp.write(direction);
   Answer answer = ask_children(node, direction, true, lanes);
   if (!is_verdict(answer.status)) return answer.status;
-  if (decomposition::falls(lp.cost(), answer)) return Status::kUnbounded;
+  if (decomposition::falls(lp.cost(), answer, 1)) return Status::kUnbounded;
   give(node, std::move(answer.cuts), true, first_of(lanes));
   return Status::kOptimal;
 }

@@ -96,7 +96,7 @@ Result solve_dual(const Program& program, const Options& options) {
 
   Result result;
   result.method = options.method;
-  result.cuts = generates ? blocks : 0;
+  result.cut_groups = generates ? blocks : 0;
   decomposition::DantzigWolfeOptions inner{options};
   const auto run = [&] {
     const BlockAngularProgram dual{dual_of(primal), row_blocks(layout, primal.columns(), blocks)};

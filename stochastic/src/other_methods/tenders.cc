@@ -123,7 +123,7 @@ Result solve_by_tenders(const Program& program, const Options& options) {
   inner.limits.time_limit = deadline.remaining().time_limit;
   Result result{decomposition::solve(form.program(), inner)};
   result.method = Method::kTenders;
-  result.cuts = 1;
+  result.cut_groups = 1;
   if (!result.solution.empty()) {
     // The master's Σ λ Q(χˡ) may overstate Q at the mixed tender.
     result.solution.resize(layout.first_columns);

@@ -138,7 +138,8 @@ std::vector<int> branching(const Program& program, int size) {
 Program without_tree(Program program) {
   const Outcomes nodes = std::exchange(program.tree, {}).nodes;
   if (nodes.size() <= 1) return program;
-  if (program.stages() > 2) throw Error("a listed tree of more than two stages is solved exactly, and cannot be sampled");
+  if (program.stages() > 2)
+    throw Error("a listed tree of more than two stages is solved exactly, and cannot be sampled");
   Outcomes& list = program.factors.emplace_back().outcomes;
   for (int n = 1; n < nodes.size(); ++n) list.add(nodes.probabilities[n], nodes.values.column(n));
   return program;
@@ -156,7 +157,8 @@ Program draw_for(Purpose purpose, int index, const Program& program, const Sampl
                  program.locations};
   const auto add = [&](int first, int last, int size) {
     sample.factors.push_back(
-        {first, StageSample(program, size, sampling.scheme, stream.branch(first)).draw(first, last)});
+        {first,
+         StageSample(program, size, sampling.scheme, stream.branch(first)).draw(first, last)});
   };
   if (purpose != Purpose::kReplication) {
     add(1, program.stages() - 1, sampling.samples);

@@ -106,9 +106,9 @@ class Estimation {
     if (!SampleSolver::can_load(program_)) first.cluster = nullptr;
     const Result solved = solve(sample, first);
     result_.recourse = solved.recourse;
-    result_.counts += solved.counts;
+    result_.recourse_work += solved.recourse_work;
     result_.recourse_seconds += solved.recourse_seconds;
-    settle(solved.method, solved.cuts);
+    settle(solved.method, solved.cut_groups);
     return {solved};
   }
 
@@ -124,7 +124,7 @@ class Estimation {
 
   void settle(Method method, int cuts) {
     result_.method = method;
-    result_.cuts = cuts;
+    result_.cut_groups = cuts;
     if (SampleSolver::can_load(program_)) {
       options_.method = method;
       options_.cuts = std::max(cuts, 1);
@@ -168,6 +168,7 @@ class Estimation {
     if (sign_ < 0) std::swap(estimate.lower, estimate.upper);
     estimate.gap = estimate.upper - estimate.lower;
     result_.estimate = estimate;
+    result_.status = Status::kEstimated;
   }
 
   // Every scenario of a sample can happen, so an infeasible sample is a proof. An unbounded one is

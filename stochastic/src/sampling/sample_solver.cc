@@ -44,9 +44,9 @@ decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lea
     return decompose(options);
   }
   Result solved = stochastic::solve(sample, options);
-  counts_ += solved.counts;
+  counts_ += solved.recourse_work;
   seconds_ += solved.recourse_seconds;
-  other_pivots_ += std::exchange(solved.pivots, 0) - solved.counts.pivots;
+  other_pivots_ += std::exchange(solved.pivots, 0) - solved.recourse_work.pivots;
   return solved;
 }
 
@@ -92,7 +92,7 @@ double SampleSolver::first_stage_objective(std::span<const double> plan) const {
 void SampleSolver::add_work(Result& result) const {
   Counts counts = counts_;
   if (oracle_) counts += oracle_->counts();
-  result.counts += counts;
+  result.recourse_work += counts;
   result.pivots += other_pivots_ + counts.pivots;
   result.recourse_seconds += seconds_ + (oracle_ ? oracle_->seconds() : 0);
   if (oracle_) result.recourse = recourse_that_ran(options_.recourse, problem_, counts);

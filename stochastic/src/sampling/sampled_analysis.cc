@@ -102,7 +102,7 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
       static_cast<double>(infeasible) / static_cast<double>(result.fresh_scenarios);
   // Where a policy fails, another might not.
   const bool is_proven = infeasible > 0 && program.stages() == 2;
-  result.status = is_proven ? Status::kInfeasible : Status::kLimit;
+  result.status = is_proven ? Status::kInfeasible : Status::kEstimated;
   if (is_proven) return result;
   result.estimate = infeasible > 0 ? Interval{worst} : interval_of(means);
   result.objective = result.estimate->mean;
@@ -159,7 +159,9 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
   analysis.wait_and_see = intervals.wait_and_see.mean;
   analysis.evpi = intervals.evpi.mean;
   analysis.vss = intervals.vss.mean;
-  if (analysis.status == Status::kOptimal) analysis.estimate = intervals;
+  if (analysis.status != Status::kOptimal) return analysis;
+  analysis.status = Status::kEstimated;
+  analysis.estimate = intervals;
   return analysis;
 }
 

@@ -34,7 +34,7 @@ struct Result {
   // Over all grids.
   std::int64_t iterations = 0;
   std::int64_t pivots = 0;
-  std::int64_t cuts = 0;  // Made from violations; the rows that a coarse grid supplies are not.
+  std::int64_t feasibility_cuts = 0;  // Not counting the rows that a coarse grid supplies.
 };
 
 // Lives across solves, as model predictive control needs: each starts from the cuts and the basis

@@ -41,6 +41,8 @@ struct Options {
   double feasibility_tolerance = 1e-7;
   double optimality_tolerance = 1e-7;
   bool presolve = true;  // In solve() only; a Simplex never presolves.
+  // If false, the numbers are taken as written: no scales, no fitted units, and no putting off of
+  // huge bounds.
   bool scaling = true;
   bool perturbation = true;  // If false, data is perturbed only to escape a stall.
   Limits limits;

@@ -15,9 +15,10 @@ enum class Status : std::uint8_t {
   kUnbounded,         // And feasible.
   kLimit,             // Stopped by one of the Limits, or by a callback.
   kNumericalFailure,  // No answer passed its check.
+  kEstimated,         // From samples, and so not proven.
 };
 
-// "optimal", "infeasible", "unbounded", "limit" or "numerical failure".
+// "optimal", "infeasible", "unbounded", "limit", "numerical failure" or "estimated".
 std::string_view to_string(Status status);
 
 // When to give up. Each counts from the start of one solve.

@@ -14,8 +14,7 @@ namespace lshaped::stochastic {
 
 // The fields of Evaluation describe all the samples together.
 struct SampledEvaluation : Evaluation {
-  // Of the objective. Present if it is *estimated*, and as nothing is proven `status` is then
-  // kLimit. Absent at a limit, or if the plan was proven infeasible.
+  // Of the objective, if the status is kEstimated.
   std::optional<Interval> estimate;
   std::int64_t fresh_scenarios = 0;
 };
@@ -34,7 +33,7 @@ struct SampledAnalysis : Analysis {
     Interval vss;
   };
 
-  std::optional<Intervals> estimate;  // Absent if it was cut short.
+  std::optional<Intervals> estimate;  // If the status is kEstimated.
 };
 
 // `solved` is what appraise() found, and is optimal or estimated. No column may be integer.

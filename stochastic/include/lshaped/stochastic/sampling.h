@@ -61,8 +61,8 @@ struct Estimate {
 };
 
 struct Appraisal : Result {
-  // Present if sampling ran to its end: the answer is then *estimated*. Since nothing is proven,
-  // `status` is kLimit and the bounds are infinite. `objective` is the plan's estimated one.
+  // Present if the status is kEstimated. Since nothing is proven, the bounds are then infinite, and
+  // `objective` is the plan's estimated one.
   std::optional<Estimate> estimate;
   bool used_closed_form = false;  // Of simple recourse.
   std::string reason;             // Why it is infeasible or stopped short, where that is known.

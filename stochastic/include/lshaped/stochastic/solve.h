@@ -84,8 +84,8 @@ struct Result : decomposition::Result {
   // What really ran. The extensive form evaluates no recourse, and leaves that at kAuto.
   Method method = Method::kAuto;
   Recourse recourse = Recourse::kAuto;
-  int cuts = 0;
-  Counts counts;
+  int cut_groups = 0;  // Of scenarios, which each had a cut of their own.
+  Counts recourse_work;
   double recourse_seconds = 0;
 };
 
