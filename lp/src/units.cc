@@ -109,6 +109,35 @@ void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) c
   }
 }
 
+// Each round gives less weight to the links that the last one left far off.
+std::vector<double> UnitFit::sizes(std::span<const Link> given) const {
+  std::vector<double> exponents(is_pinned_.size(), 0.0);
+  std::vector<Link> links(given.begin(), given.end());
+  for (int round = 0; round < kRounds; ++round) {
+    fit(links, exponents);
+    for (std::size_t k = 0; k < links.size(); ++k) {
+      const auto& [to, from, exponent, weight] = given[k];
+      const double error = (exponent - exponents[to] + exponents[from]) / kOutlier;
+      links[k].weight = weight / (1 + error * error);
+    }
+  }
+  exponents.resize(objective_);
+  return exponents;
+}
+
+// The sizes at which each term of the objective is about 1. Values count only where no cost does.
+std::vector<double> UnitFit::sizes_by_cost() const {
+  std::vector<Link> links = links_;
+  for (Link& one : links) {
+    if (one.from == one_) {
+      one.weight *= kHintWeight * kHintWeight;
+    } else if (one.to == objective_) {
+      one = {one_, one.from, one.exponent, 1};
+    }
+  }
+  return sizes(links);
+}
+
 std::vector<double> UnitFit::fitted(double most_exponent) const {
   const auto is_plain = [](const Link& one) {
     return one.weight < 1 || (one.exponent >= kLeastPlain && one.exponent <= -kLeastPlain);
@@ -116,23 +145,16 @@ std::vector<double> UnitFit::fitted(double most_exponent) const {
   const auto is_extreme = [](const Link& one) { return std::abs(one.exponent) > kOverflowing; };
   if (std::ranges::all_of(links_, is_plain) || std::ranges::any_of(links_, is_extreme)) return {};
 
-  std::vector<double> exponents(is_pinned_.size(), 0.0);
-  std::vector<Link> links = links_;
-  for (int round = 0; round < kRounds; ++round) {
-    fit(links, exponents);
-    for (std::size_t k = 0; k < links.size(); ++k) {
-      const auto& [to, from, exponent, weight] = links_[k];
-      const double error = (exponent - exponents[to] + exponents[from]) / kOutlier;
-      links[k].weight = weight / (1 + error * error);
-    }
-  }
-  exponents.resize(objective_);
+  const std::vector<double> exponents = sizes(links_);
   const auto [least, most] = std::ranges::minmax(exponents);
   if (least >= kLeastPlain && most <= kMostPlain && most - least <= kWidestPlain) return {};
 
+  // A tiny bound may only stand for zero. A unit of its size would hide the costs in the tolerance.
+  const std::vector<double> floors = sizes_by_cost();
   std::vector<double> units(exponents.size(), 1.0);
   for (std::size_t k = 0; k < units.size(); ++k) {
-    const double exponent = std::clamp(exponents[k] - kTypicalValue, -kLargestUnit, most_exponent);
+    const double floor = std::clamp(floors[k] - kTypicalValue, -kLargestUnit, 0.0);
+    const double exponent = std::clamp(exponents[k] - kTypicalValue, floor, most_exponent);
     if (!is_pinned_[k]) units[k] = std::ldexp(1.0, static_cast<int>(std::lround(exponent)));
   }
   if (std::ranges::count(units, 1.0) == std::ssize(units)) return {};

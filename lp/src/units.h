@@ -45,6 +45,8 @@ class UnitFit {
   };
 
   [[nodiscard]] std::vector<double> fitted(double most_exponent) const;
+  [[nodiscard]] std::vector<double> sizes(std::span<const Link> given) const;  // As exponents.
+  [[nodiscard]] std::vector<double> sizes_by_cost() const;
   void link(int to, int from, double ratio, double weight);
   void fit(std::span<const Link> links, std::vector<double>& exponents) const;
 

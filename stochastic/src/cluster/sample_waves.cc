@@ -34,7 +34,7 @@ inline constexpr auto kFields<Solved> = std::tuple(&Solved::status, &Solved::obj
                                                    &Solved::optimality_cuts);
 
 template <>
-inline constexpr auto kFields<Result> = std::tuple(&Result::pivots, &Result::counts);
+inline constexpr auto kFields<Result> = std::tuple(&Result::pivots, &Result::recourse_work);
 
 // One rank's part in the waves. It keeps its stored bases from one to the next.
 class SampleWorker {
@@ -97,7 +97,7 @@ std::vector<Solved> SampleWaves::solve(int first, int most, const Lead& lead) {
 void SampleWaves::add_work(Result& result) const {
   for (const Result& work : work_) {
     result.pivots += work.pivots;
-    result.recourse_work += work.counts;
+    result.recourse_work += work.recourse_work;
   }
 }
 
