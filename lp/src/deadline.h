@@ -27,6 +27,13 @@ class Deadline {
     return rest;
   }
 
+  // The options of an inner solve, with what remains as their limits.
+  template <class Options>
+  [[nodiscard]] Options applied_to(Options options) const {
+    options.limits = remaining();
+    return options;
+  }
+
  private:
   using Clock = std::chrono::steady_clock;
 

@@ -177,7 +177,7 @@ TEST_F(Checkpoints, TheClosedFormOfSimpleRecourseResumes) {
   EXPECT_NEAR(result.objective, whole.objective, 2e-6 * std::abs(whole.objective));
 }
 
-// Every release must go on from these two files, which are never to be made again.
+// Every release must go on from these three files, which are never to be made again.
 TEST_F(Checkpoints, AnExactRunOfVersionOneResumes) {
   const Program program =
       read_smps({"examples/farmer.cor", "examples/farmer.tim", "tests/fixtures/yields.sto"});
@@ -191,6 +191,21 @@ TEST_F(Checkpoints, AnExactRunOfVersionOneResumes) {
   EXPECT_EQ(loaded.cut_groups, 8);
   EXPECT_EQ(loaded.upper_bound, saved.known.upper);
   EXPECT_TRUE(Reference(program).agrees_with(solve(program, options_)));
+}
+
+// Its cuts are in fitted units, so a change to the fit needs a migration.
+TEST_F(Checkpoints, ARunOfVersionOneInFittedUnitsResumes) {
+  const auto farmer = [](const std::string& core) {
+    return read_smps({core, "examples/farmer.tim", "tests/fixtures/yields.sto"});
+  };
+  const Program awkward = farmer("tests/fixtures/awkward-farmer.cor");
+  const std::string bytes = bytes_of("tests/fixtures/fitted-1.checkpoint");
+  ASSERT_FALSE(decode(bytes).known.cuts.empty());
+  put(bytes);
+  const Result resumed = solve(awkward, options_);
+  const double optimum = solve(farmer("examples/farmer.cor")).objective;
+  EXPECT_EQ(resumed.status, Status::kOptimal);
+  EXPECT_NEAR(resumed.objective, optimum, 2e-6 * std::abs(optimum));
 }
 
 TEST_F(Checkpoints, ASampledRunOfVersionOneResumes) {

@@ -137,26 +137,23 @@ Analysis analyze(const Program& program, double optimum, const Options& options)
   require_analyzable(program, options);
   const Scenarios scenarios(program);
   const Deadline deadline(options.limits);
-  const auto rest = [&] {
-    Options remaining = options;
-    remaining.limits = deadline.remaining();
-    return remaining;
-  };
   const double worst = worst_objective(program);
   Analysis analysis{.mean_value_result = kUndefined};
 
-  const lp::Solution mean = solve_mean_value_problem(program, rest());
+  const lp::Solution mean = solve_mean_value_problem(program, deadline.applied_to(options));
   analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
   if (mean.status == Status::kOptimal) {
     for (const int j : program.first_stage_columns())
       analysis.mean_value_plan.push_back(mean.values[j]);
     // By decomposition, and so with bunching: only the expectation is wanted.
     const std::vector<double>& plan = analysis.mean_value_plan;
-    const Result followed = solve(with_plan(program, plan), from_plan(rest(), plan));
+    const Result followed =
+        solve(with_plan(program, plan), from_plan(deadline.applied_to(options), plan));
     analysis.mean_value_result =
         number_of({followed.status, followed.objective}, program, analysis.status);
   }
-  analysis.wait_and_see = number_of(wait_and_see(scenarios, rest()), program, analysis.status);
+  analysis.wait_and_see =
+      number_of(wait_and_see(scenarios, deadline.applied_to(options)), program, analysis.status);
 
   // Neither is negative, except by the gap that the optimum was solved to.
   const auto gain = [&](double from, double to) {

@@ -119,16 +119,11 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
   const Sampling sized = with_size(sampling);
   const Program factored = without_tree(program);
   const Deadline deadline(options.limits);
-  const auto rest = [&] {
-    Options remaining = options;
-    remaining.limits = deadline.remaining();
-    return remaining;
-  };
   const double worst = worst_objective(program);
   SampledAnalysis analysis;
 
-  const lp::Solution mean =
-      solve_mean_value_problem(with_discrete_factors(factored, sized), rest());
+  const lp::Solution mean = solve_mean_value_problem(with_discrete_factors(factored, sized),
+                                                     deadline.applied_to(options));
   analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
   Bracket planned;
   if (mean.status == Status::kOptimal) {
@@ -137,14 +132,16 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
     Sampling other = sampling;
     other.seed = Stream(sampling.seed).next();
     other.on_replication = nullptr;
-    const Appraisal followed = appraise(with_plan(factored, plan), from_plan(rest(), plan), other);
+    const Appraisal followed =
+        appraise(with_plan(factored, plan), from_plan(deadline.applied_to(options), plan), other);
     planned = bracket_of(followed);
     if (!followed.estimate && !is_answer(followed.status)) analysis.status = followed.status;
   }
   std::vector<double> foreseen(sized.batches, kUndefined);
   for (int b = 0; b < sized.batches && analysis.status == Status::kOptimal; ++b) {
     const Program paths = draw_for(Purpose::kForesight, b, factored, sized);
-    foreseen[b] = number_of(wait_and_see(Scenarios(paths), rest()), program, analysis.status);
+    foreseen[b] = number_of(wait_and_see(Scenarios(paths), deadline.applied_to(options)), program,
+                            analysis.status);
   }
 
   const auto gain = [&](const Bracket& from, const Bracket& to) {
