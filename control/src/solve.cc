@@ -95,6 +95,12 @@ lp::Model extensive_form(const Problem& problem) {
 }
 
 struct Solver::Parts {
+  Parts(const Problem& problem, const Options& given)
+      : sense(problem.sense),
+        units(given.kernel.scaling ? fitting_units(problem) : std::nullopt),
+        system(units ? discretize(in_units(problem, *units)) : discretize(problem)),
+        options(for_engines(given, problem.sense)) {}
+
   lp::Sense sense;
   std::optional<Units> units;  // Of the system, where they are not the problem's.
   System system;
@@ -105,10 +111,7 @@ struct Solver::Parts {
 
 Solver::Solver(const Problem& problem, const Options& options) {
   validate(problem);
-  const std::optional<Units> units = options.kernel.scaling ? fitting_units(problem) : std::nullopt;
-  parts_.reset(new Parts{problem.sense, units,
-                         units ? discretize(in_units(problem, *units)) : discretize(problem),
-                         for_engines(options, problem.sense)});
+  parts_ = std::make_unique<Parts>(problem, options);
 }
 Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;

@@ -105,14 +105,21 @@ bool has_wide_range(const SparseMatrix& matrix) {
   return greatest > kWide * least;
 }
 
+// In awkward units a real gain can pass for zero, so an answer in those may not be the worse one.
+bool falls_behind(const Solution& own, const Solution& fitted, const Model& model,
+                  const Options& options) {
+  if (fitted.status == Status::kNumericalFailure || own.status == Status::kLimit) return false;
+  if (own.status != fitted.status) return true;
+  return own.status == Status::kOptimal &&
+         sign_of(model.sense) * (own.objective - fitted.objective) >
+             10 * options.optimality_tolerance * std::max(1.0, std::abs(own.objective));
+}
+
 // A point must meet the tolerances in the model's own units too.
-Solution solve_in_units(const Model& model, std::span<const double> units, const Options& options,
-                        Stages& stages) {
-  Solution fitted =
-      to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
+Solution confirmed(Solution fitted, const Model& model, const Options& options, Stages& stages) {
   if (fitted.status == Status::kOptimal) {
     Solution own = solve_from(fitted.basis, model, options, stages);
-    if (own.status == Status::kOptimal) return own;
+    if (own.status == Status::kOptimal && !falls_behind(own, fitted, model, options)) return own;
   }
   if (std::ssize(fitted.values) == model.columns() &&
       !is_feasible(model, fitted.values, options.feasibility_tolerance))
@@ -124,15 +131,19 @@ Solution solve_in_units(const Model& model, std::span<const double> units, const
 // Units take longer to fit than scales, so they come first only where they are likely to matter.
 Solution solve_in_any_units(const Model& model, const Options& options, const Limits& limits) {
   Stages stages(limits);
-  const bool is_wide = has_wide_range(model.matrix);
   std::optional<Solution> plain;
-  if (!is_wide) plain = solve_as_given(model, options, stages);
+  if (!has_wide_range(model.matrix)) plain = solve_as_given(model, options, stages);
   if (plain && plain->status != Status::kNumericalFailure) return *std::move(plain);
-  if (const std::vector<double> units = UnitFit(model).free_units(); !units.empty()) {
-    Solution fitted = solve_in_units(model, units, options, stages);
-    if (plain || fitted.status != Status::kNumericalFailure) return fitted;
-  }
-  return plain ? *std::move(plain) : solve_as_given(model, options, stages);
+  const std::vector<double> units = UnitFit(model).free_units();
+  if (units.empty()) return plain ? *std::move(plain) : solve_as_given(model, options, stages);
+
+  const Solution fitted =
+      to_own_units(solve_as_given(in_units(model, units), options, stages), model, units);
+  Solution solution = confirmed(fitted, model, options, stages);
+  if (plain || solution.status != Status::kNumericalFailure) return solution;
+  Solution own = solve_as_given(model, options, stages);
+  solution.pivots = own.pivots;
+  return falls_behind(own, fitted, model, options) ? solution : own;
 }
 
 }  // namespace

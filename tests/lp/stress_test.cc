@@ -47,7 +47,7 @@ Model network(Dice& dice) {
 }
 
 TEST(Stress, DisguisedNetworksKeepTheirOutcomes) {
-  testing::expect_same_outcomes(40, network, certified,
+  testing::expect_same_outcomes(400, network, certified,
                                 [](const Model& model, Dice& /*dice*/) { return solve(model); });
 }
 
@@ -77,6 +77,24 @@ TEST(Stress, DisguisedQpsKeepTheirOutcomes) {
   testing::expect_same_outcomes(
       200, small_qp, [](const QuadraticModel& model) { return solve_quadratic(model); },
       [](const QuadraticModel& model, Dice& /*dice*/) { return solve_quadratic(model); });
+}
+
+// ½(3x − 7y)², whose terms are 10¹⁸ at the optimum.
+TEST(Stress, AQpKeepsItsObjectiveFarAlongAFlatDirection) {
+  int solved = 0;
+  for (int k = 1; k < 7; ++k) {
+    QuadraticModel model{.hessian = {.rows = 2}};
+    model.linear.add_column(0, 7e8 + k / 3.0, 7e8 + k / 3.0);
+    model.linear.add_column(0, -kInfinity, kInfinity);
+    model.hessian.add_column(std::vector<Entry>{{0, 9}, {1, -21}});
+    model.hessian.add_column(std::vector<Entry>{{0, -21}, {1, 49}});
+    const Solution solution = solve_quadratic(model);
+    if (solution.status == Status::kNumericalFailure) continue;
+    ++solved;
+    EXPECT_EQ(solution.status, Status::kOptimal);
+    EXPECT_NEAR(solution.objective, 0, 1e-9);
+  }
+  EXPECT_GT(solved, 0);
 }
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "lp/src/kkt.h"
+#include "lp/src/precise_sum.h"
 
 namespace lshaped::lp {
 namespace {
@@ -204,11 +205,25 @@ class QuadraticSimplex {
     return with_point(model_, status, walk_.values(), objective_, options_);
   }
 
+  // Far out along a flat direction, the objective is a small difference of huge terms.
+  [[nodiscard]] double precise_objective() const {
+    const std::span<const double> x = walk_.values();
+    PreciseSum objective;
+    objective.add(1, model_.constant);
+    for (int j = 0; j < model_.columns(); ++j) {
+      PreciseSum bend;
+      for (const auto [i, value] : hessian_.column(j)) bend.add(value, x[i]);
+      objective.add(model_.cost[j], x[j]);
+      objective.add(sign_ * bend.value() / 2, x[j]);
+    }
+    return objective.value();
+  }
+
   [[nodiscard]] Solution check() const {
     std::vector<double> gradient = gradient_;
     for (double& rate : gradient) rate *= sign_;
     const std::vector<double> reduced = walk_.reduce(gradient);
-    return check_optimum(model_, walk_.values(), objective_, gradient,
+    return check_optimum(model_, walk_.values(), precise_objective(), gradient,
                          std::span(reduced).last(model_.rows()), options_);
   }
 
