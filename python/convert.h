@@ -5,6 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
+#include <ranges>
 #include <span>
 #include <string>
 #include <string_view>
@@ -26,7 +27,7 @@ std::vector<T> vector_of(nb::handle array) {
   return {view.data(), view.data() + view.size()};
 }
 
-template <typename Range, typename T = typename Range::value_type>
+template <typename Range, typename T = std::ranges::range_value_t<Range>>
 nb::object to_numpy(const Range& values) {
   // A spare element gives an empty array an address.
   T* const copy = new T[values.size() + 1];

@@ -111,7 +111,7 @@ std::function<void(const decomposition::Progress&)> Keywords::take_progress(Sess
 }
 
 void Keywords::finish(const char* what) const {
-  if (rest_.size() == 0) return;
+  if (rest_.empty()) return;
   PyErr_Format(PyExc_TypeError, "the option %R does not apply to %s", (*rest_.begin()).first.ptr(),
                what);
   throw nb::python_error();

@@ -104,6 +104,7 @@ class Runs {
     quiet.limits.iteration_limit = Limits().iteration_limit;
     quiet.on_progress = nullptr;
     quiet.start.clear();
+    // NOLINTNEXTLINE(bugprone-float-loop-counter): it grows by tiers.
     for (double box = kFirstBox; box < lp::kTier * reach; box *= lp::kTier) {
       Program boxed = with_far_bounds_at(program, reach, std::min(box, reach));
       for (int k = 0; const int j : program.first_stage_columns()) {
@@ -138,6 +139,7 @@ Result solve_near_first(const Program& program, const Options& options, Solver s
   double reach = lp::nearest_beyond(program.core, lp::kFarBound);
   if (reach == kInfinity || !options.checkpoint.empty()) return solve(program, options);
   Runs runs(options, solve);
+  // NOLINTNEXTLINE(bugprone-float-loop-counter): it grows by tiers.
   for (; reach < kInfinity; reach = lp::nearest_beyond(program.core, lp::kTier * reach)) {
     Result result = runs.solve(with_far_bounds_at(program, reach, kInfinity));
     if (result.status == Status::kInfeasible) return result;

@@ -309,7 +309,8 @@ TEST_F(Sizes, OfWhatOutcomesInheritAreLimited) {
   std::string chain = "SCENARIOS\n SC S0 ROOT 1 TWO\n";
   for (int k = 1; k < 21'000; ++k) {
     const std::string number = std::to_string(k);
-    chain += " SC S" + number + " S" + std::to_string(k - 1) + " 0 TWO\n RHS R" + number + " 1\n";
+    chain += " SC S" + number + " S" + std::to_string(k - 1) + " 0 TWO\n";
+    chain += " RHS R" + number + " 1\n";
   }
   write_two_stages(21'000, chain);
   expect_beyond_limit("info big", message);

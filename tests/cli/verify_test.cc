@@ -47,7 +47,7 @@ TEST_F(Verify, ProvesLinearAndQuadraticResultsFromTheirDuals) {
 
 TEST_F(Verify, ProvesStochasticAndControlResultsFromTheirCertificates) {
   for (const std::string problem : {"farmer.smps", "capacity.smps", "fuel.smps", "lift.json"}) {
-    for (const std::string method : {"auto", "extensive"}) {
+    for (const char* method : {"auto", "extensive"}) {
       solve(problem + " --certificate proof.json --method " + method);
       expect_verdict(problem + " result.json --certificate proof.json", "proven", 0);
     }

@@ -31,7 +31,7 @@ BlockAngularProgram random_block_angular(Dice& dice, int rows, int columns) {
     }
     matrix.close_column();
   }
-  program.model.matrix = matrix;
+  program.model.matrix = std::move(matrix);
   return program;
 }
 

@@ -216,6 +216,7 @@ TEST(ScenarioConflict, IsFoundJustWhenThereIsOneAndItsScenariosSuffice) {
     ++found;
     const Program listed = as_tree(program);
     std::vector<int> leaves;
+    leaves.reserve(conflict.scenarios.size());
     for (const std::int64_t k : conflict.scenarios) leaves.push_back(leaves_of(listed.tree).at(k));
     EXPECT_EQ(lp::solve(extensive_form(paths_to(listed, leaves))).status, Status::kInfeasible);
   }

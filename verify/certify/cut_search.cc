@@ -13,9 +13,8 @@ constexpr std::int64_t kMostGroups = 200;
 constexpr int kMostIdleRounds = 10;
 // The cuts that matter are those near the plan, so the master looks there first. Its box, in
 // multiples of max(1, |plan|), grows only once the bound holds inside it.
-constexpr double kFirstRadius = 1e-4;
-constexpr double kGrowth = 10;
-constexpr double kLastRadius = 1e9;
+constexpr int kFirstRadius = -4;  // As powers of ten.
+constexpr int kLastRadius = 9;
 constexpr double kNegligible = 1e-3;  // The share of the gap that the cuts left out may be worth.
 // A reduced cost below this share of its terms is rounding error.
 constexpr double kRounding = 1e-12;
@@ -62,8 +61,8 @@ void CutSearch::prove_bound(const Vector& plan, double target, Certificate& cert
   const int n = first_.columns();
   const double negligible = kNegligible * effort_.gap * std::max(1.0, std::abs(target)) / groups_;
   add_cuts(plan, Vector(groups_, -kInfinity), 0);
-  for (double radius = kFirstRadius; radius <= kLastRadius; radius *= kGrowth) {
-    set_box(plan, radius);
+  for (int power = kFirstRadius; power <= kLastRadius; ++power) {
+    set_box(plan, std::pow(10.0, power));
     while (master_.solve() == Status::kOptimal) {
       const lp::Solution solution = master_.solution();
       const Vector trial(solution.values.begin(), solution.values.begin() + n);

@@ -13,7 +13,7 @@
 
 namespace lshaped::verify {
 
-inline const std::string& key_of(const std::string& basis) { return basis; }
+inline std::string key_of(const std::string& basis) { return basis; }
 
 // Vectors that differ only by rounding mostly have the same key.
 inline std::string key_of(const Vector& numbers) {
