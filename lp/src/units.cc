@@ -7,6 +7,7 @@
 
 #include "lp/src/far_bounds.h"
 #include "lp/src/kkt.h"
+#include "lp/src/simplex/scaling.h"
 
 namespace lshaped::lp {
 namespace {
@@ -42,7 +43,7 @@ UnitFit::UnitFit(const Model& model) : UnitFit(model.columns() + model.rows()) {
   for (const int j : model.integer_columns) is_pinned_[j] = true;
   for (int j = 0; j < n; ++j) {
     add_cost(j, model.cost[j]);
-    add_bounds(j, model.column_lower[j], model.column_upper[j]);
+    add_bounds(j, without_noise(model.column_lower[j]), without_noise(model.column_upper[j]));
     for (const auto [i, value] : model.matrix.column(j)) add_entry(n + i, j, value);
   }
   for (int i = 0; i < model.rows(); ++i) add_bounds(n + i, model.row_lower[i], model.row_upper[i]);

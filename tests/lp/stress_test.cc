@@ -1,5 +1,6 @@
 #include "tests/support/stress.h"
 
+#include "lp/src/simplex/scaling.h"
 #include "lshaped/lp/solve.h"
 #include "tests/support/lp_certificate.h"
 
@@ -49,6 +50,12 @@ Model network(Dice& dice) {
 TEST(Stress, DisguisedNetworksKeepTheirOutcomes) {
   testing::expect_same_outcomes(400, network, certified,
                                 [](const Model& model, Dice& /*dice*/) { return solve(model); });
+}
+
+TEST(Stress, NoisyZerosSetTheScaleOnlyWhereTheyAreAlone) {
+  const std::vector<double> noise(3, -1e-12);
+  EXPECT_EQ(typical_bound(noise, std::vector{5.0, kInfinity, 0.0}), 5);
+  EXPECT_EQ(typical_bound(noise, std::vector{kInfinity, kInfinity, 0.0}), 1e-12);
 }
 
 // The Hessian is a sum of squares, and often singular.

@@ -76,7 +76,7 @@ void ScaledProblem::rescale() {
   change_units(equilibrating_units(matrix));
 
   // The tolerances are absolute, so typical bounds and costs must not be small.
-  if (const double bound = typical_magnitude(lower, upper); bound < 0.25) {
+  if (const double bound = typical_bound(lower, upper); bound < 0.25) {
     change_units(std::vector<double>(variables(), nearest_power_of_two(bound)));
   }
   const double typical_cost = typical_magnitude(cost);

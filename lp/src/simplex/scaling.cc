@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <numbers>
 
 #include "lshaped/lp/status.h"
@@ -94,17 +95,20 @@ std::vector<double> equilibrating_units(const SparseMatrix& matrix) {
   return units;
 }
 
-double typical_magnitude(std::span<const double> first, std::span<const double> second) {
-  std::vector<double> magnitudes;
-  for (const std::span<const double> list : {first, second}) {
-    for (const double x : list) {
-      if (x != 0 && std::isfinite(x)) magnitudes.push_back(std::abs(x));
-    }
-  }
-  if (magnitudes.empty()) return 1;
-  const auto median = magnitudes.begin() + std::ssize(magnitudes) / 2;
-  std::ranges::nth_element(magnitudes, median);
-  return *median;
+double typical_magnitude(std::vector<double> values) {
+  std::erase_if(values, [](double x) { return x == 0 || !std::isfinite(x); });
+  if (values.empty()) return 1;
+  const auto median = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, median, {}, [](double x) { return std::abs(x); });
+  return std::abs(*median);
+}
+
+double typical_bound(std::span<const double> lower, std::span<const double> upper) {
+  std::vector<double> bounds(lower.begin(), lower.end());
+  bounds.insert(bounds.end(), upper.begin(), upper.end());
+  const auto tells = [](double x) { return std::isfinite(x) && without_noise(x) != 0; };
+  if (std::ranges::any_of(bounds, tells)) std::erase_if(bounds, std::not_fn(tells));
+  return typical_magnitude(std::move(bounds));
 }
 
 }  // namespace lshaped::lp
