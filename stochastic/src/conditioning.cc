@@ -17,7 +17,8 @@ using Kind = Location::Kind;
 
 constexpr std::size_t kValuesPerLocation = 8;  // On average, that the fit looks through.
 constexpr double kTinyCost = 1e-3;
-constexpr double kFirstBox = 1e5;  // Far more than a typical value, and far less than its digits.
+constexpr double kLeastLeap = 100;  // From the largest ordinary bound to a far one.
+constexpr double kFirstBox = 1e5;   // Far more than a typical value, and far less than its digits.
 
 void for_each_outcomes(auto& program, const auto& visit) {
   for (auto& factor : program.factors) visit(factor.outcomes.values.entries);
@@ -134,9 +135,21 @@ class Runs {
   std::int64_t pivots_ = 0;
 };
 
+// A bound that is not far beyond the ordinary ones is probably meant, and the master needs it.
+double first_reach(const lp::Model& core) {
+  double ordinary = 0;
+  for (const auto* bounds :
+       {&core.column_lower, &core.column_upper, &core.row_lower, &core.row_upper}) {
+    for (const double bound : *bounds) {
+      if (std::abs(bound) < lp::kFarBound) ordinary = std::max(ordinary, std::abs(bound));
+    }
+  }
+  return lp::nearest_beyond(core, std::max(lp::kFarBound, kLeastLeap * ordinary));
+}
+
 // A checkpoint belongs to one run.
 Result solve_near_first(const Program& program, const Options& options, Solver solve) {
-  double reach = lp::nearest_beyond(program.core, lp::kFarBound);
+  double reach = first_reach(program.core);
   if (reach == kInfinity || !options.checkpoint.empty()) return solve(program, options);
   Runs runs(options, solve);
   // NOLINTNEXTLINE(bugprone-float-loop-counter): it grows by tiers.
