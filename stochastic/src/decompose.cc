@@ -95,8 +95,7 @@ class Ladder {
 
  private:
   void solve_mean_value_problem() {
-    lp::Options kernel = options_.kernel;
-    kernel.limits = deadline_.remaining();
+    lp::Options kernel = deadline_.applied_to(options_.kernel);
     kernel.on_iteration = nullptr;
     const lp::Solution solution =
         lp::solve(coarse_lp(problem_, 1, Screen(problem_).suspects()), kernel);

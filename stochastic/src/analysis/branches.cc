@@ -93,8 +93,7 @@ Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
     if (deadline.has_passed()) {
       result.status = Status::kLimit;
     } else if (program.stages() > 2) {
-      lp::Options kernel = options.kernel;
-      kernel.limits = deadline.remaining();
+      lp::Options kernel = deadline.applied_to(options.kernel);
       kernel.on_iteration = nullptr;
       solve_subtree(scenarios, plan, kernel, result);
     } else {

@@ -25,8 +25,7 @@ Appraisal solve_with(const Program& program, SimpleRecourse& recourse, Options o
   if (!options.start.empty()) {
     recourse.complete(options.start);
   } else {
-    lp::Options kernel = options.kernel;
-    kernel.limits = deadline.remaining();
+    lp::Options kernel = deadline.applied_to(options.kernel);
     kernel.on_iteration = nullptr;
     options.start = recourse.start(kernel);
   }

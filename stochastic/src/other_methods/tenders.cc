@@ -102,8 +102,7 @@ Result solve_by_tenders(const Program& program, const Options& options) {
   const TenderForm form(program);
   std::int64_t pivots = 0;
   const auto evaluate = [&](std::span<const double> tender) {
-    lp::Options kernel = options.kernel;
-    kernel.limits = deadline.remaining();
+    lp::Options kernel = deadline.applied_to(options.kernel);
     kernel.on_iteration = nullptr;
     lp::Solution solution = lp::solve(form.recourse_at(tender), kernel);
     pivots += solution.pivots;
