@@ -47,5 +47,18 @@ TEST_F(Tables, CasesAreSolvedUndecomposed) { check("cases", "--method extensive"
 TEST_F(Tables, StochasticProblemsAreSolved) { check("stochastic", ""); }
 TEST_F(Tables, ControlProblemsAreSolved) { check("control", ""); }
 
+class SlowTables : public Tables {
+ protected:
+  void SetUp() override {
+#ifdef __SANITIZE_ADDRESS__
+    GTEST_SKIP() << "too slow under the sanitizers";
+#endif
+  }
+};
+
+TEST_F(SlowTables, LpsAreSolved) { check("lp", ""); }
+TEST_F(SlowTables, IntegerProgramsAreSolved) { check("mip", ""); }
+TEST_F(SlowTables, QpsAreSolved) { check("qp", ""); }
+
 }  // namespace
 }  // namespace lshaped::cli
