@@ -12,6 +12,7 @@
 #include "lshaped/lp/simplex.h"
 #include "lshaped/lp/solve.h"
 #include "tests/support/lp_certificate.h"
+#include "tests/support/qp_certificate.h"
 #include "tests/support/random_lp.h"
 #include "tests/support/reading.h"
 #include "tests/support/seeds.h"
@@ -22,6 +23,7 @@ namespace {
 using testing::Dice;
 using ::testing::DoubleNear;
 using ::testing::HasSubstr;
+using testing::is_certified;
 using ::testing::Pointwise;
 using testing::certificate::dot;
 using Vector = std::vector<double>;
@@ -36,10 +38,6 @@ SparseMatrix sparse(const std::vector<Vector>& columns) {
     matrix.close_column();
   }
   return matrix;
-}
-
-Vector product(const SparseMatrix& matrix, const Vector& x) {
-  return testing::certificate::times({.matrix = matrix}, x);
 }
 
 template <typename Call>
@@ -66,21 +64,6 @@ QuadraticModel random_qp(Dice& dice, int size) {
     }
   }
   return {linear, sparse(hessian)};
-}
-
-// A point is optimal for a convex objective if it is optimal for the tangent there.
-::testing::AssertionResult is_certified(const QuadraticModel& model, const Solution& solution) {
-  Model tangent = model.linear;
-  if (solution.status == Status::kOptimal) {
-    const Vector bend = product(model.hessian, solution.values);
-    for (int j = 0; j < tangent.columns(); ++j) tangent.cost[j] += bend[j];
-    tangent.constant -= dot(bend, solution.values) / 2;
-  } else if (solution.status == Status::kUnbounded) {
-    for (const double bend : product(model.hessian, solution.ray)) {
-      if (std::abs(bend) > 1e-8) return ::testing::AssertionFailure() << "the ray is curved";
-    }
-  }
-  return testing::is_certified(tangent, solution);
 }
 
 // Hock and Schittkowski's problem 35, which they take from Beale: 1/9 at (4/3, 7/9, 4/9).

@@ -3,6 +3,7 @@
 #include "lp/src/simplex/scaling.h"
 #include "lshaped/lp/solve.h"
 #include "tests/support/lp_certificate.h"
+#include "tests/support/qp_certificate.h"
 
 namespace lshaped::lp {
 namespace {
@@ -80,9 +81,15 @@ QuadraticModel small_qp(Dice& dice) {
   return model;
 }
 
+Solution certified_qp(const QuadraticModel& model) {
+  Solution solution = solve_quadratic(model);
+  EXPECT_TRUE(testing::is_certified(model, solution));
+  return solution;
+}
+
 TEST(Stress, DisguisedQpsKeepTheirOutcomes) {
   testing::expect_same_outcomes(
-      200, small_qp, [](const QuadraticModel& model) { return solve_quadratic(model); },
+      200, small_qp, certified_qp,
       [](const QuadraticModel& model, Dice& /*dice*/) { return solve_quadratic(model); });
 }
 
