@@ -9,6 +9,7 @@
 
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/simplex.h"
+#include "tests/support/lp_certificate.h"
 #include "tests/support/random_lp.h"
 #include "tests/support/seeds.h"
 
@@ -33,6 +34,7 @@ inline lp::Model random_mip(Dice& dice, int most = 4) {
 }
 
 // The answer to an integer program, from an LP at each integer point within its finite bounds.
+// Each LP is certified, and points are passed over only where one proves that they are no better.
 class Enumeration {
  public:
   explicit Enumeration(const lp::Model& model)
@@ -40,7 +42,7 @@ class Enumeration {
     lp::Model relaxed = model;
     relaxed.integer_columns.clear();
     lp::Simplex simplex(relaxed);
-    visit(simplex, 0);
+    visit(simplex, relaxed, 0);
   }
 
   [[nodiscard]] double optimum() const { return sign_ * loss_; }
@@ -79,20 +81,30 @@ class Enumeration {
   }
 
  private:
-  void visit(lp::Simplex& simplex, std::size_t depth) {
+  // `node` is the LP that the simplex holds, with the first `depth` integer columns fixed.
+  void visit(lp::Simplex& simplex, lp::Model& node, std::size_t depth) {
+    simplex.solve();
+    const lp::Solution solution = simplex.solution();
+    ASSERT_TRUE(is_certified(node, solution));
+    const double least =
+        solution.status == Status::kUnbounded ? -kInfinity : sign_ * solution.objective;
+    if (solution.status == Status::kInfeasible || least >= loss_) return;
     if (depth == model_.integer_columns.size()) {
-      const Status status = simplex.solve();
-      EXPECT_NE(status, Status::kNumericalFailure);
-      if (status == Status::kOptimal) loss_ = std::min(loss_, sign_ * simplex.objective());
-      if (status == Status::kUnbounded) loss_ = -kInfinity;
+      loss_ = least;
       return;
     }
     const int j = model_.integer_columns[depth];
+    const auto confine = [&](double lower, double upper) {
+      node.column_lower[j] = lower;
+      node.column_upper[j] = upper;
+      simplex.set_column_bounds(j, lower, upper);
+    };
     for (int k = static_cast<int>(std::ceil(model_.column_lower[j])); k <= model_.column_upper[j];
          ++k) {
-      simplex.set_column_bounds(j, k, k);
-      visit(simplex, depth + 1);
+      confine(k, k);
+      visit(simplex, node, depth + 1);
     }
+    confine(model_.column_lower[j], model_.column_upper[j]);
   }
 
   [[nodiscard]] double value_of(const std::vector<double>& x) const {
