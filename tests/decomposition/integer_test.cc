@@ -250,7 +250,7 @@ TEST(Benders, FollowsTheRaysOfAnUnboundedIntegerS) {
     Dice dice(seed);
     const lp::Model model = random_mip(dice, 3);
     BendersOptions options = variant(seed);
-    options.limits.time_limit = 10;
+    options.limits.iteration_limit = 20'000;
     Result result = benders(with_hidden_bounds(model), options);
     if (!result.solution.empty()) result.solution.pop_back();
     ASSERT_TRUE(Enumeration(model).agrees_with(result)) << "seed " << seed;

@@ -4,12 +4,21 @@
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/stochastic/solve.h"
 #include "tests/stochastic/random_tree.h"
+#include "tests/support/enumeration.h"
 #include "tests/support/random_program.h"
+#include "tests/support/reference.h"
 
 namespace lshaped::stochastic {
 namespace {
 
 using testing::Dice;
+
+constexpr int kMostIterations = 20'000;  // So that a run that stalls counts as failed.
+
+struct Outcome {
+  Status status;
+  double objective;
+};
 
 // An impossible scenario must be feasible, but would pay no penalty.
 Program with_all_possible(const auto& make) {
@@ -29,11 +38,22 @@ Result solve_by(Method method, const Program& program, Recourse recourse = Recou
   options.method = method;
   options.recourse = recourse;
   options.threads = 1;
-  options.limits.time_limit = 2;
+  options.limits.iteration_limit = kMostIterations;
+  // The rounds below a tree's root are not counted, and with penalties they stall on a few seeds
+  // beyond the usual ones. Only the clock can end those, so only a longer search has it.
+  if (method == Method::kNested && testing::seed_count(1) > 1) options.limits.time_limit = 2;
   return solve(program, options);
 }
 
-Result undecomposed(const Program& program) { return solve_by(Method::kExtensive, program); }
+// The outcome that `expected` proves. The plain problem's own `result` must agree with it.
+Outcome proven(const auto& expected, const auto& result) {
+  EXPECT_TRUE(expected.agrees_with(result));
+  return {expected.status(), expected.optimum()};
+}
+
+Outcome undecomposed(const Program& program) {
+  return proven(Reference(program), solve_by(Method::kExtensive, program));
+}
 
 Result decomposed(const Program& program, Dice& dice) {
   constexpr std::array kMethods = {Method::kLShaped, Method::kLevel, Method::kTrustRegion};
@@ -76,9 +96,12 @@ TEST(Stress, DisguisedIntegerProgramsKeepTheirOutcomes) {
     return model;
   };
   const auto search = [](const lp::Model& model, auto&... /*dice*/) {
-    return decomposition::branch_and_bound(model, {.limits = {.iteration_limit = 20'000}});
+    return decomposition::branch_and_bound(model, {.limits = {.iteration_limit = kMostIterations}});
   };
-  testing::expect_same_outcomes(300, make, search, search);
+  const auto enumerated = [&](const lp::Model& model) {
+    return proven(testing::Enumeration(model), search(model));
+  };
+  testing::expect_same_outcomes(300, make, enumerated, search);
 }
 
 // Each site has a fixed charge, and can meet the whole demand. So the cheapest one does.
@@ -147,7 +170,11 @@ TEST(Stress, DisguisedIntegerFirstStagesKeepTheirOutcomes) {
     add_integers(program.core, static_cast<int>(program.first_stage_columns().size()), dice);
     return program;
   };
-  testing::expect_same_outcomes(60, make, undecomposed, decomposed);
+  const auto enumerated = [](const Program& program) {
+    return proven(testing::Enumeration(extensive_form(program)),
+                  solve_by(Method::kExtensive, program));
+  };
+  testing::expect_same_outcomes(60, make, enumerated, decomposed);
 }
 
 }  // namespace

@@ -17,6 +17,7 @@ class Reference {
   }
 
   [[nodiscard]] Status status() const { return solution_.status; }
+  [[nodiscard]] double optimum() const { return solution_.objective; }
 
   [[nodiscard]] ::testing::AssertionResult agrees_with(const Result& result) const {
     if (result.status != status()) {
