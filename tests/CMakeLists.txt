@@ -29,6 +29,7 @@ target_compile_definitions(cli_test PRIVATE LSHAPED_PROGRAM="$<TARGET_FILE:lshap
 add_dependencies(cli_test lshaped)
 
 add_subdirectory(docs)
+add_subdirectory(release-1)
 
 # scripts/test-install builds these. They are named here for clang-tidy.
 add_library(outside OBJECT EXCLUDE_FROM_ALL outside/kernel.cc outside/everything.cc)
