@@ -4,10 +4,10 @@
 #include <functional>
 #include <new>
 
-#include "cli/arguments.h"
-#include "cli/commands.h"
-#include "cli/interrupt.h"
+#include "cli/commands/commands.h"
+#include "cli/flags/arguments.h"
 #include "cli/output/messages.h"
+#include "cli/process/interrupt.h"
 #include "lshaped/stochastic/cluster.h"
 
 namespace lshaped::cli {

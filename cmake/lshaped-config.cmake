@@ -9,7 +9,7 @@ if(NOT LIBDEFLATE_FOUND)
   return()
 endif()
 
-foreach(lshaped_module lp decomposition control stochastic)
+foreach(lshaped_module base lp decomposition control stochastic)
   if(NOT EXISTS ${CMAKE_CURRENT_LIST_DIR}/lshaped-${lshaped_module}.cmake)
     continue()
   endif()

@@ -12,7 +12,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cc)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${sources})
 target_compile_options(nanobind-static PRIVATE -w)
 target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(_core PRIVATE lshaped::stochastic lshaped::control)
+target_link_libraries(_core PRIVATE lshaped::driver)
 # Another module in the process may hold other versions of the same symbols.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 set_source_files_properties(module.cc PROPERTIES

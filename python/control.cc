@@ -1,5 +1,5 @@
-#include "control/src/read_problem.h"
-#include "lshaped/control/solve.h"
+#include "lshaped/control/internal/read_problem.h"
+#include "lshaped/driver/internal/solve.h"
 #include "python/bindings.h"
 #include "python/keywords.h"
 
@@ -43,15 +43,15 @@ nb::object limits_of(const std::vector<control::Stretch>& stretches) {
 nb::dict solve_problem(const control::Problem& problem, const nb::dict& given) {
   Session session;
   Keywords keywords(given);
-  control::Options options;
-  keywords.read_common(options, session);
-  keywords.take_threads();  // One is enough.
-  keywords.choose("method", options.method, control::Method::kLShaped);
-  keywords.choose("cut_rule", options.cut_rule, control::CutRule::kSum);
-  keywords.read("coarse_grid", options.coarse_grid);
+  driver::Request request = keywords.take_request(session);
+  keywords.read_method(request, driver::kControl);
+  keywords.choose("cut_rule", request.cut_rule, control::CutRule::kSum);
+  bool coarse_grid = true;
+  keywords.read("coarse_grid", coarse_grid);
+  request.no_coarse_grid = !coarse_grid;
   keywords.finish("a control problem");
   control::Result result;
-  session.run([&] { result = control::solve(problem, options); });
+  session.run([&] { result = driver::solve(problem, request, Run(request.options.limits)); });
 
   nb::dict fields = summary_of(result);
   fields["method"] = to_string(result.method);

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "lp/src/beale/hessian.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/hessian.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::python {
 namespace {
@@ -138,6 +138,16 @@ nb::dict to_python(const decomposition::Result& result) {
   fields["feasibility_cuts"] = result.feasibility_cuts;
   fields["optimality_cuts"] = result.optimality_cuts;
   return fields;
+}
+
+nb::tuple to_python(const stochastic::ScenarioConflict& conflict) {
+  nb::list members;
+  for (const auto& one : conflict.members) {
+    const bool is_row = one.row >= 0;
+    members.append(
+        nb::make_tuple(is_row, is_row ? one.row : one.column, one.is_upper, one.scenario));
+  }
+  return nb::make_tuple(members, conflict.is_minimal);
 }
 
 }  // namespace lshaped::python

@@ -11,9 +11,9 @@
 #include <string_view>
 #include <vector>
 
-#include "lshaped/decomposition/options.h"
 #include "lshaped/lp/quadratic.h"
 #include "lshaped/lp/simplex.h"
+#include "lshaped/stochastic/analysis.h"
 
 // Copies between the library's values and those of the Python layer, which has checked the types.
 namespace lshaped::python {
@@ -63,6 +63,7 @@ nb::dict summary_of(const Outcome& outcome) {
   fields["pivots"] = outcome.pivots;
   return fields;
 }
+nb::tuple to_python(const stochastic::ScenarioConflict& conflict);
 nb::dict to_python(const lp::Solution& solution);
 nb::dict to_python(const decomposition::Result& result);
 

@@ -1,6 +1,8 @@
 #include "python/keywords.h"
 
-#include "lp/src/text/number.h"
+#include <algorithm>
+
+#include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/variants.h"
 
 namespace lshaped::python {
@@ -96,18 +98,30 @@ void Keywords::read(Limits& limits, const Session& session) {
   limits.interrupt = session.interrupt();
 }
 
-int Keywords::take_threads() {
-  int threads = 0;
-  read("threads", threads, 0, kMostThreads);
-  return threads;
+driver::Request Keywords::take_request(Session& session) {
+  driver::Request request{.is_from_python = true};
+  for (const auto [name, value] : rest_) {
+    std::string& flag = request.given.emplace_back("--" + string_of(name));
+    std::ranges::replace(flag, '_', '-');
+  }
+  stochastic::Options& options = request.options;
+  read("gap", options.gap, 0);
+  read("threads", options.threads, 0, kMostThreads);
+  read(options.limits, session);
+  read(options.kernel);
+  read("presolve", options.kernel.presolve);
+  options.warn = session.warning_handler();
+  if (const nb::handle hear = take_function("on_progress"); hear.is_valid()) {
+    options.on_progress = [hear, &session](const decomposition::Progress& progress) {
+      session.call([&] { hear(progress.iteration, progress.lower_bound, progress.upper_bound); });
+    };
+  }
+  return request;
 }
 
-std::function<void(const decomposition::Progress&)> Keywords::take_progress(Session& session) {
-  const nb::handle hear = take_function("on_progress");
-  if (!hear.is_valid()) return {};
-  return [hear, &session](const decomposition::Progress& progress) {
-    session.call([&] { hear(progress.iteration, progress.lower_bound, progress.upper_bound); });
-  };
+void Keywords::read_method(driver::Request& request, driver::Kind kind) {
+  const std::vector<std::string_view> names = method_names(kind);
+  request.method = names[choose("method", names)];
 }
 
 void Keywords::finish(const char* what) const {

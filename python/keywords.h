@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "lshaped/driver/internal/methods.h"
 #include "python/convert.h"
 #include "python/session.h"
 
@@ -49,23 +50,15 @@ class Keywords {
   // The variants and the tolerances.
   void read(lp::Options& kernel);
   void read(Limits& limits, const Session& session);
-  // The gap, the limits, the kernel and on_progress, which every iterative method takes.
-  template <typename Options>
-  void read_common(Options& options, Session& session) {
-    read("gap", options.gap, 0);
-    read(options.limits, session);
-    read(options.kernel);
-    read("presolve", options.kernel.presolve);
-    options.on_progress = take_progress(session);
-  }
-  int take_threads();
+  // With the gap, the limits, the threads, the kernel and the callbacks, which any problem takes.
+  driver::Request take_request(Session& session);
+  void read_method(driver::Request& request, driver::Kind kind);
 
   // Raises a TypeError if a keyword is left: it does not apply to `what`.
   void finish(const char* what) const;
 
  private:
   nb::handle take_number(const char* name, bool whole, double least, double most);
-  std::function<void(const decomposition::Progress&)> take_progress(Session& session);
 
   nb::dict rest_;
 };

@@ -1,11 +1,6 @@
-#include "lp/src/text/path.h"
-#include "lshaped/control/problem.h"
-#include "lshaped/lp/lp_format.h"
-#include "lshaped/lp/mps.h"
-#include "lshaped/stochastic/smps.h"
+#include "lshaped/driver/internal/problem.h"
 #include "python/bindings.h"
 #include "python/keywords.h"
-#include "stochastic/src/smps/find_files.h"
 
 namespace lshaped::python {
 namespace {
@@ -25,42 +20,25 @@ nb::object read(const nb::list& paths, const nb::dict& given) {
   for (const nb::handle path : paths) inputs.push_back(path_of(path));
   Session session;
   Keywords keywords(given);
-  bool maximize = false;
-  bool relax = false;
-  keywords.read("maximize", maximize);
-  keywords.read("relax", relax);
-  const auto adjust = [&](lp::Model& model) {
-    if (maximize) model.sense = lp::Sense::kMaximize;
-    if (relax) model.integer_columns.clear();
-  };
-
-  if (inputs.size() == 1 && text::unpacked_extension_of(inputs.front()) == ".json") {
-    keywords.finish("a control problem");
-    control::Problem problem;
-    session.run([&] { problem = control::read_problem(inputs.front()); });
-    if (maximize) problem.sense = lp::Sense::kMaximize;
-    return nb::cast(std::move(problem));
+  const driver::Files files = driver::find_files(inputs);
+  driver::Reading reading{.smps = {.warn = session.warning_handler()}};
+  keywords.read("maximize", reading.maximize);
+  keywords.read("relax", reading.relax);
+  if (files.format == driver::Files::Format::kSmps) {
+    keywords.read("rescale_probabilities", reading.smps.rescale_probabilities);
+    keywords.read("inherit_from_core", reading.smps.inherit_from_core);
   }
-  const stochastic::SmpsFiles files = stochastic::find_problem_files(inputs);
-  if (files.time.empty()) {
-    keywords.finish("a file without stages");
-    const auto reader =
-        text::unpacked_extension_of(files.core) == ".lp" ? lp::read_lp : lp::read_qps;
-    lp::QuadraticModel model;
-    session.run([&] { model = reader(files.core, session.warning_handler()); });
-    adjust(model.linear);
-    nb::dict fields = to_python(model.linear);
-    if (!model.is_linear()) fields["hessian"] = to_python(model.hessian);
-    return fields;
-  }
-  stochastic::SmpsOptions options{.warn = session.warning_handler()};
-  keywords.read("rescale_probabilities", options.rescale_probabilities);
-  keywords.read("inherit_from_core", options.inherit_from_core);
-  keywords.finish("SMPS");
-  stochastic::Program program;
-  session.run([&] { program = stochastic::read_smps(files, options); });
-  adjust(program.core);
-  return nb::cast(std::move(program));
+  keywords.finish(files.format == driver::Files::Format::kControl ? "a control problem"
+                                                                  : "a file without stages");
+  driver::Problem problem;
+  session.run([&] { problem = driver::read(files, reading); });
+  if (auto* control = std::get_if<control::Problem>(&problem)) return nb::cast(std::move(*control));
+  if (auto* program = std::get_if<stochastic::Program>(&problem))
+    return nb::cast(std::move(*program));
+  const auto& model = std::get<lp::QuadraticModel>(problem);
+  nb::dict fields = to_python(model.linear);
+  if (!model.is_linear()) fields["hessian"] = to_python(model.hessian);
+  return fields;
 }
 
 }  // namespace

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::python {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lp/src/requirements.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "lshaped/stochastic/sampling.h"
 #include "python/bindings.h"
 #include "python/questions.h"

@@ -1,68 +1,47 @@
 #include "python/questions.h"
 
-#include <limits>
 #include <optional>
 
-#include "lp/src/deadline.h"
-#include "lshaped/stochastic/sampled_analysis.h"
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/driver/internal/solve.h"
 #include "python/keywords.h"
 
 namespace lshaped::python {
 namespace {
 
-using stochastic::Appraisal;
 using stochastic::Program;
 
-constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double kMostSamples = 1e8;
 constexpr double kMostReplications = 1e6;
 constexpr double kMostListed = 2e8;  // Numbers in the tables of recourse: some 3 GB with the copy.
 
 // What all questions begin with.
 struct Call {
-  explicit Call(const nb::dict& given) : keywords(given) {
-    keywords.read_common(options, session);
-    options.threads = keywords.take_threads();
-    options.warn = session.warning_handler();
-    keywords.read("samples", sampling.samples, 1, kMostSamples);
-    keywords.read("seed", sampling.seed, 0);
-    keywords.choose("scheme", sampling.scheme, stochastic::Scheme::kAntithetic);
-  }
-
-  // The method, the start, the checkpoint and the iteration limit are the solve's alone.
-  [[nodiscard]] stochastic::Options after_solving(const Deadline& deadline) const {
-    stochastic::Options rest{
-        {.gap = options.gap, .limits = deadline.remaining(), .kernel = options.kernel}};
-    rest.limits.iteration_limit = Limits().iteration_limit;
-    rest.threads = options.threads;
-    return rest;
+  explicit Call(const nb::dict& given) : keywords(given), request(keywords.take_request(session)) {
+    keywords.read("samples", request.sampling.samples, 1, kMostSamples);
+    keywords.read("seed", request.sampling.seed, 0);
+    keywords.choose("scheme", request.sampling.scheme, stochastic::Scheme::kAntithetic);
   }
 
   Keywords keywords;
   Session session;
-  stochastic::Options options;
-  stochastic::Sampling sampling;
+  driver::Request request;
 };
 
-void read_method(Keywords& keywords, stochastic::Options& options) {
-  keywords.choose("method", options.method, stochastic::Method::kFrankWolfe);
+void read_solve_options(Keywords& keywords, driver::Request& request) {
+  stochastic::Options& options = request.options;
+  keywords.read_method(request, driver::kProgram);
   keywords.choose("recourse", options.recourse, stochastic::Recourse::kSift);
   keywords.choose("cut_removal", options.cut_removal, decomposition::CutRemoval::kNone);
   keywords.read("cuts", options.cuts, 1);
   keywords.read("start", options.start);
   keywords.read("phase_one_weights", options.phase_one_weights);
   if (keywords.has("checkpoint")) options.checkpoint = path_of(keywords.take("checkpoint"));
-}
-
-std::optional<stochastic::Risk> take_risk(Keywords& keywords) {
-  if (!keywords.has("cvar")) {
-    if (keywords.has("risk_weight")) throw Error("risk_weight needs cvar");
-    return std::nullopt;
-  }
-  stochastic::Risk risk;
-  keywords.read("cvar", risk.cvar, 0, 1);
-  keywords.read("risk_weight", risk.risk_weight, 0, 1);
-  return risk;
+  keywords.read("replications", request.sampling.replications, 2, kMostReplications);
+  keywords.read("cvar", request.risk.cvar, 0, 1);
+  keywords.read("risk_weight", request.risk.risk_weight, 0, 1);
+  keywords.read("analyze", request.analyze);
+  keywords.finish("a stochastic program");
 }
 
 nb::tuple pair_of(const stochastic::Interval& interval) {
@@ -82,12 +61,11 @@ nb::dict fields_of(const stochastic::Estimate& estimate, int replications) {
   return fields;
 }
 
-nb::dict fields_of(const Appraisal& result, int replications) {
+nb::dict fields_of(const driver::ProgramReport& report, int replications) {
+  const stochastic::Appraisal& result = report.result;
   nb::dict fields = to_python(result);
   fields["method"] = to_string(result.method);
-  if (result.recourse != stochastic::Recourse::kAuto &&
-      result.method != stochastic::Method::kExtensive)
-    fields["recourse"] = to_string(result.recourse);
+  if (!report.recourse.empty()) fields["recourse"] = report.recourse;
   if (!result.reason.empty()) fields["reason"] = to_text(result.reason);
   if (result.estimate) {
     fields["estimate"] = fields_of(*result.estimate, replications);
@@ -139,28 +117,12 @@ nb::dict fields_of(const stochastic::SampledEvaluation& result) {
 
 nb::dict solve_program(const Program& program, const nb::dict& given) {
   Call call(given);
-  read_method(call.keywords, call.options);
-  call.keywords.read("replications", call.sampling.replications, 2, kMostReplications);
-  const std::optional<stochastic::Risk> risk = take_risk(call.keywords);
-  bool analyzes = false;
-  call.keywords.read("analyze", analyzes);
-  call.keywords.finish("a stochastic program");
-  if (analyzes && risk) throw Error("analyze compares expectations, so it does not go with cvar");
-
-  Appraisal result;
-  std::optional<stochastic::SampledAnalysis> worth;
-  call.session.run([&] {
-    const Deadline deadline(call.options.limits);
-    result = risk ? solve_with_risk(program, *risk, call.options, call.sampling)
-                  : appraise(program, call.options, call.sampling);
-    if (!analyzes || (result.status != Status::kOptimal && !result.estimate)) return;
-    const stochastic::Options rest = call.after_solving(deadline);
-    worth = needs_appraisal(program, call.options, call.sampling)
-                ? analyze_by_sampling(program, result, rest, call.sampling)
-                : stochastic::SampledAnalysis{analyze(program, result.objective, rest)};
-  });
-  nb::dict fields = fields_of(result, call.sampling.replications);
-  if (worth) fields["analysis"] = fields_of(*worth);
+  const driver::Request& request = call.request;
+  read_solve_options(call.keywords, call.request);
+  driver::ProgramReport report;
+  call.session.run([&] { report = driver::solve(program, request, Run(request.options.limits)); });
+  nb::dict fields = fields_of(report, request.sampling.replications);
+  if (report.analysis) fields["analysis"] = fields_of(*report.analysis);
   return fields;
 }
 
@@ -169,9 +131,7 @@ nb::dict evaluate_plan(const Program& program, nb::handle given_plan, const nb::
   Call call(given);
   stochastic::SampledEvaluation result;
   call.session.run([&] {
-    result = needs_appraisal(program, call.options, call.sampling)
-                 ? evaluate_by_sampling(program, plan, call.options, call.sampling)
-                 : stochastic::SampledEvaluation{evaluate(program, plan, call.options)};
+    result = driver::evaluate(program, plan, call.request, Run(call.request.options.limits));
   });
   return fields_of(result);
 }
@@ -196,7 +156,7 @@ nb::dict list_recourse(const Program& program, nb::handle given_plan, const nb::
     duals.resize(objectives.size() * rows, kUnknown);
   };
   Status status = Status::kLimit;
-  call.session.run([&] { status = stream_recourse(program, plan, receive, call.options); });
+  call.session.run([&] { status = stream_recourse(program, plan, receive, call.request.options); });
   if (status == Status::kInfeasible) throw Error("the plan breaks the first stage's own limits");
   if (status != Status::kOptimal)
     throw Error("the scenarios ended with the status " + std::string(to_string(status)));
@@ -212,20 +172,14 @@ nb::dict list_recourse(const Program& program, nb::handle given_plan, const nb::
 nb::tuple find_scenario_conflict(const Program& program, const nb::dict& given) {
   Call call(given);
   stochastic::ScenarioConflict conflict;
-  call.session.run([&] { conflict = find_conflict(program, call.options); });
-  nb::list members;
-  for (const auto& one : conflict.members) {
-    const bool is_row = one.row >= 0;
-    members.append(
-        nb::make_tuple(is_row, is_row ? one.row : one.column, one.is_upper, one.scenario));
-  }
-  return nb::make_tuple(members, conflict.is_minimal);
+  call.session.run([&] { conflict = find_conflict(program, call.request.options); });
+  return to_python(conflict);
 }
 
 Program sample(const Program& program, const nb::dict& given) {
   Call call(given);
   Program drawn;
-  call.session.run([&] { drawn = draw_sample(program, call.sampling); });
+  call.session.run([&] { drawn = draw_sample(program, call.request.sampling); });
   return drawn;
 }
 

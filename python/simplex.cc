@@ -1,5 +1,5 @@
-#include "lp/src/requirements.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "python/bindings.h"
 #include "python/keywords.h"
 #include "python/pricing.h"

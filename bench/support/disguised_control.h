@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "bench/support/disguise.h"
-#include "control/src/units.h"
+#include "lshaped/control/internal/units.h"
 
 namespace lshaped::bench {
 

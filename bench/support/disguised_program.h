@@ -47,6 +47,25 @@ inline stochastic::Program disguised(const stochastic::Program& plain, const Sty
   };
   for (const stochastic::Factor& factor : plain.factors)
     program.factors.push_back({factor.stage, convert(factor.outcomes)});
+  for (const stochastic::ContinuousFactor& factor : plain.continuous_factors) {
+    auto& own = program.continuous_factors.emplace_back(
+        stochastic::ContinuousFactor{.stage = factor.stage, .laws = factor.laws});
+    std::vector<std::vector<Disguise::Image>> places(factor.locations.size());
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      for (const auto [index, scale] : images[factor.locations[i]]) {
+        places[i].push_back({static_cast<int>(own.locations.size()), scale});
+        own.locations.push_back(index);
+        own.constants.push_back(scale * factor.constants[i]);
+      }
+    }
+    for (int v = 0; v < factor.loadings.columns(); ++v) {
+      for (const auto [i, loading] : factor.loadings.column(v)) {
+        for (const auto [place, scale] : places[i])
+          own.loadings.entries.push_back({place, scale * loading});
+      }
+      own.loadings.close_column();
+    }
+  }
   program.tree = {plain.tree.parents, convert(plain.tree.nodes)};
   return program;
 }

@@ -1,7 +1,7 @@
 #include "cli/input/json_values.h"
 
-#include "cli/text.h"
-#include "control/src/json.h"
+#include "cli/output/text.h"
+#include "lshaped/control/internal/json.h"
 
 namespace lshaped::cli {
 namespace {

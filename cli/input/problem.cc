@@ -1,9 +1,6 @@
 #include "cli/input/problem.h"
 
-#include "cli/input/paths.h"
 #include "cli/output/messages.h"
-#include "lshaped/lp/lp_format.h"
-#include "lshaped/lp/mps.h"
 
 namespace lshaped::cli {
 namespace {
@@ -12,11 +9,6 @@ constexpr const char* kNeedsSmps = " applies to SMPS, not to an MPS file; give C
 constexpr const char* kNeedsMps =
     " applies to an MPS file, not to SMPS; lshaped convert writes the extensive form as one";
 constexpr const char* kNeedsControl = " applies to a control problem, in a .json file";
-
-void apply_flags(const Arguments& arguments, lp::Model& model) {
-  if (arguments.maximize) model.sense = lp::Sense::kMaximize;
-  if (arguments.relax) model.integer_columns.clear();
-}
 
 // `reason` follows the name of the first flag.
 void refuse(const std::vector<std::string>& flags, const std::string& file, const char* reason) {
@@ -34,31 +26,27 @@ std::vector<std::string> names_in_stage(int stage, std::span<const int> stages,
 
 }  // namespace
 
-Problem read_problem(const Arguments& arguments) {
-  const stochastic::SmpsFiles files = find_problem_files(arguments.inputs);
-  stochastic::SmpsOptions options = arguments.smps;
-  options.warn = warning_printer(arguments.quiet);
-  refuse(arguments.control_flags, arguments.inputs.front(), kNeedsControl);
-  if (files.time.empty()) {
-    refuse(arguments.smps_flags, files.core, kNeedsSmps);
-    refuse(arguments.decomposition_flags, files.core, kNeedsSmps);
-    if (!arguments.certificate_file.empty())
-      throw Error(files.core +
-                  ": --certificate does not apply to an MPS file, whose result holds its proof");
-    const auto read = unpacked_extension_of(files.core) == ".lp" ? lp::read_lp : lp::read_qps;
-    lp::QuadraticModel model = read(files.core, options.warn);
-    apply_flags(arguments, model.linear);
-    return model;
+driver::Problem read_problem(const Arguments& arguments, const driver::Files& files) {
+  const std::string& first = arguments.inputs.front();
+  if (files.format == driver::Files::Format::kControl) {
+    const char* const reason = " does not apply to a control problem";
+    refuse(arguments.mps_flags, first, reason);
+    refuse(arguments.smps_flags, first, reason);
+    if (arguments.has("--start")) refuse({"--start"}, first, reason);
+    arguments.refuse({"--conflict"}, "does not apply to a control problem, which always names one");
+  } else {
+    refuse(arguments.control_flags, first, kNeedsControl);
   }
-  refuse(arguments.mps_flags, arguments.inputs.front(), kNeedsMps);
-  stochastic::Program program = stochastic::read_smps(files, options);
-  apply_flags(arguments, program.core);
-  return program;
-}
-
-const lp::Model& core_of(const Problem& problem) {
-  const auto* program = std::get_if<stochastic::Program>(&problem);
-  return program != nullptr ? program->core : std::get<lp::QuadraticModel>(problem).linear;
+  if (files.format == driver::Files::Format::kSmps) refuse(arguments.mps_flags, first, kNeedsMps);
+  if (files.format == driver::Files::Format::kModel) {
+    refuse(arguments.smps_flags, files.core, kNeedsSmps);
+    if (arguments.has("--certificate"))
+      refuse({"--certificate"}, files.core,
+             " does not apply to an MPS file, whose result holds its proof");
+  }
+  driver::Reading reading = arguments.reading;
+  reading.smps.warn = warning_printer(arguments.quiet);
+  return driver::read(files, reading);
 }
 
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage) {

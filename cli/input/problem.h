@@ -1,23 +1,17 @@
 #pragma once
 
 #include <string>
-#include <variant>
 #include <vector>
 
-#include "cli/arguments.h"
-#include "lshaped/lp/quadratic.h"
-#include "lshaped/stochastic/program.h"
+#include "cli/flags/arguments.h"
 
 namespace lshaped::cli {
 
-using Problem = std::variant<lp::QuadraticModel, stochastic::Program>;
-
-// Reads the inputs, and applies --maximize and --relax. Throws an Error if a flag needs another
-// kind of input.
-Problem read_problem(const Arguments& arguments);
-
-// The linear part of an MPS file, or the core of a stochastic program.
-const lp::Model& core_of(const Problem& problem);
+// Throws an Error if a flag needs another kind of input.
+driver::Problem read_problem(const Arguments& arguments, const driver::Files& files);
+inline driver::Problem read_problem(const Arguments& arguments) {
+  return read_problem(arguments, driver::find_files(arguments.inputs));
+}
 
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage);
 std::vector<std::string> rows_in_stage(const stochastic::Program& program, int stage);

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
 
 namespace lshaped::cli {
 

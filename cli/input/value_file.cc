@@ -3,17 +3,17 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "cli/csv.h"
 #include "cli/input/json_values.h"
-#include "cli/input/paths.h"
-#include "cli/text.h"
-#include "lp/src/text/words.h"
+#include "cli/output/csv.h"
+#include "cli/output/text.h"
+#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/words.h"
 
 namespace lshaped::cli {
 namespace {
 
 bool is_json(const TextFile& file) {
-  return unpacked_extension_of(file.path()) == ".json" ||
+  return text::unpacked_extension_of(file.path()) == ".json" ||
          text::trimmed(file.text()).starts_with('{');
 }
 

@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "cli/text.h"
+#include "cli/output/text.h"
 
 namespace lshaped::cli {
 

@@ -12,7 +12,7 @@
 #include <mutex>
 
 #include "cli/output/messages.h"
-#include "cli/text.h"
+#include "cli/output/text.h"
 
 namespace lshaped::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <thread>
 
-#include "cli/stopwatch.h"
+#include "cli/process/stopwatch.h"
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/model.h"
 

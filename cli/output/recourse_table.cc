@@ -2,8 +2,8 @@
 
 #include <ostream>
 
-#include "cli/text.h"
-#include "lp/src/text/csv.h"
+#include "cli/output/text.h"
+#include "lshaped/base/internal/text/csv.h"
 
 namespace lshaped::cli {
 

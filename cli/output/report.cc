@@ -1,6 +1,6 @@
 #include "cli/output/report.h"
 
-#include "lp/src/text/sink.h"
+#include "lshaped/base/internal/text/sink.h"
 
 namespace lshaped::cli {
 

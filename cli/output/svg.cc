@@ -6,7 +6,7 @@
 #include <ostream>
 #include <span>
 
-#include "cli/text.h"
+#include "cli/output/text.h"
 #include "lshaped/lp/status.h"
 
 namespace lshaped::cli {

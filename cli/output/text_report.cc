@@ -3,7 +3,7 @@
 #include <ostream>
 
 #include "cli/output/report.h"
-#include "cli/text.h"
+#include "cli/output/text.h"
 
 namespace lshaped::cli {
 namespace {

@@ -6,7 +6,7 @@ if(NOT UMFPACK_INCLUDE_DIR OR NOT UMFPACK_LIBRARY)
   return()
 endif()
 
-lshaped_plugin(umfpack umfpack.cc ../src/sparse_vector.cc)
+lshaped_plugin(umfpack umfpack.cc ../src/algebra/sparse_vector.cc)
 target_include_directories(lshaped_umfpack SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR} ${UMFPACK_INCLUDE_DIR})
 target_link_libraries(lshaped_umfpack PRIVATE ${UMFPACK_LIBRARY})
 add_dependencies(lshaped_lp lshaped_umfpack)

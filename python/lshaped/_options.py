@@ -51,6 +51,7 @@ class SolveOptions(SamplingOptions, total=False):
     method: str
     iteration_limit: int
     start: Plan
+    cycles: bool
     on_progress: Callable[[Progress], object]
 
     at_point: Callable[[Floats], Rows | None]

@@ -75,7 +75,7 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
     Control:
         cut_rule, coarse_grid.
     Model with integer columns:
-        start.
+        start; and cycles, with the method benders.
     Model with rows that are too many to list:
         ``at_point(x)`` returns rows ``(matrix, lower, upper)`` of which x violates at least one,
         or None if it violates none. ``along_ray(d)`` does the same for the points far along a

@@ -1,4 +1,4 @@
-#include "control/src/certificate.h"
+#include "control/src/solve/certificate.h"
 
 #include <gtest/gtest.h>
 

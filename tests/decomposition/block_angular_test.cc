@@ -8,6 +8,7 @@
 #include "lshaped/decomposition/oracle.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/solve.h"
+#include "lshaped/lp/variants.h"
 #include "tests/support/lp_certificate.h"
 #include "tests/support/random_lp.h"
 
@@ -180,7 +181,8 @@ TEST(CompactBasis, SolvesWithEveryRegularBasisAndReportsTheOthers) {
 
     CompactBasis compact(program.row_blocks);
     const auto dependencies = compact.factorize(basis.matrix, columns);
-    EXPECT_EQ(dependencies.size(), lp::Markowitz().factorize(basis.matrix, columns).size());
+    const auto whole = lp::with_variants({.factorization = "markowitz"}).factorization();
+    EXPECT_EQ(dependencies.size(), whole->factorize(basis.matrix, columns).size());
     regular += dependencies.empty() ? 1 : 0;
     for (const auto [position, row] : dependencies) columns[position] = m + row;
     ASSERT_TRUE(compact.factorize(basis.matrix, columns).empty());

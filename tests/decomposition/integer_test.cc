@@ -9,6 +9,7 @@
 #include "decomposition/src/integer/gomory.h"
 #include "decomposition/src/integer/rows.h"
 #include "lshaped/decomposition/benders.h"
+#include "lshaped/decomposition/internal/master.h"
 #include "lshaped/lp/error.h"
 #include "tests/support/enumeration.h"
 
@@ -122,7 +123,7 @@ TEST(BranchAndBound, GomoryCutsRemoveTheVertexAndNoIntegerPoint) {
     relaxed.integer_columns.clear();
     lp::Simplex simplex(relaxed);
     if (simplex.solve() != Status::kOptimal) continue;
-    for (const Cut& cut : gomory_cuts(simplex, integer_flags(model), Deadline())) {
+    for (const Cut& cut : gomory_cuts(simplex, integer_flags(model), lshaped::Run())) {
       ++count;
       EXPECT_GT(value_at(cut, simplex.solution().values), 0);
       lp::Model violation = model;
@@ -232,7 +233,7 @@ TEST(IntegerLimits, IncludeTheClockAndTheInterrupt) {
               .on_progress = [&](const Progress& now) { interrupt = now.iteration >= 20; }});
   EXPECT_EQ(result.status, Status::kLimit);
   EXPECT_EQ(result.iterations, 20);
-  EXPECT_TRUE(is_feasible(model, result.solution, 1e-9));
+  EXPECT_TRUE(decomposition::is_feasible(model, result.solution, 1e-9));
   EXPECT_EQ(result.lower_bound, result.objective);
   EXPECT_LT(result.upper_bound, 1.1 * result.objective);
 }

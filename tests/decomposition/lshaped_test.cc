@@ -6,7 +6,7 @@
 #include <array>
 #include <map>
 
-#include "decomposition/src/subproblem.h"
+#include "lshaped/decomposition/internal/subproblem.h"
 #include "lshaped/decomposition/oracle.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/solve.h"
@@ -68,7 +68,7 @@ lp::Model undecomposed(const LShapedProgram& program) {
 // −weights.
 TEST(PhaseOne, NoWeightsBringAColumnOfExample28IntoTheBasis) {
   for (const std::vector<double>& weights : {std::vector{1.0, 1.0}, {1.0, 50.0}, {7.0, 0.25}}) {
-    Subproblem subproblem(example_28(), {.phase_one_weights = weights});
+    Subproblem subproblem(example_28(), {.phase_one_weights = weights}, lshaped::Run());
     const Support& support = subproblem.solve(std::vector{-1.0, -1.0});
     EXPECT_EQ(support.status, Status::kInfeasible);
     EXPECT_NEAR(support.value, weights[0] + weights[1], 1e-12);
@@ -80,11 +80,11 @@ TEST(PhaseOne, NoWeightsBringAColumnOfExample28IntoTheBasis) {
 // From (3, −1) the nearest point of pos W in ℓ1 is (3, 1.5). With the second row dear it is 0.
 TEST(PhaseOne, GivesTheDistanceToTheConeInTheWeightedNorm) {
   const std::vector shift = {3.0, -1.0};
-  Subproblem plain(example_28(), {});
+  Subproblem plain(example_28(), {}, lshaped::Run());
   const Support& facet = plain.solve(shift);
   EXPECT_NEAR(facet.value, 2.5, 1e-12);
   EXPECT_THAT(facet.duals, ElementsAre(DoubleNear(0.5, 1e-12), DoubleNear(-1, 1e-12)));
-  Subproblem weighted(example_28(), {.phase_one_weights = {1, 10}});
+  Subproblem weighted(example_28(), {.phase_one_weights = {1, 10}}, lshaped::Run());
   EXPECT_NEAR(weighted.solve(shift).value, 13, 1e-12);
 }
 

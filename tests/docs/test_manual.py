@@ -98,6 +98,21 @@ class Manual(unittest.TestCase):
         described = re.findall(flag, (ROOT / "docs/command-line.md").read_text())
         self.assertEqual(set(helped), set(described))
 
+    def test_the_manual_describes_each_method_of_the_table(self):
+        listed = self.run_in(ROOT, "lshaped --help").split("Methods:\n")[1].split("\n\n")[0]
+        page = (ROOT / "docs/command-line.md").read_text()
+        table = page.split("### Methods")[1].split("###")[0]
+        cells = "".join(re.findall(r"^\| (`[a-z][^|]*)\|", table, re.MULTILINE))
+        self.assertEqual(
+            {line.split()[0] for line in listed.splitlines()}, set(re.findall(r"`(.*?)`", cells))
+        )
+
+    def test_the_sources_that_it_names_exist(self):
+        for page in PAGES:
+            for path in re.findall(r"`([a-z]+/(?:src|include)/[\w/.]+)`", prose(page)):
+                with self.subTest(page=page.name, path=path):
+                    self.assertTrue((ROOT / path).exists())
+
 
 if __name__ == "__main__":
     unittest.main(argv=sys.argv[:1])

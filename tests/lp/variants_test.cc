@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "lp/src/factor/dense_lu.h"
-#include "lp/src/plugin.h"
+#include "lshaped/base/internal/plugin.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/simplex.h"
 #include "tests/support/lp_certificate.h"

@@ -83,6 +83,15 @@ def test_integer_models_agree_with_highs(method, seed):
     assert all(result.solution[model.integer_columns] % 1 == 0)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_benders_cycles_agree_with_highs_and_need_that_method(seed):
+    model = replace(random_model(seed), integer_columns=[5, 0, 2, 9])
+    result = lshaped.solve(model, method="benders", cycles=True)
+    assert result.objective == approx(highs_optimum(model), abs=1e-5)
+    with pytest.raises(lshaped.Error, match="cycles needs method benders"):
+        lshaped.solve(model, cycles=True)
+
+
 def test_a_quadratic_model_meets_lagranges_conditions():
     arrays = lshaped.Model(
         [0, 0, 0], [[1, 1, 1], [4, 8, 12]], [1, 8], [1, np.inf], hessian=np.diag([2, 2, 6])

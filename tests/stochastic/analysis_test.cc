@@ -7,7 +7,7 @@
 
 #include "lshaped/lp/solve.h"
 #include "lshaped/stochastic/smps.h"
-#include "stochastic/src/product_tree.h"
+#include "stochastic/src/program/shape.h"
 #include "tests/stochastic/random_tree.h"
 
 namespace lshaped::stochastic {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "stochastic/src/integer/solve_integer.h"
+#include "lshaped/stochastic/solve.h"
 #include "tests/support/enumeration.h"
 #include "tests/support/random_program.h"
 
@@ -55,6 +55,32 @@ Options combination(int number) {
   return options;
 }
 
+// Several binary columns act on one row, so the master has a tender.
+Program with_one_tender(Dice& dice, bool has_integer_recourse) {
+  Program program{.stage_names = {"build", "use"}, .row_stages = {1}};
+  program.core.add_row(0, kInfinity);
+  for (int j = 0; j < 5; ++j) {
+    program.core.add_column(dice.between(2, 9), 0, 1, {{{0, dice.between(2, 20) / 3.0}}});
+    program.core.integer_columns.push_back(j);
+  }
+  const int shortfall = program.core.add_column(dice.between(1, 4), 0, 6, {{{0, 1}}});
+  if (has_integer_recourse) program.core.integer_columns.push_back(shortfall);
+  program.column_stages = {0, 0, 0, 0, 0, 1};
+  program.locations = {{Location::Kind::kRhsShift, 0}};
+  Outcomes& demands = program.factors.emplace_back().outcomes;
+  for (int k = 0; k < 2; ++k) demands.add(0.5, {{{0, dice.between(5, 40) / 2.0}}});
+  return program;
+}
+
+TEST(IntegerTenders, AgreeWithEnumeration) {
+  for (int seed = 0; seed < seed_count(200); ++seed) {
+    Dice dice(seed);
+    const Program program = with_one_tender(dice, seed % 2 == 0);
+    EXPECT_TRUE(Enumeration(extensive_form(program)).agrees_with(solve(program, combination(seed))))
+        << "seed " << seed;
+  }
+}
+
 void expect_agreement(Program (*make)(Dice&), int count) {
   std::map<Status, int> outcomes;
   for (int seed = 0; seed < seed_count(count); ++seed) {
@@ -63,11 +89,11 @@ void expect_agreement(Program (*make)(Dice&), int count) {
     const Enumeration expected(extensive_form(program));
     ++outcomes[expected.status()];
     Options options = combination(seed);
-    ASSERT_TRUE(expected.agrees_with(solve_integer(program, options))) << "seed " << seed;
+    ASSERT_TRUE(expected.agrees_with(solve(program, options))) << "seed " << seed;
     // Stopped early, the extensive form need not have the best recourse for its first stage.
     if (options.method == Method::kExtensive) continue;
     options.limits.iteration_limit = seed % 4;
-    ASSERT_TRUE(expected.admits(solve_integer(program, options))) << "seed " << seed;
+    ASSERT_TRUE(expected.admits(solve(program, options))) << "seed " << seed;
   }
   for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
     EXPECT_GT(outcomes[status], 10) << to_string(status);
@@ -97,7 +123,7 @@ Program pairs() {
 
 TEST(IntegerRecourse, IsDecomposedWhereTheFirstStageIsBinary) {
   for (const int threads : {1, 2}) {
-    const Result result = solve_integer(pairs(), {.threads = threads});
+    const Result result = solve(pairs(), {.threads = threads});
     EXPECT_NE(result.method, Method::kExtensive);
     EXPECT_EQ(result.solution, std::vector<double>{1});
     EXPECT_NEAR(result.objective, 5, 1e-9);
@@ -107,10 +133,10 @@ TEST(IntegerRecourse, IsDecomposedWhereTheFirstStageIsBinary) {
 TEST(IntegerRecourse, NeedsTheExtensiveFormOtherwise) {
   Program program = pairs();
   program.core.column_upper[0] = 2;
-  const Result result = solve_integer(program, {});
+  const Result result = solve(program, {});
   EXPECT_EQ(result.method, Method::kExtensive);
   EXPECT_NEAR(result.objective, 5, 1e-9);
-  EXPECT_THROW(solve_integer(program, {.method = Method::kLShaped}), Error);
+  EXPECT_THROW(solve(program, {.method = Method::kLShaped}), Error);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 // Nested decomposition against the extensive form.
 
-#include "stochastic/src/nested/nested.h"
+#include "lshaped/stochastic/solve.h"
 
 #include <gtest/gtest.h>
 
@@ -11,6 +11,7 @@
 #include "lshaped/lp/factorization.h"
 #include "lshaped/lp/solve.h"
 #include "lshaped/lp/variants.h"
+#include "stochastic/src/nested/nested.h"
 #include "tests/stochastic/random_tree.h"
 
 namespace lshaped::stochastic {
@@ -40,6 +41,11 @@ Program inventory(int stages, int outcomes) {
       factor.outcomes.add(1.0 / outcomes, std::vector<lp::Entry>{{t - 1, 1.0 * k}});
   }
   return program;
+}
+
+Result solve_nested(const Program& program, Options options) {
+  options.method = Method::kNested;
+  return solve(program, options);
 }
 
 Status expect_agreement(const Program& program, const Options& options) {

@@ -7,7 +7,8 @@
 
 #include "lshaped/lp/solve.h"
 #include "lshaped/stochastic/sampled_analysis.h"
-#include "stochastic/src/analysis/scenarios.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/program/scenarios.h"
 #include "tests/stochastic/newsvendor.h"
 #include "tests/stochastic/random_tree.h"
 #include "tests/support/temporary_file.h"
@@ -120,7 +121,8 @@ TEST(SampledTree, NoPolicyBeatsTheExtensiveFormAndMostMatchIt) {
     const Program program = testing::random_tree(seed, {.least_stages = 3, .least_branches = 2});
     const Result best = solve(program, by(Method::kExtensive));
     if (!program.tree.parents.empty() || best.status != Status::kOptimal) continue;
-    const Scenarios scenarios(program);
+    const Prepared prepared(program, {});
+    const Scenarios scenarios(prepared.job().program);
     Program paths{.factors = {{}}};
     Outcomes& all = paths.factors.front().outcomes;
     std::vector<lp::Entry> values;
@@ -130,15 +132,13 @@ TEST(SampledTree, NoPolicyBeatsTheExtensiveFormAndMostMatchIt) {
     }
     // The extensive form must be feasible even in a scenario that no sample can hold.
     if (std::ranges::count(all.probabilities, 0.0) > 0) continue;
-    const Options options;
-    const Deadline deadline;
-    Policy policy(program, options, deadline);
-    ASSERT_EQ(policy.train({{best.solution}}, {.samples = 60}), Status::kOptimal) << seed;
-    const Policy::Walk walk = policy.follow(best.solution, paths);
+    const std::vector<double> plan = prepared.convert_plan(best.solution);
+    Policy policy(prepared.job());
+    ASSERT_EQ(policy.train({{plan}}, {.samples = 60}), Status::kOptimal) << seed;
+    const Policy::Walk walk = policy.follow(plan, paths);
     ASSERT_EQ(walk.status, Status::kOptimal) << seed;
-    double regret = -best.objective;
+    double regret = -best.objective / prepared.units().objective;
     for (int k = 0; k < all.size(); ++k) regret += all.probabilities[k] * walk.objectives[k];
-    regret *= std::copysign(1.0, worst_objective(program));
     EXPECT_GE(regret, -testing::gap_at(best.objective)) << seed;
     ++compared;
     matched += regret <= 100 * testing::gap_at(best.objective) ? 1 : 0;

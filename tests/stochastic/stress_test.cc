@@ -12,6 +12,7 @@ namespace lshaped::stochastic {
 namespace {
 
 using testing::Dice;
+using testing::with_all_possible;
 
 constexpr int kMostIterations = 20'000;  // So that a run that stalls counts as failed.
 
@@ -20,28 +21,12 @@ struct Outcome {
   double objective;
 };
 
-// An impossible scenario must be feasible, but would pay no penalty.
-Program with_all_possible(const auto& make) {
-  const auto has_impossible = [](const Outcomes& outcomes) {
-    return std::ranges::count(outcomes.probabilities, 0) > 0;
-  };
-  for (;;) {
-    Program program = make();
-    if (!has_impossible(program.tree.nodes) &&
-        std::ranges::none_of(program.factors, has_impossible, &Factor::outcomes))
-      return program;
-  }
-}
-
 Result solve_by(Method method, const Program& program, Recourse recourse = Recourse::kAuto) {
   Options options;
   options.method = method;
   options.recourse = recourse;
   options.threads = 1;
   options.limits.iteration_limit = kMostIterations;
-  // The rounds below a tree's root are not counted, and with penalties they stall on a few seeds
-  // beyond the usual ones. Only the clock can end those, so only a longer search has it.
-  if (method == Method::kNested && testing::seed_count(1) > 1) options.limits.time_limit = 2;
   return solve(program, options);
 }
 

@@ -141,4 +141,17 @@ inline stochastic::Program random_program(Dice& dice, const ProgramShape& shape 
   return ProgramMaker(dice, shape).make();
 }
 
+// An impossible scenario must be feasible, but would pay no penalty.
+stochastic::Program with_all_possible(const auto& make) {
+  const auto has_impossible = [](const stochastic::Outcomes& outcomes) {
+    return std::ranges::count(outcomes.probabilities, 0) > 0;
+  };
+  for (;;) {
+    stochastic::Program program = make();
+    if (!has_impossible(program.tree.nodes) &&
+        std::ranges::none_of(program.factors, has_impossible, &stochastic::Factor::outcomes))
+      return program;
+  }
+}
+
 }  // namespace lshaped::testing

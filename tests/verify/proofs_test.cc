@@ -6,12 +6,12 @@
 #include <sstream>
 
 #include "lshaped/lp/solve.h"
+#include "lshaped/verify/internal/certify.h"
+#include "lshaped/verify/internal/files.h"
 #include "tests/stochastic/random_tree.h"
 #include "tests/support/random_program.h"
 #include "tests/support/seeds.h"
 #include "tests/support/temporary_file.h"
-#include "verify/certify/certify.h"
-#include "verify/files.h"
 
 namespace lshaped::verify {
 namespace {

@@ -7,32 +7,17 @@
 
 #include "decomposition/src/benders/cycles.h"
 #include "decomposition/src/benders/subproblem_oracle.h"
-#include "decomposition/src/integer/tree.h"
-#include "lp/src/requirements.h"
-#include "lshaped/lp/error.h"
+#include "decomposition/src/integer/implied_bounds.h"
+#include "decomposition/src/integer/rows.h"
+#include "decomposition/src/prepare/stages.h"
+#include "lshaped/decomposition/internal/cutting_planes.h"
+#include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
 namespace {
 
 constexpr double kDualityGap = 1e-6;  // The subproblem's two values must agree so far.
-
-void validate_linear_parts(const BendersProblem& problem) {
-  const lp::Model& second = problem.second;
-  lp::validate(second);
-  if (!second.integer_columns.empty()) throw Error("Benders's subproblem has an integer column");
-  if (problem.first.sense != second.sense) throw Error("the two stages have different senses");
-  const lp::Model& first = problem.first;
-  try {
-    lp::validate({.cost = first.cost,
-                  .column_lower = first.column_lower,
-                  .column_upper = first.column_upper,
-                  .row_lower = second.row_lower,
-                  .row_upper = second.row_upper,
-                  .matrix = problem.technology});
-  } catch (const Error& error) {
-    throw Error(std::string("the technology matrix does not fit: ") + error.what());
-  }
-}
 
 void validate_convex_parts(const BendersProblem& problem) {
   for (const BendersProblem::RowTerm& term : problem.row_terms) {
@@ -47,9 +32,11 @@ void validate_convex_parts(const BendersProblem& problem) {
   }
 }
 
-void validate(const BendersProblem& problem, const BendersOptions& options) {
-  require_searchable(problem.first, options);
-  validate_linear_parts(problem);
+void validate_problem(const BendersProblem& problem, const BendersOptions& options) {
+  decomposition::validate(problem);
+  if (!problem.second.integer_columns.empty())
+    throw Error("Benders's subproblem has an integer column");
+  require_options(options, problem.first.columns());
   validate_convex_parts(problem);
   for (int k = 0; const auto& [u0, u] : problem.starting_cuts) {
     lp::require_size("a starting cut", u.size(), problem.second.rows());
@@ -57,62 +44,138 @@ void validate(const BendersProblem& problem, const BendersOptions& options) {
     if (u0 < 0) lp::refuse("starting cut", k, "is not in the cone C");
     ++k;
   }
+}
+
+void validate_procedure(const BendersOptions& options) {
   if (!(options.penalty > 0)) throw Error("the penalty M must be positive");
   if (options.extra_cuts < 0) throw Error("the number of extra cuts cannot be negative");
 }
 
 // Problem (3.5), by whichever means suits S (§6).
 Result solve_for_y(const lp::Model& first, SubproblemOracle& oracle, BendersOptions options,
-                   const Deadline& deadline) {
+                   const Run& run) {
   const std::vector<Cut> given = oracle.starting_cuts();
   const bool is_integer = !first.integer_columns.empty();
-  if (!is_integer && !options.master_solver && given.empty()) {
-    options.limits.time_limit = deadline.remaining().time_limit;
-    return solve(first, oracle, options);
-  }
+  if (!is_integer && !options.master_solver && given.empty())
+    return CuttingPlanes(first, oracle, options, run, step_rule(Stabilization::kNone)).solve();
+
   if (options.master_solver) options.start.clear();
   Root root;
   if (is_integer && options.relax_first)
-    root = solve_root(first, oracle, options, deadline, Stabilization::kNone);
+    root = solve_root(first, oracle, options, run, Stabilization::kNone);
   root.cuts.insert(root.cuts.end(), given.begin(), given.end());
   if (is_integer && !options.master_solver && options.search == BendersOptions::Search::kOneTree)
-    return search_tree(first, oracle, options, deadline, root);
-  return run_cycles(first, oracle, options, deadline, root);
+    return search_tree(first, oracle, options, run, root);
+  return run_cycles(first, oracle, options, run, root);
 }
 
 // Theorem 3.1 (4): x comes from (3.6). Its value also checks the one that the multipliers gave.
-void append_x(const lp::Model& first, SubproblemOracle& oracle, Result& result) {
-  const double sign = first.sense == lp::Sense::kMaximize ? -1 : 1;
-  std::vector<double>& y = result.solution;
-  const double claimed = std::exchange(result.objective, sign * kInfinity);
-  if (const std::optional<SubproblemOracle::Completion> completion = oracle.complete(y)) {
-    result.objective = std::inner_product(y.begin(), y.end(), first.cost.begin(), first.constant) +
-                       sign * completion->loss;
-    y.insert(y.end(), completion->x.begin(), completion->x.end());
-  } else {
-    y.clear();
-  }
-  if (result.status == Status::kUnbounded) return;
-  if (std::abs(result.objective - claimed) > kDualityGap * std::max(1.0, std::abs(claimed)))
+Result solve_prepared(const BendersProblem& problem, const BendersOptions& options,
+                      const Run& run) {
+  const lp::Model& first = problem.first;
+  SubproblemOracle oracle(problem, options, run);
+  Result result = solve_for_y(first, oracle, options, run);
+  if (!std::isfinite(result.objective)) return result;
+
+  const double claimed = result.objective;
+  const std::optional<double> loss = oracle.complete(result.solution);
+  if (!loss) result.solution.clear();
+  result.objective =
+      loss ? first.constant + lp::dot(first.cost, result.solution) + *loss : kInfinity;
+  if (result.status == Status::kUnbounded) return result;
+  if (std::abs(result.objective - claimed) > absolute_gap(kDualityGap, claimed))
     result.status = Status::kNumericalFailure;
-  (sign > 0 ? result.upper_bound : result.lower_bound) = result.objective;
+  result.upper_bound = result.objective;
   result.lower_bound = std::min(result.lower_bound, result.objective);
-  result.upper_bound = std::max(result.upper_bound, result.objective);
+  return result;
+}
+
+// The user's functions see y, and may move rows.
+PreparedModel::Exposed exposed_by(const BendersProblem& problem, const BendersOptions& options) {
+  PreparedModel::Exposed exposed{.has_other_costs = problem.loss || options.master_solver};
+  if (exposed.has_other_costs || !problem.row_terms.empty() || !problem.constraints.empty()) {
+    exposed.variables.resize(problem.first.columns());
+    std::iota(exposed.variables.begin(), exposed.variables.end(), 0);
+  }
+  const int first_row = problem.first.columns() + problem.second.columns() + problem.first.rows();
+  for (const auto& term : problem.row_terms) exposed.variables.push_back(first_row + term.row);
+  return exposed;
+}
+
+// S has the rows with no column of x.
+BendersProblem partition_at(const lp::Model& model, const std::vector<bool>& is_y) {
+  std::vector<bool> is_in_s(model.rows(), true);
+  for (int j = 0; j < model.columns(); ++j) {
+    for (const lp::Entry& entry : model.matrix.column(j))
+      is_in_s[entry.index] = is_in_s[entry.index] && is_y[j];
+  }
+  return {partition(model, is_y, is_in_s)};
 }
 
 }  // namespace
 
 Result benders(const BendersProblem& problem, const BendersOptions& options) {
-  const Deadline deadline(options.limits);
-  validate(problem, options);
-  lp::Model first = problem.first;
-  first.constant += problem.second.constant;
-  SubproblemOracle oracle(problem, options, deadline);
-  Result result = solve_for_y(first, oracle, options, deadline);
-  result.pivots -= oracle.pivots();
-  if (std::isfinite(result.objective)) append_x(first, oracle, result);
-  result.pivots += oracle.pivots();
-  return result;
+  validate_problem(problem, options);
+  validate_procedure(options);
+  const lp::Model& first = problem.first;
+  const PreparedModel prepared(joined(problem), options.kernel,
+                               start_run(options.limits, options.on_progress),
+                               exposed_by(problem, options));
+  const BendersOptions converted = prepared.convert(options, first.columns(), first.rows());
+
+  BendersProblem own = problem;
+  LShapedProgram& stages = own;
+  stages = partition(prepared.model(), first);
+  const int first_row = prepared.model().columns() + first.rows();
+  for (int k = 0; k < std::ssize(own.starting_cuts); ++k) {
+    Multipliers& point = own.starting_cuts[k];
+    point.u0 *= std::abs(prepared.units().objective);
+    for (int i = 0; i < own.second.rows(); ++i) point.u[i] *= prepared.units().of(first_row + i);
+    if (!SubproblemOracle::is_in_cone(own.second, point, options))
+      lp::refuse("starting cut", k, "is not in the cone C");
+  }
+  return prepared.solve([&](const lp::Model& relaxed, lp::Deferral /*deferral*/) {
+    stages = partition(relaxed, first);
+    return solve_prepared(own, converted, prepared.run());
+  });
+}
+
+Result benders(const lp::Model& model, const BendersOptions& options,
+               std::span<const int> master_columns) {
+  lp::validate(model);
+  require_options(options, model.columns());
+  validate_procedure(options);
+  std::vector<bool> is_y = integer_flags(model);
+  for (const int j : master_columns) {
+    lp::require_index("master column", j, model.columns());
+    is_y[j] = true;
+  }
+  std::vector<int> order(model.columns());  // The columns of y, and then those of x.
+  std::iota(order.begin(), order.end(), 0);
+  const auto x = std::ranges::stable_partition(order, [&](int j) -> bool { return is_y[j]; });
+  const std::vector<int> y(order.begin(), x.begin());
+  if (y.empty())
+    throw Error(
+        "Benders's method needs columns for its master, and this model has no integer ones");
+
+  const PreparedModel prepared(
+      model, options.kernel, start_run(options.limits, options.on_progress),
+      options.master_solver ? PreparedModel::Exposed{y, true} : PreparedModel::Exposed{});
+  BendersOptions converted = prepared.convert(options, model.columns(), model.rows());
+  if (!converted.start.empty()) {
+    for (std::size_t k = 0; k < y.size(); ++k) converted.start[k] = converted.start[y[k]];
+    converted.start.resize(y.size());
+  }
+  return prepared.solve([&](lp::Model relaxed, lp::Deferral /*deferral*/) {
+    if (options.implied_bounds) {
+      relaxed = with_implied_bounds(std::move(relaxed), options.kernel.feasibility_tolerance,
+                                    prepared.run());
+    }
+    Result result = solve_prepared(partition_at(relaxed, is_y), converted, prepared.run());
+    const std::vector<double> parts = result.solution;
+    for (std::size_t k = 0; k < parts.size(); ++k) result.solution[order[k]] = parts[k];
+    return result;
+  });
 }
 
 }  // namespace lshaped::decomposition

@@ -3,14 +3,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "lp/src/analysis/variables.h"
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::decomposition {
-namespace {
-
-constexpr double kCancelled = 1e-12;  // A number this far below its like is rounding.
-
-}  // namespace
 
 std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& point,
                                      double tolerance) {
@@ -24,7 +20,7 @@ std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& p
   double sum = 0;
   for (int i = 0; i < subproblem.rows(); ++i) {
     double& u = point.u[i];
-    if (std::abs(u) <= kCancelled * largest) u = 0;
+    if (std::abs(u) <= kRounding * largest) u = 0;
     const double limit = u > 0 ? subproblem.row_upper[i] : subproblem.row_lower[i];
     if (std::isfinite(limit)) {
       sum -= u * limit;
@@ -42,7 +38,7 @@ std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& p
     }
     const double bound = d > 0 ? subproblem.column_lower[j] : subproblem.column_upper[j];
     if (!std::isfinite(bound) && std::abs(d) > tolerance * (1 + size)) return std::nullopt;
-    if (std::isfinite(bound) && std::abs(d) > kCancelled * size) sum += d * bound;
+    if (std::isfinite(bound) && std::abs(d) > kRounding * size) sum += d * bound;
   }
   return sum;
 }

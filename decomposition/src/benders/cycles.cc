@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "decomposition/src/integer/tree.h"
-#include "lp/src/requirements.h"
-#include "lshaped/decomposition/integer.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -23,21 +22,21 @@ bool has_unbounded_integers(const lp::Model& model) {
 }
 
 // (4.20). Its LP comes first, to settle any ray.
-Result solve_master(Relaxation& relaxation, const BendersOptions& options,
-                    const Deadline& deadline) {
+Result solve_master(Relaxation& relaxation, const BendersOptions& options, const Run& run) {
   const Status status = relaxation.solve();
   if (status != Status::kOptimal) return {.status = status};
   lp::Model model = relaxation.simplex().model();
   model.integer_columns = relaxation.model().integer_columns;
-  Options inner{.gap = kMasterShare * options.gap,
-                .limits = deadline.remaining(),
-                .start = relaxation.best(),
-                .kernel = options.kernel};
+  const Options inner{.gap = kMasterShare * options.gap,
+                      .limits = run.time_left(),
+                      .start = relaxation.best(),
+                      .kernel = options.kernel};
   if (!options.master_solver) {
-    if (has_unbounded_integers(model)) inner.limits.iteration_limit = kMostUnboundedNodes;
-    return branch_and_bound(model, inner);
+    const std::int64_t nodes = has_unbounded_integers(model) ? kMostUnboundedNodes : Run::kNoLimit;
+    return branch_and_bound(model, inner, run.inner(nodes));
   }
   Result result = options.master_solver(model, inner);
+  run.count_pivots(result.pivots);
   if (result.status == Status::kOptimal)
     lp::require_size("the master solver's solution", result.solution.size(), model.columns());
   return result;
@@ -46,20 +45,18 @@ Result solve_master(Relaxation& relaxation, const BendersOptions& options,
 }  // namespace
 
 Result run_cycles(const lp::Model& first, Oracle& oracle, const BendersOptions& options,
-                  const Deadline& deadline, const Root& root) {
-  Relaxation relaxation(first, oracle, options, deadline, root);
+                  const Run& run, const Root& root) {
+  Relaxation relaxation(first, oracle, options, run, root);
   double lower = root.bound;
-  std::int64_t pivots = 0;
   for (bool goes_on = true; goes_on && relaxation.begin_iteration();) {
-    const Result master = solve_master(relaxation, options, deadline);
-    pivots += master.pivots;
+    const Result master = solve_master(relaxation, options, run);
     // A best point is feasible in (4.20), so only rounding can then make that infeasible.
     if (master.status == Status::kInfeasible && relaxation.best().empty()) lower = kInfinity;
     if (master.status == Status::kOptimal || master.status == Status::kLimit)
       lower = std::max(lower, relaxation.bound(master.lower_bound));
     if (master.status == Status::kLimit) {
-      if (options.master_solver || deadline.has_passed()) relaxation.end(Status::kLimit);
-      if (!relaxation.has_ended()) lower = search_tree(relaxation, lower, options, deadline);
+      if (options.master_solver || run.has_expired()) relaxation.end(Status::kLimit);
+      if (!relaxation.has_ended()) lower = search_tree(relaxation, lower, options);
     }
 
     // The second part, and then the test (4.22).
@@ -67,9 +64,7 @@ Result run_cycles(const lp::Model& first, Oracle& oracle, const BendersOptions& 
               relaxation.visit(master.solution) && !relaxation.is_settled(lower);
     relaxation.report(lower);
   }
-  Result result = relaxation.conclude(lower);
-  result.pivots += pivots;
-  return result;
+  return relaxation.conclude(lower);
 }
 
 }  // namespace lshaped::decomposition

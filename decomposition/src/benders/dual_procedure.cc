@@ -41,22 +41,22 @@ Dual dual_of(const lp::Model& primal) {
 // Only the costs depend on y, so the primal simplex goes on from the last vertex of P.
 class DualProcedure final : public Procedure {
  public:
-  DualProcedure(Dual dual, int rows, const BendersOptions& options, const Deadline& deadline)
-      : Procedure(dual.model, options, deadline), prices_(std::move(dual.prices)), rows_(rows) {}
+  DualProcedure(Dual dual, int rows, const BendersOptions& options, const Run& run)
+      : Procedure(dual.model, options, run), prices_(std::move(dual.prices)), rows_(rows) {}
 
  private:
-  Findings solve(std::span<const double> shift) override {
+  SubproblemResult solve(std::span<const double> shift) override {
     for (int k = 0; k < std::ssize(prices_); ++k) {
       const auto [row, sign, limit] = prices_[k];
       if (row >= 0) simplex_.set_cost(k, sign * (limit + shift[row]));
     }
     const auto read = [this] { return vertex(); };
-    Status status = run(read);
+    Status status = solve_lp(read);
     if (status == Status::kInfeasible && !is_empty_) {
       // Lemma 4.1: the problem is unbounded if it is feasible, which the cone C₀ decides.
       is_empty_ = true;
       for (int j = 0; j < simplex_.rows(); ++j) simplex_.set_row_bounds(j, 0, 0);
-      status = run(read);
+      status = solve_lp(read);
     }
     if (status == Status::kUnbounded)  // (4.26) or (4.28).
       return {Status::kInfeasible, {multipliers(0, simplex_.solution().ray), vertex()}};
@@ -87,9 +87,8 @@ class DualProcedure final : public Procedure {
 }  // namespace
 
 std::unique_ptr<Procedure> make_dual_procedure(const lp::Model& subproblem,
-                                               const BendersOptions& options,
-                                               const Deadline& deadline) {
-  return std::make_unique<DualProcedure>(dual_of(subproblem), subproblem.rows(), options, deadline);
+                                               const BendersOptions& options, const Run& run) {
+  return std::make_unique<DualProcedure>(dual_of(subproblem), subproblem.rows(), options, run);
 }
 
 }  // namespace lshaped::decomposition

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "decomposition/src/benders/procedure.h"
-#include "lp/src/analysis/variables.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -65,8 +65,8 @@ Relaxed relax(const lp::Model& subproblem, const std::vector<bool>& is_linked,
 class PrimalProcedure final : public Procedure {
  public:
   PrimalProcedure(Relaxed relaxed, const lp::Model& subproblem, const BendersOptions& options,
-                  const Deadline& deadline)
-      : Procedure(relaxed.model, options, deadline),
+                  const Run& run)
+      : Procedure(relaxed.model, options, run),
         sides_(std::move(relaxed.sides)),
         by_rows_(relaxed.model.matrix.transposed()),
         costs_(subproblem.cost),
@@ -75,20 +75,20 @@ class PrimalProcedure final : public Procedure {
         penalty_(options.penalty) {}
 
  private:
-  Findings solve(std::span<const double> shift) override {
+  SubproblemResult solve(std::span<const double> shift) override {
     for (int k = 0; k < std::ssize(sides_); ++k) {
       const auto [row, lower, upper] = sides_[k];
       simplex_.set_row_bounds(k, lower + shift[row], upper + shift[row]);
     }
     const double largest = kLargestPenalty * std::max(1.0, lp::largest_magnitude(costs_));
     for (; penalty_ <= largest; penalty_ *= kRaise) {
-      if (std::optional<Findings> findings = solve_with_penalty()) return *std::move(findings);
+      if (std::optional<SubproblemResult> found = solve_with_penalty()) return *std::move(found);
     }
     return solve_in_two_phases();
   }
 
   // Nothing, if M may be too small.
-  std::optional<Findings> solve_with_penalty() {
+  std::optional<SubproblemResult> solve_with_penalty() {
     const Status status = optimize(1, penalty_);
     if (status == Status::kUnbounded || status == Status::kNumericalFailure) return std::nullopt;
     if (status != Status::kOptimal) return failure(status);
@@ -97,13 +97,13 @@ class PrimalProcedure final : public Procedure {
       const bool is_free = simplex_.basis()[j] == lp::State::kAtZero;
       if ((is_free ? -std::abs(d2[j]) : way(j) * d2[j]) >= -kZeroRate) continue;
       if (!is_feasible()) return std::nullopt;
-      return Findings{Status::kOptimal, {multipliers(1, d_row(1, penalty_))}};
+      return SubproblemResult{Status::kOptimal, {multipliers(1, d_row(1, penalty_))}};
     }
     return separate_components();
   }
 
   // M = +∞. The second phase holds every variable that would raise z at its bound.
-  Findings solve_in_two_phases() {
+  SubproblemResult solve_in_two_phases() {
     Status status = optimize(0, 1);
     if (status != Status::kOptimal) return failure(status);
     const bool feasible = is_feasible();
@@ -139,7 +139,7 @@ class PrimalProcedure final : public Procedure {
   }
 
   // (5.18) to (5.21), at a basis that is optimal for every large M.
-  [[nodiscard]] Findings separate_components() const {
+  [[nodiscard]] SubproblemResult separate_components() const {
     std::vector<double> d = d_row(1, 0);
     const std::vector<double> d2 = d_row(0, 1);
     double least_penalty = 0;  // (5.16). The columns z stand for eᵀu ≤ M, which is no part of P.
@@ -154,7 +154,7 @@ class PrimalProcedure final : public Procedure {
   }
 
   // In (5.28), the rows without an artificial column can be infeasible by themselves.
-  [[nodiscard]] Findings failure(Status status) const {
+  [[nodiscard]] SubproblemResult failure(Status status) const {
     if (status == Status::kInfeasible)
       return {status, {multipliers(0, simplex_.solution().farkas)}};
     return {status == Status::kLimit ? status : Status::kNumericalFailure};
@@ -168,7 +168,7 @@ class PrimalProcedure final : public Procedure {
 
   Status optimize(double weight, double penalty) {
     for (int j = 0; j < simplex_.columns(); ++j) simplex_.set_cost(j, cost(j, weight, penalty));
-    return run([&] { return multipliers(weight, d_row(weight, penalty)); });
+    return solve_lp([&] { return multipliers(weight, d_row(weight, penalty)); });
   }
 
   // The reduced costs of the present basis under such an objective: (5.8).
@@ -216,10 +216,9 @@ class PrimalProcedure final : public Procedure {
 
 std::unique_ptr<Procedure> make_primal_procedure(const lp::Model& subproblem,
                                                  const std::vector<bool>& is_linked,
-                                                 const BendersOptions& options,
-                                                 const Deadline& deadline) {
+                                                 const BendersOptions& options, const Run& run) {
   return std::make_unique<PrimalProcedure>(relax(subproblem, is_linked, options.procedure),
-                                           subproblem, options, deadline);
+                                           subproblem, options, run);
 }
 
 }  // namespace lshaped::decomposition

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "lp/src/deadline.h"
+#include "lshaped/base/internal/run.h"
 #include "lshaped/decomposition/benders.h"
 #include "lshaped/lp/simplex.h"
 
@@ -17,7 +17,7 @@ namespace lshaped::decomposition {
 inline constexpr double kZeroRate = 1e-9;
 
 // What the subproblem says about one y.
-struct Findings {
+struct SubproblemResult {
   Status status = Status::kOptimal;  // Of the problem in x, (5.1).
   // The first is an optimal vertex (1, u) or a ray (0, v) that proves infeasibility. The others
   // are offered: they may be slack, or not even in C.
@@ -28,32 +28,29 @@ struct Findings {
 // shift by s = −F(y), and no bounds of it cross.
 class Procedure {
  public:
-  Procedure(const lp::Model& model, const BendersOptions& options, const Deadline& deadline);
+  Procedure(const lp::Model& model, const BendersOptions& options, const Run& run);
   virtual ~Procedure() = default;
 
-  Findings at(std::span<const double> shift);
-  [[nodiscard]] std::int64_t pivots() const { return simplex_.pivots(); }
+  SubproblemResult at(std::span<const double> shift);
 
  protected:
-  virtual Findings solve(std::span<const double> shift) = 0;
+  virtual SubproblemResult solve(std::span<const double> shift) = 0;
   // Solves the simplex's LP. For §6, `read` gives the multipliers of an intermediate basis.
-  Status run(const std::function<Multipliers()>& read);
+  Status solve_lp(const std::function<Multipliers()>& read);
 
   lp::Simplex simplex_;
 
  private:
-  const Deadline& deadline_;
+  Run run_;
   std::size_t extra_cuts_;
   std::deque<Multipliers> intermediate_;
 };
 
 std::unique_ptr<Procedure> make_dual_procedure(const lp::Model& subproblem,
-                                               const BendersOptions& options,
-                                               const Deadline& deadline);
+                                               const BendersOptions& options, const Run& run);
 // `is_linked` tells the rows that depend on y.
 std::unique_ptr<Procedure> make_primal_procedure(const lp::Model& subproblem,
                                                  const std::vector<bool>& is_linked,
-                                                 const BendersOptions& options,
-                                                 const Deadline& deadline);
+                                                 const BendersOptions& options, const Run& run);
 
 }  // namespace lshaped::decomposition

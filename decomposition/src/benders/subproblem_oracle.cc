@@ -1,12 +1,7 @@
 #include "decomposition/src/benders/subproblem_oracle.h"
 
-#include <numeric>
-
 #include "decomposition/src/benders/cone.h"
-#include "decomposition/src/integer/rows.h"
-#include "decomposition/src/loss.h"
-#include "lp/src/analysis/variables.h"
-#include "lp/src/requirements.h"
+#include "lshaped/decomposition/internal/master.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -15,13 +10,13 @@ constexpr double kConeSlack = 10;  // The kernel's own allowance on the optimali
 
 std::unique_ptr<Procedure> make_procedure(const BendersProblem& problem,
                                           const lp::Model& subproblem, const Linking& linking,
-                                          const BendersOptions& options, const Deadline& deadline) {
+                                          const BendersOptions& options, const Run& run) {
   if (options.procedure == BendersOptions::Procedure::kDual)
-    return make_dual_procedure(subproblem, options, deadline);
+    return make_dual_procedure(subproblem, options, run);
   std::vector<bool> is_linked(subproblem.rows(), false);
   for (const int i : linking.rows()) is_linked[i] = true;
   for (const BendersProblem::RowTerm& term : problem.row_terms) is_linked[term.row] = true;
-  return make_primal_procedure(subproblem, is_linked, options, deadline);
+  return make_primal_procedure(subproblem, is_linked, options, run);
 }
 
 bool has_crossed_bounds(const lp::Model& model) {
@@ -32,13 +27,11 @@ bool has_crossed_bounds(const lp::Model& model) {
 }  // namespace
 
 SubproblemOracle::SubproblemOracle(const BendersProblem& problem, const BendersOptions& options,
-                                   const Deadline& deadline)
-    : problem_(problem),
+                                   const Run& run)
+    : SecondStageOracle(problem, {.kernel = options.kernel}, run),
+      problem_(problem),
       options_(options),
-      deadline_(deadline),
-      linking_(problem.technology),
-      primal_(as_loss(problem.second), {.kernel = options.kernel}),
-      procedure_(make_procedure(problem, primal_.model(), linking_, options, deadline)),
+      procedure_(make_procedure(problem, subproblem_.model(), linking_, options, run)),
       origin_(problem.second.rows(), 0.0) {}
 
 void SubproblemOracle::move_to(std::span<const double> y) {
@@ -52,7 +45,7 @@ void SubproblemOracle::move_to(std::span<const double> y) {
 // (3.2), with tangents for the convex functions.
 std::optional<Cut> SubproblemOracle::cut(Multipliers point) const {
   const std::optional<double> constant =
-      dual_objective(primal_.model(), point, kConeSlack * options_.kernel.optimality_tolerance);
+      dual_objective(subproblem_.model(), point, kConeSlack * options_.kernel.optimality_tolerance);
   if (!constant) return std::nullopt;
   std::vector<double> duals = point.u;
   for (double& dual : duals) dual = -dual;
@@ -74,15 +67,15 @@ Answer SubproblemOracle::at_point(std::span<const double> y, double /*target*/) 
   if (!answer.cuts.empty()) return answer;
 
   move_to(y);
-  Findings findings = procedure_->at(shift_);
-  answer.status = findings.status;
+  SubproblemResult found = procedure_->at(shift_);
+  answer.status = found.status;
   if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible) return answer;
   if (answer.status == Status::kInfeasible) {
     const std::vector<Multipliers> parts =
-        split_ray(primal_.model(), findings.points[0], kZeroRate);
-    if (parts.size() > 1) findings.points.insert(findings.points.end(), parts.begin(), parts.end());
+        split_ray(subproblem_.model(), found.points[0], kZeroRate);
+    if (parts.size() > 1) found.points.insert(found.points.end(), parts.begin(), parts.end());
   }
-  for (Multipliers& point : findings.points) {
+  for (Multipliers& point : found.points) {
     const bool is_first = answer.cuts.empty();
     if (!is_first && point.u0 == 0 && lp::largest_magnitude(point.u) <= kZeroRate) continue;
     std::optional<Cut> made = cut(std::move(point));
@@ -93,19 +86,6 @@ Answer SubproblemOracle::at_point(std::span<const double> y, double /*target*/) 
   return answer;
 }
 
-// Benders takes S to be bounded. Where it is not, this is Step 2′ of Van Slyke and Wets (1969).
-Answer SubproblemOracle::along_ray(std::span<const double> direction) {
-  linking_.shift(direction, shift_);
-  primal_.set_limits(deadline_.remaining());
-  const Support& support = primal_.solve_ray(shift_);
-  if (support.status != Status::kOptimal && support.status != Status::kInfeasible)
-    return {support.status};
-  const int group = support.status == Status::kOptimal ? 0 : Cut::kFeasibility;
-  return {.status = support.status,
-          .value = std::inner_product(shift_.begin(), shift_.end(), support.duals.begin(), 0.0),
-          .cuts = {linking_.cut(group, support.value, support.duals, origin_)}};
-}
-
 std::vector<Cut> SubproblemOracle::starting_cuts() {
   // Tangents may be taken anywhere within the bounds.
   std::vector<double> y = problem_.first.column_lower;
@@ -114,21 +94,20 @@ std::vector<Cut> SubproblemOracle::starting_cuts() {
   std::vector<Cut> cuts;
   if (!problem_.starting_cuts.empty()) move_to(y);
   for (const Multipliers& point : problem_.starting_cuts) {
-    std::optional<Cut> made = cut(point);
-    if (!made) lp::refuse("starting cut", static_cast<int>(cuts.size()), "is not in the cone C");
-    cuts.push_back(*std::move(made));
+    if (std::optional<Cut> made = cut(point)) cuts.push_back(*std::move(made));
   }
   return cuts;
 }
 
-std::optional<SubproblemOracle::Completion> SubproblemOracle::complete(std::span<const double> y) {
-  move_to(y);
-  primal_.set_limits({});
-  if (primal_.solve(shift_).status != Status::kOptimal) return std::nullopt;
-  Completion completion{std::vector<double>(problem_.second.columns()),
-                        primal_.simplex().objective() + loss_.value()};
-  primal_.simplex().get_values(0, completion.x);
-  return completion;
+bool SubproblemOracle::is_in_cone(const lp::Model& subproblem, Multipliers point,
+                                  const Options& options) {
+  return dual_objective(subproblem, point, kConeSlack * options.kernel.optimality_tolerance)
+      .has_value();
+}
+
+std::optional<double> SubproblemOracle::complete(std::vector<double>& y) {
+  const std::optional<double> linear = SecondStageOracle::complete(y);
+  return linear ? std::optional(*linear + loss_.value()) : std::nullopt;
 }
 
 }  // namespace lshaped::decomposition

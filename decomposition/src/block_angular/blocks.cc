@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <string>
 
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
 
@@ -38,7 +37,6 @@ void RowPartition::add_slice(std::span<const lp::Entry> column, int part,
 
 std::vector<Part> split(const BlockAngularProgram& program) {
   const lp::Model& model = program.model;
-  lp::require_size("row_blocks", program.row_blocks.size(), model.rows());
   for (int i = 0; i < model.rows(); ++i) {
     if (program.row_blocks[i] < BlockAngularProgram::kLinking ||
         program.row_blocks[i] >= model.rows())
@@ -62,7 +60,7 @@ std::vector<Part> split(const BlockAngularProgram& program) {
     }
     Part& part = parts[k];
     part.columns.push_back(j);
-    part.model.cost.push_back(lp::sign_of(model.sense) * model.cost[j]);
+    part.model.cost.push_back(model.cost[j]);
     part.model.column_lower.push_back(model.column_lower[j]);
     part.model.column_upper.push_back(model.column_upper[j]);
     partition.add_slice(column, k, part.model.matrix);

@@ -34,7 +34,7 @@ struct Part {
   lp::SparseMatrix links;    // Their entries in the linking rows.
 };
 
-// The blocks and then the linking part, as losses with no constant.
+// The blocks and then the linking part, with no constant.
 // Throws an Error that names the place where the program is not block angular.
 std::vector<Part> split(const BlockAngularProgram& program);
 

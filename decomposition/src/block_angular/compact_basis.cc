@@ -5,13 +5,14 @@
 #include <numeric>
 #include <utility>
 
-#include "lp/src/kkt.h"
-#include "lp/src/transpose.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/matrix_edits.h"
+#include "lshaped/lp/variants.h"
 
 namespace lshaped::decomposition {
 namespace {
 
-std::vector<lp::Factorization::Dependency> factorize_all(lp::Markowitz& lu,
+std::vector<lp::Factorization::Dependency> factorize_all(lp::Factorization& lu,
                                                          const lp::SparseMatrix& square) {
   std::vector<int> all(square.columns());
   std::iota(all.begin(), all.end(), 0);
@@ -20,8 +21,16 @@ std::vector<lp::Factorization::Dependency> factorize_all(lp::Markowitz& lu,
 
 }  // namespace
 
+std::unique_ptr<lp::Factorization> make_compact_basis(std::span<const int> row_blocks) {
+  return std::make_unique<CompactBasis>(row_blocks);
+}
+
+std::unique_ptr<lp::Factorization> CompactBasis::make_sparse_lu() {
+  return lp::with_variants({.factorization = "markowitz"}).factorization();
+}
+
 bool CompactBasis::Piece::factorize() {
-  return matrix.columns() == matrix.rows && factorize_all(lu, matrix).empty();
+  return matrix.columns() == matrix.rows && factorize_all(*lu, matrix).empty();
 }
 
 CompactBasis::CompactBasis(std::span<const int> row_blocks)
@@ -46,7 +55,7 @@ std::vector<lp::Factorization::Dependency> CompactBasis::factorize(const lp::Spa
   for (int block = 0; block < partition_.blocks() && is_compact_; ++block)
     is_compact_ = factorize_block(block);
   is_compact_ = is_compact_ && factorize_working_basis();
-  return is_compact_ ? std::vector<Dependency>() : whole_.factorize(matrix, columns);
+  return is_compact_ ? std::vector<Dependency>() : whole_->factorize(matrix, columns);
 }
 
 // Keeps as many of the block's columns as it has rows, and hands the rest to the working basis.
@@ -62,7 +71,7 @@ bool CompactBasis::factorize_block(int block) {
     // In the transpose, padded to a square, threshold pivoting chooses among those columns.
     lp::SparseMatrix candidates = piece.matrix.transposed();
     while (candidates.columns() < candidates.rows) candidates.close_column();
-    for (const Dependency& spare : factorize_all(piece.lu, candidates))
+    for (const Dependency& spare : factorize_all(*piece.lu, candidates))
       pieces_.back().positions.push_back(std::exchange(piece.positions[spare.row], -1));
     std::erase(piece.positions, -1);
     gather();
@@ -104,7 +113,7 @@ void CompactBasis::solve_piece(int part, const lp::SparseVector& by_rows) {
   std::ranges::transform(partition_.rows(part), piece.work.dense().begin(),
                          [&](int i) { return by_rows[i]; });
   piece.work.reindex();
-  if (piece.work.count() > 0) piece.lu.solve(piece.work);
+  if (piece.work.count() > 0) piece.lu->solve(piece.work);
 }
 
 void CompactBasis::solve_piece_transposed(int part, std::span<const double> by_positions) {
@@ -112,12 +121,12 @@ void CompactBasis::solve_piece_transposed(int part, std::span<const double> by_p
   std::ranges::transform(piece.positions, piece.work.dense().begin(),
                          [&](int position) { return by_positions[position]; });
   piece.work.reindex();
-  if (piece.work.count() > 0) piece.lu.solve_transposed(piece.work);
+  if (piece.work.count() > 0) piece.lu->solve_transposed(piece.work);
 }
 
 // The values of the basic variables: the transposes of the steps below, in the reverse order.
 void CompactBasis::solve(lp::SparseVector& v) {
-  if (!is_compact_) return whole_.solve(v);
+  if (!is_compact_) return whole_->solve(v);
   const std::vector<int>& linking_rows = partition_.rows(partition_.linking());
   result_.clear();
   for (int block = 0; block < partition_.blocks(); ++block) {
@@ -142,7 +151,7 @@ void CompactBasis::solve(lp::SparseVector& v) {
 
 // The simplex multipliers: x by (2.6), and then each yₗ by (2.5).
 void CompactBasis::solve_transposed(lp::SparseVector& v) {
-  if (!is_compact_) return whole_.solve_transposed(v);
+  if (!is_compact_) return whole_->solve_transposed(v);
   const std::span<double> costs = v.dense();
   const Piece& working = pieces_.back();
   for (int k = 0; k < spikes_.columns(); ++k)
@@ -160,10 +169,10 @@ void CompactBasis::solve_transposed(lp::SparseVector& v) {
 }
 
 lp::FactorSize CompactBasis::size() const {
-  if (!is_compact_) return whole_.size();
+  if (!is_compact_) return whole_->size();
   lp::FactorSize total{static_cast<double>(links_.entries.size() + spikes_.entries.size())};
   for (const Piece& piece : pieces_) {
-    const lp::FactorSize size = piece.lu.size();
+    const lp::FactorSize size = piece.lu->size();
     total = {total.nonzeros + size.nonzeros, std::max(total.largest, size.largest)};
   }
   return total;

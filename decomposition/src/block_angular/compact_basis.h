@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "decomposition/src/block_angular/blocks.h"
-#include "lp/src/factor/markowitz.h"
+#include "lshaped/decomposition/internal/block_angular.h"
 
 namespace lshaped::decomposition {
 
@@ -30,11 +30,13 @@ class CompactBasis final : public lp::Factorization {
   [[nodiscard]] bool is_compact() const { return is_compact_; }
 
  private:
+  static std::unique_ptr<lp::Factorization> make_sparse_lu();
+
   // A Bₗ, or the working basis.
   struct Piece {
     std::vector<int> positions;  // Of its columns in the basis.
     lp::SparseMatrix matrix;
-    lp::Markowitz lu;
+    std::unique_ptr<lp::Factorization> lu = make_sparse_lu();
     lp::SparseVector work;
 
     bool factorize();
@@ -52,7 +54,7 @@ class CompactBasis final : public lp::Factorization {
   std::vector<Piece> pieces_;  // By part.
   lp::SparseMatrix links_;     // C and D, by position.
   lp::SparseMatrix spikes_;    // B⁻¹N, with its rows by position.
-  lp::Markowitz whole_;
+  std::unique_ptr<lp::Factorization> whole_ = make_sparse_lu();
   bool is_compact_ = true;
 
   const lp::SparseMatrix* matrix_ = nullptr;  // These two are set during factorize() only.

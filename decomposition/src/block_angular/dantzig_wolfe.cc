@@ -6,29 +6,21 @@
 #include <utility>
 
 #include "decomposition/src/block_angular/blocks.h"
-#include "lp/src/deadline.h"
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
-#include "lshaped/lp/error.h"
-#include "lshaped/lp/simplex.h"
+#include "lshaped/decomposition/internal/block_angular.h"
+#include "lshaped/decomposition/internal/bounds.h"
+#include "lshaped/decomposition/internal/cut_pool.h"
+#include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
 namespace {
 
-constexpr double kLeastGap = 1e-10;  // Rounding keeps the bounds from closing further.
-// The master must price its columns more exactly than the blocks that proposed them.
-constexpr double kTighter = 1e-2;
-constexpr double kCancelled = 1e-12;  // A sum this small beside its terms is zero.
 // A column breaks a proof of infeasibility only by more than this, relative to its terms.
-constexpr double kLeastBreach = 1e-9;
+constexpr double kFarkasTolerance = 1e-9;
 // The recovered point gathers the errors of the master and the blocks, each within the tolerance.
 constexpr double kRecoverySlack = 10;
 constexpr int kMostIdleRounds = 20;  // In a row in which the master makes no pivot.
-
-lp::Options without_callback(lp::Options kernel) {
-  kernel.on_iteration = nullptr;
-  return kernel;
-}
 
 // The linking part, with a convexity row for each block: (33) of Van Slyke and Wets (1969).
 lp::Model first_master(const std::vector<Part>& parts, double constant) {
@@ -46,20 +38,19 @@ std::vector<lp::Entry> nonzeros(std::span<const double> v) {
   return entries;
 }
 
-// Works on the objective as a loss. A step returns a status to end the run.
+// For a minimisation. A step returns a status to end the run.
 class ColumnGeneration {
  public:
-  ColumnGeneration(const BlockAngularProgram& program, const DantzigWolfeOptions& options)
-      : model_(program.model),
+  ColumnGeneration(const lp::Model& model, std::vector<Part> parts,
+                   const DantzigWolfeOptions& options, const Run& run)
+      : model_(model),
         options_(options),
-        deadline_(options.limits),
-        sign_(lp::sign_of(model_.sense)),
-        parts_(split(program)),
+        run_(run),
+        parts_(std::move(parts)),
         links_(parts_.back().model.rows()),
-        master_(first_master(parts_, sign_ * model_.constant), without_callback(options.kernel)) {
-    for (int k = 0; k < blocks(); ++k)
-      simplexes_.emplace_back(parts_[k].model, without_callback(options.kernel));
-    if (!options.start.empty()) lp::require_size("the start", options.start.size(), links_);
+        master_(first_master(parts_, model_.constant), options.kernel),
+        bounds_{options.gap} {
+    for (int k = 0; k < blocks(); ++k) simplexes_.emplace_back(parts_[k].model, options.kernel);
   }
 
   DantzigWolfeResult run() {
@@ -67,16 +58,14 @@ class ColumnGeneration {
     std::optional<Status> status;
     while (!status) {
       status = iterate();
-      const auto [lower, upper] = own_bounds();
-      if (options_.on_progress)
-        options_.on_progress({result_.iterations, lower, upper, static_cast<int>(offers_.size())});
+      bounds_.report(run_, static_cast<int>(proposals_.size()));
     }
     return conclude(*status);
   }
 
  private:
   // What a column of the master stands for, in its block's columns.
-  struct Offer {
+  struct BlockSolution {
     int block = 0;
     std::vector<lp::Entry> values;
   };
@@ -88,42 +77,27 @@ class ColumnGeneration {
   };
 
   [[nodiscard]] int blocks() const { return static_cast<int>(parts_.size()) - 1; }
-  [[nodiscard]] double tolerance() const {
-    return std::max(options_.gap, kLeastGap) * std::max(1.0, std::abs(upper_));
-  }
-  [[nodiscard]] bool is_closed() const {
-    return upper_ < kInfinity && upper_ - lower_ <= tolerance();
-  }
 
   std::optional<Status> iterate() {
-    const bool is_first = result_.iterations == 0;
+    const bool is_first = !std::exchange(has_opened_, true);
     const Status status = is_first ? Status::kOptimal : solve_master();
     if (status != Status::kOptimal && status != Status::kInfeasible) return status;
-    if (status == Status::kInfeasible && upper_ < kInfinity) return Status::kNumericalFailure;
-    if (is_closed()) return Status::kOptimal;
-    if (result_.iterations >= options_.limits.iteration_limit || deadline_.has_passed())
-      return Status::kLimit;
+    if (status == Status::kInfeasible && bounds_.upper < kInfinity)
+      return Status::kNumericalFailure;
+    if (bounds_.are_closed()) return Status::kOptimal;
+    if (!run_.begin_iteration()) return Status::kLimit;
     if (idle_rounds_ > kMostIdleRounds) return Status::kNumericalFailure;
-    ++result_.iterations;
     if (is_first) return open();
     return status == Status::kInfeasible ? seek_feasibility() : improve();
   }
 
   Status solve_master() {
     master_.add_columns(std::exchange(fresh_, {}));
-    const lp::Options& kernel = options_.kernel;
     const std::int64_t pivots = master_.pivots();
-    Status status = Status::kLimit;
-    for (const double share : {kTighter, 1.0}) {
-      master_.set_limits(deadline_.remaining());
-      master_.set_tolerances(share * kernel.feasibility_tolerance,
-                             share * kernel.optimality_tolerance);
-      status = master_.solve();
-      if (status == Status::kOptimal || status == Status::kLimit) break;
-    }
+    const Status status = MasterTolerances(options_.kernel).solve(master_, run_);
     idle_rounds_ = master_.pivots() > pivots ? 0 : idle_rounds_ + 1;
     if (status == Status::kOptimal || status == Status::kUnbounded) {
-      upper_ = master_.objective();
+      bounds_.upper = master_.objective();
       weights_.resize(master_.columns());
       master_.get_values(0, weights_);
     }
@@ -133,7 +107,6 @@ class ColumnGeneration {
   // Each block makes its first proposal, at the starting prices.
   std::optional<Status> open() {
     std::vector<double> prices = options_.start;
-    for (double& price : prices) price *= sign_;
     prices.resize(links_, 0.0);
     for (int k = 0; k < blocks(); ++k) {
       const lp::Solution answer = ask(k, prices, 1);
@@ -158,7 +131,7 @@ class ColumnGeneration {
       } else if (answer.status != Status::kOptimal) {
         return interrupted(answer.status);
       } else if (proof[links_ + k] - answer.objective >
-                 kLeastBreach * std::max(1.0, std::abs(answer.objective))) {
+                 kFarkasTolerance * std::max(1.0, std::abs(answer.objective))) {
         propose(k, answer.values, false);
       }
     }
@@ -169,10 +142,10 @@ class ColumnGeneration {
   std::optional<Status> improve() {
     std::vector<double> duals(master_.rows());
     master_.get_reduced_costs(master_.columns(), duals);
-    Prices prices{{duals.begin(), duals.begin() + links_}, upper_};
+    Prices prices{{duals.begin(), duals.begin() + links_}, bounds_.upper};
     for (int k = 0; k < blocks(); ++k) prices.linking_part -= duals[links_ + k];
 
-    if (options_.smoothing > 0 && lower_ > -kInfinity) {
+    if (options_.smoothing > 0 && bounds_.lower > -kInfinity) {
       Prices smooth = prices;
       for (int i = 0; i < links_; ++i)
         smooth.links[i] = std::lerp(prices.links[i], best_.links[i], options_.smoothing);
@@ -198,13 +171,14 @@ class ColumnGeneration {
       const double reduced_cost = lp::dot(parts_[k].model.cost, answer.values) -
                                   lp::dot(lp::times(parts_[k].links, answer.values), duals) -
                                   duals[links_ + k];
-      if (reduced_cost < -kTighter * tolerance() / blocks()) propose(k, answer.values, false);
+      if (reduced_cost < -kTighter * bounds_.tolerance() / blocks())
+        propose(k, answer.values, false);
     }
-    if (bound > lower_) {
-      lower_ = bound;
+    if (bound > bounds_.lower) {
+      bounds_.lower = bound;
       best_ = prices;
     }
-    return is_closed() ? std::optional(Status::kOptimal) : std::nullopt;
+    return bounds_.are_closed() ? std::optional(Status::kOptimal) : std::nullopt;
   }
 
   // A block that once had a point cannot turn out infeasible.
@@ -218,8 +192,7 @@ class ColumnGeneration {
     lp::Simplex& simplex = simplexes_[block];
     for (int j = 0; j < part.model.columns(); ++j)
       simplex.set_cost(j, weight * part.model.cost[j] - lp::dot(part.links.column(j), prices));
-    simplex.set_limits(deadline_.remaining());
-    simplex.solve();
+    lp::solve(simplex, run_);
     return simplex.solution();
   }
 
@@ -244,15 +217,14 @@ class ColumnGeneration {
         terms[i] += std::abs(value) * std::max(1.0, std::abs(values[j]));
       }
     }
-    for (int i = 0; i < links_; ++i) use[i] = std::abs(use[i]) > kCancelled * terms[i] ? use[i] : 0;
+    for (int i = 0; i < links_; ++i) use[i] = std::abs(use[i]) > kRounding * terms[i] ? use[i] : 0;
 
     lp::Column& column = fresh_.emplace_back(
         lp::Column{.cost = lp::dot(part.model.cost, values), .entries = nonzeros(use)});
-    if (options_.on_proposal)
-      options_.on_proposal({block, is_ray, sign_ * column.cost + 0.0, column.entries});
+    if (options_.on_proposal) options_.on_proposal({block, is_ray, column.cost, column.entries});
     if (!is_ray) column.entries.push_back({links_ + block, 1});
-    offers_.push_back({block, nonzeros(values)});
-    ++(is_ray ? result_.feasibility_cuts : result_.optimality_cuts);
+    proposals_.push_back({block, nonzeros(values)});
+    rays_ += is_ray ? 1 : 0;
   }
 
   // The master's own columns, and each block's proposals in the master's mix.
@@ -261,77 +233,93 @@ class ColumnGeneration {
     const std::vector<int>& own = parts_.back().columns;
     for (std::size_t j = 0; j < own.size(); ++j) x[own[j]] = weights_[j];
     for (std::size_t k = 0; own.size() + k < weights_.size(); ++k) {
-      for (const auto [j, value] : offers_[k].values)
-        x[parts_[offers_[k].block].columns[j]] += weights_[own.size() + k] * value;
+      for (const auto [j, value] : proposals_[k].values)
+        x[parts_[proposals_[k].block].columns[j]] += weights_[own.size() + k] * value;
     }
     return x;
   }
 
-  [[nodiscard]] std::pair<double, double> own_bounds() const {
-    const double lower = std::min(lower_, upper_);
-    return sign_ < 0 ? std::pair(-upper_, -lower) : std::pair(lower, upper_);
-  }
-
   DantzigWolfeResult conclude(Status status) {
-    if (upper_ < kInfinity) {
-      result_.solution = recover();
-      upper_ = sign_ * (model_.constant + lp::dot(model_.cost, result_.solution));
-      if (!lp::is_feasible(model_, result_.solution,
-                           kRecoverySlack * options_.kernel.feasibility_tolerance)) {
-        result_.solution.clear();
-        upper_ = kInfinity;
-        if (status != Status::kLimit) status = Status::kNumericalFailure;
+    if (std::exchange(bounds_.upper, kInfinity) < kInfinity) {
+      const std::vector<double> x = recover();
+      if (lp::is_feasible(model_, x, kRecoverySlack * options_.kernel.feasibility_tolerance)) {
+        bounds_.offer(x, model_.constant + lp::dot(model_.cost, x));
+      } else if (status != Status::kLimit) {
+        status = Status::kNumericalFailure;
       }
     }
-    // A bound well above a value that was attained cannot be right either.
-    const double agreement = std::max(tolerance(), 1e-6 * std::max(1.0, std::abs(upper_)));
-    if (status == Status::kOptimal && !(std::abs(upper_ - lower_) <= agreement))
+    if (status == Status::kOptimal && bounds_.upper - bounds_.lower > bounds_.discrepancy())
       status = Status::kNumericalFailure;
-
-    result_.status = status;
-    result_.objective = sign_ * upper_;
-    if (status == Status::kNumericalFailure) lower_ = -kInfinity;
-    if (lower_ > -kInfinity) result_.prices = best_.links;
-    for (double& price : result_.prices) price = sign_ * price + 0.0;
-    if (status == Status::kInfeasible) lower_ = kInfinity;
-    if (status == Status::kUnbounded) upper_ = -kInfinity;
-    std::tie(result_.lower_bound, result_.upper_bound) = own_bounds();
-    result_.pivots = master_.pivots();
-    for (const lp::Simplex& simplex : simplexes_) result_.pivots += simplex.pivots();
-    return result_;
+    DantzigWolfeResult result{bounds_.result(status)};
+    if (result.status != Status::kNumericalFailure) result.prices = best_.links;
+    result.feasibility_cuts = rays_;
+    result.optimality_cuts = std::ssize(proposals_) - rays_;
+    return result;
   }
 
   const lp::Model& model_;
   const DantzigWolfeOptions& options_;
-  Deadline deadline_;
-  double sign_;
+  const Run& run_;
   std::vector<Part> parts_;
   int links_;  // The number of linking rows.
   lp::Simplex master_;
   std::vector<lp::Simplex> simplexes_;  // Of the blocks.
 
-  std::vector<Offer> offers_;
+  std::vector<BlockSolution> proposals_;
   std::vector<lp::Column> fresh_;  // The last of those, which the master does not have yet.
   std::vector<double> weights_;    // The master's last feasible point.
-  double upper_ = kInfinity;
-  double lower_ = -kInfinity;
-  Prices best_;  // Those that gave that bound.
+  Bounds bounds_;
+  Prices best_;  // Those that gave the lower bound.
   int idle_rounds_ = 0;
-  DantzigWolfeResult result_;
+  std::int64_t rays_ = 0;
+  bool has_opened_ = false;
 };
 
 }  // namespace
 
-DantzigWolfeResult solve(const BlockAngularProgram& program, const DantzigWolfeOptions& options) {
-  lp::require_solvable(program.model, options.kernel);
-  lp::require_gap(options.gap);
+DantzigWolfeResult solve(const BlockAngularProgram& program, const DantzigWolfeOptions& options,
+                         const Run& run) {
+  const lp::Model& model = program.model;
+  lp::require_solvable(model, options.kernel);
+  lp::require_size("row_blocks", program.row_blocks.size(), model.rows());
+  require_options(options, static_cast<int>(std::ranges::count(program.row_blocks,
+                                                               BlockAngularProgram::kLinking)));
   if (!(options.smoothing >= 0 && options.smoothing < 1))
     throw Error("the smoothing must be at least 0 and below 1");
-  for (int i = 0; i < std::ssize(options.start); ++i)
-    lp::require_finite("the start's element", i, options.start[i]);
   for (const std::vector<double>& point : options.points)
-    lp::require_size("a starting point", point.size(), program.model.columns());
-  return ColumnGeneration(program, options).run();
+    lp::require_size("a starting point", point.size(), model.columns());
+
+  const PreparedModel prepared(model, options.kernel, run, {});
+  const lp::Units& units = prepared.units();
+  std::vector<double> link_units;
+  std::vector<double> price_units;
+  for (int i = 0; i < model.rows(); ++i) {
+    if (program.row_blocks[i] != BlockAngularProgram::kLinking) continue;
+    link_units.push_back(units.of(model.columns() + i));
+    price_units.push_back(units.objective / link_units.back());
+  }
+  DantzigWolfeOptions converted = options;
+  prepare(converted, price_units, {});
+  for (std::vector<double>& point : converted.points) lp::divide(point, units.variables);
+  if (options.on_proposal) {
+    converted.on_proposal = [&](Proposal proposal) {
+      proposal.cost = units.own_objective(proposal.cost);
+      for (auto& [i, value] : proposal.entries) value *= link_units[i];
+      options.on_proposal(proposal);
+    };
+  }
+  DantzigWolfeResult result = prepared.solve([&](const lp::Model& relaxed, lp::Deferral) {
+    return ColumnGeneration(relaxed, split({relaxed, program.row_blocks}), converted,
+                            prepared.run())
+        .run();
+  });
+  for (std::size_t i = 0; i < result.prices.size(); ++i)
+    result.prices[i] = result.prices[i] * price_units[i] + 0.0;
+  return result;
+}
+
+DantzigWolfeResult solve(const BlockAngularProgram& program, const DantzigWolfeOptions& options) {
+  return solve(program, options, start_run(options.limits, options.on_progress));
 }
 
 }  // namespace lshaped::decomposition

@@ -1,7 +1,8 @@
-#include "decomposition/src/integer/tree.h"
-#include "lp/src/far_bounds.h"
-#include "lp/src/units.h"
 #include "lshaped/decomposition/integer.h"
+
+#include "lshaped/decomposition/internal/cutting_planes.h"
+#include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/decomposition/internal/tree_search.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -14,39 +15,39 @@ class NoOracle final : public Oracle {
   Answer along_ray(std::span<const double> /*direction*/) override { return {}; }
 };
 
-Result search(const lp::Model& model, const Options& options) {
-  NoOracle oracle;
-  return search_tree(model, oracle, options, Deadline(options.limits), {});
-}
-
-Result search_in_units(const lp::Model& model, Options options) {
-  const std::vector<double> units = lp::UnitFit(model).units();
-  if (units.empty()) return search(model, options);
-  lp::divide(options.start, units);
-  Result result = search(lp::in_units(model, units), options);
-  lp::multiply(result.solution, units);
-  return result;
-}
-
 }  // namespace
 
-Result branch_and_bound(const lp::Model& model, const Options& options) {
-  require_searchable(model, options);
-  if (!options.kernel.scaling) return search(model, options);
-  const auto run = [&](const lp::Model& relaxed, const Limits& limits) {
-    Options rest = options;
-    rest.limits = limits;
-    return search_in_units(relaxed, rest);
-  };
-  return lp::solve_near_first(model, options.limits, run, &Result::solution, &Result::iterations);
+Result branch_and_bound(const lp::Model& model, const Options& options, const Run& run) {
+  const PreparedModel prepared(model, options.kernel, run, {});
+  const Options converted = prepared.convert(options, model.columns(), model.rows());
+  return prepared.solve([&](const lp::Model& relaxed, lp::Deferral /*deferral*/) {
+    NoOracle oracle;
+    return search_tree(relaxed, oracle, converted, prepared.run(), {});
+  });
 }
 
-Result branch_and_bound(const lp::Model& master, Oracle& oracle, const Options& options,
-                        Stabilization stabilization) {
-  require_searchable(master, options);
-  const Deadline deadline(options.limits);
-  return search_tree(master, oracle, options, deadline,
-                     solve_root(master, oracle, options, deadline, stabilization));
+Result branch_and_bound(const lp::Model& model, const Options& options) {
+  lp::validate(model);
+  require_options(options, model.columns());
+  return branch_and_bound(model, options, start_run(options.limits, options.on_progress));
+}
+
+Root solve_root(const lp::Model& model, Oracle& oracle, Options options, const Run& run,
+                Stabilization stabilization) {
+  // The tail of the relaxation is not worth having: branching moves the point anyway.
+  constexpr double kRootGap = 1e-5;
+  constexpr std::int64_t kMostIterations = 1000;
+  options.gap = std::max(options.gap, kRootGap);
+  CuttingPlanes planes(model, oracle, options,
+                       run.inner(std::min(run.iteration_limit(), kMostIterations)),
+                       step_rule(stabilization));
+  Root root;
+  for (bool goes_on = true; goes_on;) {
+    goes_on = planes.step();
+    root.cuts.insert(root.cuts.end(), planes.last_cuts().begin(), planes.last_cuts().end());
+  }
+  root.bound = planes.finish().lower_bound;
+  return root;
 }
 
 }  // namespace lshaped::decomposition

@@ -10,8 +10,8 @@ namespace {
 
 // Columns can push each other's bounds for ever, so the visits per row are limited.
 constexpr std::size_t kMostVisits = 8;
-constexpr double kLargestBound = 1e7;  // Beyond this, an implied bound only harms the LP.
-constexpr double kRounding = 1e-15;    // Of a sum, relative to its terms.
+constexpr double kLargestBound = 1e7;        // Beyond this, an implied bound only harms the LP.
+constexpr double kActivityRounding = 1e-15;  // Of a sum, relative to its terms.
 
 }  // namespace
 
@@ -110,7 +110,7 @@ bool Domain::propagate(int row, double sign, double limit) {
   }
   const double allowed = slack + allowance(tolerance_, size);
   if (unbounded < 0 && allowed < 0) return false;
-  slack += kRounding * size;
+  slack += kActivityRounding * size;
   if (unbounded < 0) slack = std::max(slack, 0.0);
 
   for (const auto [j, value] : rows_.column(row)) {

@@ -5,8 +5,9 @@
 #include <optional>
 
 #include "decomposition/src/integer/rows.h"
-#include "lp/src/analysis/variables.h"
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -14,7 +15,6 @@ namespace {
 constexpr double kLeastFraction = 0.01;     // The formula divides by it, and so magnifies errors.
 constexpr double kRowError = 1e-9;          // Of a basic variable's entry in a usable tableau row.
 constexpr double kLargestSum = 1e8;         // Of terms whose fractional part still means something.
-constexpr double kCancelled = 1e-13;        // Relative to the largest coefficient.
 constexpr double kLeastCoefficient = 1e-6;  // Likewise. Smaller ones are relaxed away.
 constexpr double kSafety = 1e-9;            // A cut gives way by this share of its terms.
 constexpr double kLeastDepth = 1e-5;        // The distance from the point to the cut.
@@ -125,12 +125,12 @@ class Separator {
 }  // namespace
 
 std::vector<Cut> gomory_cuts(const lp::Simplex& simplex, std::vector<bool> is_integer,
-                             const Deadline& deadline) {
+                             const Run& run) {
   const Separator separator(simplex, std::move(is_integer));
   std::vector<Cut> found;
   std::vector<std::pair<double, std::size_t>> ranking;
   for (const int position : separator.sources()) {
-    if (deadline.has_passed()) break;
+    if (run.has_expired()) break;
     std::optional<Cut> cut = separator.cut(position);
     const double depth = cut ? separator.depth(*cut) : 0;
     if (!cut || depth < kLeastDepth) continue;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lp/src/deadline.h"
+#include "lshaped/base/internal/run.h"
 #include "lshaped/decomposition/oracle.h"
 #include "lshaped/lp/simplex.h"
 
@@ -11,6 +11,6 @@ namespace lshaped::decomposition {
 // The deepest of Gomory's mixed-integer cuts from the rows of an optimal tableau, as feasibility
 // cuts. They hold within the simplex's present bounds. `is_integer` may stop short of the columns.
 std::vector<Cut> gomory_cuts(const lp::Simplex& simplex, std::vector<bool> is_integer,
-                             const Deadline& deadline);
+                             const Run& run);
 
 }  // namespace lshaped::decomposition

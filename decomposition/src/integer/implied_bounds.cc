@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kLeastShift = 1e-3;  // Of a bound, relative to its size, that is worth a row.
 
-std::vector<lp::Row> probe(const lp::Model& model, double tolerance, const Deadline& deadline) {
+std::vector<lp::Row> probe(const lp::Model& model, double tolerance, const Run& run) {
   const lp::Model rounded = strengthened(model, tolerance);
   const std::vector<bool> is_integer = integer_flags(model);
   std::vector<lp::Row> rows;
@@ -20,7 +20,7 @@ std::vector<lp::Row> probe(const lp::Model& model, double tolerance, const Deadl
   domain.make_global();
 
   for (const int y : model.integer_columns) {
-    if (domain.lower(y) != 0 || domain.upper(y) != 1 || deadline.has_passed()) continue;
+    if (domain.lower(y) != 0 || domain.upper(y) != 1 || run.has_expired()) continue;
     for (const double value : {0.0, 1.0}) {
       std::vector<Domain::Bounds> changes;
       if (domain.tighten({y, value, value})) changes = domain.changes();
@@ -44,9 +44,9 @@ std::vector<lp::Row> probe(const lp::Model& model, double tolerance, const Deadl
 
 }  // namespace
 
-lp::Model with_implied_bounds(lp::Model model, double tolerance, const Deadline& deadline) {
+lp::Model with_implied_bounds(lp::Model model, double tolerance, const Run& run) {
   lp::SparseMatrix by_rows = model.matrix.transposed();
-  for (const lp::Row& row : probe(model, tolerance, deadline)) {
+  for (const lp::Row& row : probe(model, tolerance, run)) {
     model.add_row(row.lower, row.upper);
     by_rows.add_column(row.entries);
   }

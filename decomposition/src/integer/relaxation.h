@@ -5,15 +5,15 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/integer/root.h"
-#include "decomposition/src/master.h"
+#include "lshaped/decomposition/internal/master.h"
+#include "lshaped/decomposition/internal/tree_search.h"
 
 namespace lshaped::decomposition {
 
-// The LP that bounds an integer program from below, with the oracle that refines it and the best
-// integer point so far. It is a minimisation, in the model's columns and then each θ.
+// The master of an integer program: the LP that bounds it from below, with the oracle that refines
+// it and the best integer point so far. A point has the model's columns, and then each θ.
 // A search, by a tree or by cycles, only has to choose the points.
-class Relaxation {
+class Relaxation : private Oracle {
  public:
   // A basis that outlives the addition of cuts.
   struct Snapshot {
@@ -21,11 +21,12 @@ class Relaxation {
     int removals = -1;
   };
 
-  Relaxation(const lp::Model& model, Oracle& oracle, const Options& options,
-             const Deadline& deadline, const Root& root);
+  Relaxation(const lp::Model& model, Oracle& oracle, const Options& options, const Run& run,
+             const Root& root);
 
   // Strengthened, and without θ.
   [[nodiscard]] const lp::Model& model() const { return model_; }
+  [[nodiscard]] const Run& run() const { return run_; }
   [[nodiscard]] Master& master() { return master_; }
   [[nodiscard]] lp::Simplex& simplex() { return master_.simplex(); }
 
@@ -45,7 +46,7 @@ class Relaxation {
   // Asks the oracle about the LP's solution, fractional as it is. Returns whether cuts were added.
   bool refine();
   // The best point with its θs; empty if there is none.
-  [[nodiscard]] const std::vector<double>& best() const { return best_; }
+  [[nodiscard]] std::vector<double> best() const;
   // Whether nothing above this bound can improve on the best point by more than the gap.
   [[nodiscard]] bool is_settled(double bound) const;
   // Any point that is better than the best has at most this objective.
@@ -60,39 +61,31 @@ class Relaxation {
   bool begin_iteration();
   void end(Status status) { ending_ = ending_.value_or(status); }
   [[nodiscard]] bool has_ended() const { return ending_.has_value(); }
-  [[nodiscard]] std::int64_t iterations() const { return result_.iterations; }
   // `lower` bounds every point that the search has not found worse than the best.
-  void report(double lower) const;
-  [[nodiscard]] Result conclude(double lower) const;
+  void report(double lower);
+  Result conclude(double lower);
 
  private:
-  bool follow_ray();
-  [[nodiscard]] std::span<const double> estimates_in(std::span<const double> point) const;
-  Answer ask(std::span<const double> x, std::span<const double> estimates);
-  bool add_violated(std::vector<Cut> cuts, std::span<const double> x,
-                    std::span<const double> estimates);
-  void accept(std::vector<double> x, double objective, const Answer& answer);
-  void add(std::vector<Cut> cuts);
-  [[nodiscard]] double tolerance(double objective) const;
-  [[nodiscard]] Progress progress(double lower) const;
+  // The oracle's answers, with their feasibility cuts tightened by integrality.
+  Answer at_point(std::span<const double> x, double target) override;
+  Answer along_ray(std::span<const double> direction) override;
+  [[nodiscard]] Answer tightened(Answer answer) const;
+
+  Answer ask(std::span<const double> point, Trial trial);
+  [[nodiscard]] double upper() const { return master_.bounds.upper; }
 
   const lp::Model& original_;
   Oracle& oracle_;
   const Options& options_;
-  const Deadline& deadline_;
+  Run run_;
   lp::Model model_;
   std::vector<bool> is_integer_;
   Master master_;
-  double step_;  // Between the objective's values, or 0.
-
-  double upper_ = kInfinity;
-  std::vector<double> best_;
+  double step_;         // Between the objective's values, or 0.
   bool falls_ = false;  // Along a ray, so that one feasible point proves unboundedness.
   std::vector<double> last_point_;
-  std::vector<double> last_ray_;
   int removals_ = 0;
   std::optional<Status> ending_;
-  Result result_;
 };
 
 }  // namespace lshaped::decomposition

@@ -13,12 +13,6 @@ inline constexpr double kIntegrality = 1e-6;
 
 std::vector<bool> integer_flags(const lp::Model& model);
 
-inline double value_at(const Cut& cut, std::span<const double> x) {
-  double sum = cut.constant;
-  for (const auto [j, value] : cut.slope) sum += value * x[j];
-  return sum;
-}
-
 // The greatest number of which entries·x is a multiple at every integer point, or 0 if unknown.
 double granularity(std::span<const lp::Entry> entries, const std::vector<bool>& is_integer);
 

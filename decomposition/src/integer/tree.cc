@@ -17,7 +17,7 @@ namespace {
 constexpr int kMostGomoryRounds = 20;
 constexpr double kTailingOff = 0.02;  // A round's share of all rounds' gain.
 constexpr int kMostRefinements = 10;
-constexpr double kFairShare = 0.05;
+constexpr double kLeastGapClosed = 0.05;
 constexpr double kDivingShare = 0.05;  // Of the simplex's work.
 // A plunge goes on while its bound is within this share of the gap from the least one.
 constexpr double kPlungeReach = 0.5;
@@ -36,9 +36,8 @@ struct Node {
 // Takes the open node of least bound and plunges from it, since a child's LP is nearly solved.
 class Tree {
  public:
-  Tree(Relaxation& relaxation, const Options& options, const Deadline& deadline)
+  Tree(Relaxation& relaxation, const Options& options)
       : options_(options),
-        deadline_(deadline),
         relaxation_(relaxation),
         domain_(relaxation.model(), options.kernel.feasibility_tolerance, &relaxation.simplex()),
         pseudocosts_(relaxation.model().columns()) {}
@@ -158,7 +157,7 @@ class Tree {
       if (!relaxation_.refine()) break;
       if (!solve(node)) return false;
       const double gap = std::min(relaxation_.cutoff() - before, std::abs(before));
-      if (relaxation_.simplex().objective() - before < kFairShare * gap) break;
+      if (relaxation_.simplex().objective() - before < kLeastGapClosed * gap) break;
     }
     return true;
   }
@@ -171,7 +170,7 @@ class Tree {
     for (int round = 0; round < kMostGomoryRounds; ++round) {
       const double before = simplex.objective();
       const std::vector<Cut> cuts =
-          gomory_cuts(simplex, integer_flags(relaxation_.model()), deadline_);
+          gomory_cuts(simplex, integer_flags(relaxation_.model()), relaxation_.run());
       if (cuts.empty()) break;
       relaxation_.master().add(cuts);
       if (!solve(root) || !refine(root)) return false;
@@ -194,10 +193,10 @@ class Tree {
 
   // It happens once in a node at most, so it cannot make the node's rounds of cuts cycle.
   void thin_out_cuts() {
-    const Master& master = relaxation_.master();
-    if (options_.cut_removal == CutRemoval::kNone || master.cuts() <= most_cuts_) return;
+    const int cuts = relaxation_.master().pool().size();
+    if (options_.cut_removal == CutRemoval::kNone || cuts <= most_cuts_) return;
     relaxation_.remove_slack_cuts(options_.cut_removal == CutRemoval::kMurty ? 1 : kCutAge);
-    most_cuts_ = master.cuts() + master.cuts() / 2 + kSpareCuts;
+    most_cuts_ = 3 * relaxation_.master().pool().size() / 2 + kSpareCuts;
   }
 
   // A nonbasic column cannot move so far that its reduced cost alone exceeds the cutoff.
@@ -232,7 +231,6 @@ class Tree {
   }
 
   const Options& options_;
-  const Deadline& deadline_;
   Relaxation& relaxation_;
   Domain domain_;
   Pseudocosts pseudocosts_;
@@ -245,15 +243,14 @@ class Tree {
 
 }  // namespace
 
-double search_tree(Relaxation& relaxation, double bound, const Options& options,
-                   const Deadline& deadline) {
-  return Tree(relaxation, options, deadline).search(bound);
+double search_tree(Relaxation& relaxation, double bound, const Options& options) {
+  return Tree(relaxation, options).search(bound);
 }
 
-Result search_tree(const lp::Model& model, Oracle& oracle, const Options& options,
-                   const Deadline& deadline, const Root& root) {
-  Relaxation relaxation(model, oracle, options, deadline, root);
-  return relaxation.conclude(search_tree(relaxation, root.bound, options, deadline));
+Result search_tree(const lp::Model& model, Oracle& oracle, const Options& options, const Run& run,
+                   const Root& root) {
+  Relaxation relaxation(model, oracle, options, run, root);
+  return relaxation.conclude(search_tree(relaxation, root.bound, options));
 }
 
 }  // namespace lshaped::decomposition

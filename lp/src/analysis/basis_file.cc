@@ -5,10 +5,10 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "lp/src/analysis/variables.h"
-#include "lp/src/requirements.h"
-#include "lp/src/text/lines.h"
-#include "lp/src/text/words.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/base/internal/text/words.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 namespace {

@@ -1,9 +1,11 @@
-#include <algorithm>
 #include <cmath>
 
-#include "lp/src/analysis/variables.h"
-#include "lp/src/deadline.h"
+#include "lshaped/base/internal/deadline.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/huge_bounds.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/units.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 namespace {
@@ -14,8 +16,8 @@ using Bound = Conflict::Bound;
 // conflict. Each Farkas proof on the way also drops all the bounds that it does not use.
 class Filter {
  public:
-  Filter(const Model& model, const Options& options)
-      : deadline_(options.limits), simplex_(model, options), by_rows_(model.matrix.transposed()) {
+  Filter(const Model& model, const Options& options, const Deadline& deadline)
+      : deadline_(deadline), simplex_(model, options), by_rows_(model.matrix.transposed()) {
     for (int j = 0; j < model.columns(); ++j) simplex_.set_cost(j, 0);
     for (int j = 0; j < model.columns() + model.rows(); ++j) {
       bounds_.push_back({simplex_.lower(j), simplex_.upper(j)});
@@ -88,7 +90,18 @@ class Filter {
 }  // namespace
 
 Conflict find_conflict(const Model& model, const Options& options) {
-  return Filter(model, options).run();
+  require_solvable(model, options);
+  const Deadline deadline(options.limits);
+  if (!options.scaling) return Filter(model, options, deadline).run();
+  // A conflict of a relaxation is one of the model.
+  const Model prepared = Units{UnitFit(model).units()}.convert(model);
+  HugeBounds huge;
+  huge.add(prepared);
+  for (const Deferral& deferral : huge.tiers()) {
+    Conflict conflict = Filter(deferral.applied_to(prepared), options, deadline).run();
+    if (!conflict.bounds.empty()) return conflict;
+  }
+  return {};
 }
 
 }  // namespace lshaped::lp

@@ -3,11 +3,11 @@
 #include <limits>
 #include <numeric>
 
-#include "lp/src/analysis/variables.h"
-#include "lp/src/deadline.h"
-#include "lp/src/requirements.h"
+#include "lshaped/base/internal/deadline.h"
 #include "lshaped/lp/analysis.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 namespace {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lp/src/analysis/variables.h"
 #include "lshaped/lp/analysis.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 namespace {

@@ -1,6 +1,6 @@
-#include "lp/src/analysis/variables.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 

@@ -1,13 +1,13 @@
-#include "lp/src/beale/hessian.h"
+#include "lshaped/lp/internal/hessian.h"
 
 #include <Eigen/SparseCholesky>
 #include <cmath>
 #include <string>
 #include <vector>
 
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::lp {
 namespace {

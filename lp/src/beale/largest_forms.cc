@@ -11,12 +11,12 @@
 #include <queue>
 #include <utility>
 
-#include "lp/src/add_entries.h"
 #include "lp/src/beale/walk.h"
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/convex.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/matrix_edits.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::lp {
 namespace {

@@ -6,18 +6,18 @@
 #include <optional>
 #include <utility>
 
-#include "lp/src/beale/hessian.h"
 #include "lp/src/beale/quadratic_simplex.h"
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
 #include "lshaped/lp/convex.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/hessian.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::lp {
 namespace {
 
-constexpr double kArmijo = 1e-4;     // The share of the predicted fall that a step must achieve.
-constexpr double kRounding = 1e-14;  // In the function's value, relatively.
+constexpr double kArmijo = 1e-4;  // The share of the predicted fall that a step must achieve.
+constexpr double kValueAccuracy = 1e-14;  // In the function's value, relatively.
 constexpr int kMostHalvings = 60;
 constexpr int kMostIterations = 1000;
 constexpr double kDivergence = 1e15;  // At a point this large, a step of one is lost to rounding.
@@ -134,7 +134,7 @@ class Newton {
   double search(std::span<const double> target) {
     double slope = 0;
     for (int j = 0; j < model_.columns(); ++j) slope += gradient_[j] * (target[j] - x_[j]);
-    const double noise = kRounding * std::max(1.0, std::abs(objective_));
+    const double noise = kValueAccuracy * std::max(1.0, std::abs(objective_));
     std::vector<double> x(x_.size());
     for (int halvings = 0; halvings < kMostHalvings; ++halvings) {
       const double step = std::ldexp(1, -halvings);

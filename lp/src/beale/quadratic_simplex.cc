@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/kkt.h"
-#include "lp/src/precise_sum.h"
+#include "lshaped/base/internal/arithmetic.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::lp {
 namespace {

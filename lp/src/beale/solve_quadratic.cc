@@ -3,11 +3,12 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/beale/hessian.h"
 #include "lp/src/beale/quadratic_simplex.h"
-#include "lp/src/far_bounds.h"
-#include "lp/src/requirements.h"
-#include "lp/src/units.h"
+#include "lp/src/prepare/deferring.h"
+#include "lshaped/lp/internal/hessian.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/solve.h"
+#include "lshaped/lp/internal/units.h"
 
 namespace lshaped::lp {
 namespace {
@@ -25,36 +26,44 @@ Solution solve_in_units(QuadraticModel model, Options options) {
     for (const auto [i, value] : hessian.column(j))
       fit.add_cost(j, i == j ? std::sqrt(std::abs(value)) : 0);
   }
-  const std::vector<double> units = fit.units();
-  if (units.empty()) return solve_as_given(model, options);
+  const Units units{fit.units()};
+  if (units.are_own() || !options.scaling) return solve_as_given(model, options);
 
-  model.linear = in_units(std::move(model.linear), units);
+  model.linear = units.convert(std::move(model.linear));
   for (int j = 0; j < hessian.columns(); ++j) {
     for (int k = hessian.starts[j]; k < hessian.starts[j + 1]; ++k)
-      hessian.entries[k].value *= units[j] * units[hessian.entries[k].index];
+      hessian.entries[k].value *= units.of(j) * units.of(hessian.entries[k].index);
   }
   if (options.on_iteration) {
     options.on_iteration = [&units, hear = options.on_iteration](Iteration iteration) {
-      if (iteration.entering != kFreeVariable) iteration.step *= units[iteration.entering];
+      if (iteration.entering != kFreeVariable) iteration.step *= units.of(iteration.entering);
       return hear(iteration);
     };
   }
-  return to_own_units(solve_as_given(model, options), model.linear, units);
+  return units.restore(solve_as_given(model, options), model.linear.columns());
 }
 
 }  // namespace
 
-Solution solve_quadratic(const QuadraticModel& model, const Options& options) {
+Solution solve_quadratic(const QuadraticModel& model, const Options& options, const Run& run) {
   require_solvable(model.linear, options);
   validate_hessian(model);
   require_convex(model);
-  if (!options.scaling) return solve_as_given(model, options);
-  const auto run = [&](const Model& relaxed, const Limits& limits) {
+  const std::int64_t before = run.iterations();
+  Solution solution = solve_deferring(model.linear, options, [&](const Model& relaxed) {
     Options rest = options;
-    rest.limits = limits;
-    return solve_in_units({relaxed, model.hessian}, rest);
-  };
-  return solve_near_first(model.linear, options.limits, run, &Solution::values, &Solution::pivots);
+    rest.limits = run.all_left();
+    Solution found = solve_in_units({relaxed, model.hessian}, rest);
+    run.count_iterations(found.pivots);
+    run.count_pivots(found.pivots);
+    return found;
+  });
+  solution.pivots = run.iterations() - before;
+  return solution;
+}
+
+Solution solve_quadratic(const QuadraticModel& model, const Options& options) {
+  return solve_quadratic(model, options, Run(options.limits));
 }
 
 }  // namespace lshaped::lp

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "lp/src/kkt.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::lp {
 namespace {

@@ -6,7 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "lp/src/deadline.h"
+#include "lshaped/base/internal/deadline.h"
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/simplex.h"
 
 namespace lshaped::lp {
@@ -17,7 +18,7 @@ namespace lshaped::lp {
 class Walk {
  public:
   // Pricing works to this share of the tolerance that the answer is checked against.
-  static constexpr double kTighter = 1e-2;
+  static constexpr double kTighter = lshaped::kTighter;
   // A smaller component of a direction, relative to the largest, is rounding error.
   static constexpr double kLeastPivot = 1e-11;
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lp/src/dense_rows.h"
+#include "lp/src/algebra/dense_rows.h"
 #include "lp/src/factor/forrest_tomlin.h"
 
 namespace lshaped::lp {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "lp/src/factor/markowitz.h"
-#include "lp/src/transpose.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 namespace {

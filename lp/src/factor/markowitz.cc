@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "lp/src/transpose.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 

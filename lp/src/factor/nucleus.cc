@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "lp/src/transpose.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 #include "lshaped/lp/sparse_vector.h"
 
 namespace lshaped::lp {

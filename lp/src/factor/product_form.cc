@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "lp/src/factor/vector_edits.h"
-#include "lp/src/transpose.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 namespace {

@@ -1,7 +1,7 @@
 #include "lp/src/factor/umfpack_loader.h"
 
 #include "lp/src/factor/nucleus.h"
-#include "lp/src/plugin.h"
+#include "lshaped/base/internal/plugin.h"
 
 namespace lshaped::lp {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lp/src/add_entries.h"
-#include "lp/src/text/lines.h"
-#include "lp/src/text/number.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/base/internal/text/number.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 

@@ -6,7 +6,7 @@
 
 #include "lp/src/lp_format/expressions.h"
 #include "lp/src/lp_format/tokens.h"
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
 #include "lshaped/lp/lp_format.h"
 
 namespace lshaped::lp {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "lp/src/text/lines.h"
-#include "lp/src/text/number.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/base/internal/text/number.h"
 
 namespace lshaped::lp {
 namespace {

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "lp/src/text/diagnostics.h"
-#include "lp/src/text/file.h"
-#include "lp/src/text/name_table.h"
+#include "lshaped/base/internal/text/diagnostics.h"
+#include "lshaped/base/internal/text/file.h"
+#include "lshaped/base/internal/text/name_table.h"
 
 namespace lshaped::lp {
 

@@ -3,9 +3,9 @@
 #include <string_view>
 #include <vector>
 
-#include "lp/src/add_entries.h"
-#include "lp/src/mps/mps_file.h"
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/lp/internal/matrix_edits.h"
+#include "lshaped/lp/internal/mps_file.h"
 
 namespace lshaped::lp {
 

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/mps/mps_file.h"
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/lp/internal/mps_file.h"
 
 namespace lshaped::lp {
 

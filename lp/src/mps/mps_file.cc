@@ -1,4 +1,4 @@
-#include "lp/src/mps/mps_file.h"
+#include "lshaped/lp/internal/mps_file.h"
 
 #include <cmath>
 

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/add_entries.h"
-#include "lp/src/text/words.h"
+#include "lshaped/base/internal/text/words.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 

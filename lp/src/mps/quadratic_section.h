@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lp/src/mps/mps_file.h"
+#include "lshaped/lp/internal/mps_file.h"
 
 namespace lshaped::lp {
 

@@ -3,8 +3,8 @@
 
 #include "lp/src/mps/columns_section.h"
 #include "lp/src/mps/limit_sections.h"
-#include "lp/src/mps/mps_file.h"
 #include "lp/src/mps/quadratic_section.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/lp/mps.h"
 
 namespace lshaped::lp {

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/beale/hessian.h"
-#include "lp/src/mps/mps_file.h"
+#include "lshaped/lp/internal/hessian.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/lp/mps.h"
 
 namespace lshaped::lp {

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "lp/src/deadline.h"
 #include "lp/src/presolve/journal.h"
 #include "lp/src/presolve/rule.h"
+#include "lshaped/base/internal/deadline.h"
 #include "lshaped/lp/model.h"
 #include "lshaped/lp/simplex.h"
 

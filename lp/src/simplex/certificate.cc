@@ -6,7 +6,7 @@ namespace lshaped::lp {
 namespace {
 
 // The error that rounding may leave in a sum, relative to the magnitudes of its terms.
-constexpr double kRounding = 1e-13;
+constexpr double kResidualRounding = 1e-13;
 // A part of a proof this far below its largest is rounding error of the solve that made it.
 constexpr double kNoise = 1e-11;
 // A proof of infeasibility that is not exact must exclude every point up to this scaled size.
@@ -24,7 +24,8 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
   const int n = problem.columns();
   Errors errors;
   const auto allowed = [&](int j, double value, double magnitude) {
-    return tolerance * std::max(1 / problem.scale[j], std::abs(value)) + kRounding * magnitude;
+    return tolerance * std::max(1 / problem.scale[j], std::abs(value)) +
+           kResidualRounding * magnitude;
   };
   const auto check_bounds = [&](int j, double value, double magnitude) {
     if (value >= problem.lower[j] && value <= problem.upper[j]) return;
@@ -47,7 +48,7 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
     const auto [activity, magnitude] = activities_[i];
     const double drift = std::abs(activity - iterate.value[n + i]);
     check_bounds(n + i, iterate.value[n + i], magnitude);
-    if (drift <= kRounding * magnitude) continue;
+    if (drift <= kResidualRounding * magnitude) continue;
     raise(errors.equations, 10 * drift / allowed(n + i, activity, 10 * magnitude));
   }
   iterate.tableau.count_work(50 + 3.0 * n + 10.0 * problem.rows());
@@ -65,7 +66,7 @@ void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors
       sum.magnitude += std::abs(entry * iterate.dual[n + i]);
     }
     const double unit = std::max(1 / std::abs(problem.dual_scale(j)), std::abs(problem.cost[j]));
-    const double allowed = tolerance * unit + 10 * kRounding * sum.magnitude;
+    const double allowed = tolerance * unit + 10 * kResidualRounding * sum.magnitude;
     return (is_basic ? std::abs(sum.value) : iterate.dual_violation(j)) / allowed;
   };
   constexpr double kNegligible = 1e-13;  // Of scaled costs, which are typically 1 or more.
@@ -99,7 +100,7 @@ bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, 
   for (const int i : multipliers.nonzeros()) {
     const double y = sign * multipliers[i];
     const double limit = y > 0 ? problem.lower[n + i] : problem.upper[n + i];
-    if (std::isfinite(limit) && std::abs(y) > kRounding * largest) farkas[i] = y;
+    if (std::isfinite(limit) && std::abs(y) > kResidualRounding * largest) farkas[i] = y;
   }
 
   double greatest = 0;
@@ -113,13 +114,13 @@ bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, 
     }
     const double size = largest + terms;
     // A coefficient that cancels is still off by its rounding, wherever the variable is.
-    rounding += kRounding * terms * std::abs(iterate.value[j]);
+    rounding += kResidualRounding * terms * std::abs(iterate.value[j]);
     const double bound = coefficient > 0 ? problem.upper[j] : problem.lower[j];
     if (std::abs(bound) > kFar && std::abs(coefficient) <= 0.1 * kNoise * size) continue;
     const double term = std::isfinite(bound) ? coefficient * bound : std::abs(coefficient) * kFar;
     if (!std::isfinite(bound) && std::abs(coefficient) > 100 * kNoise * size) return false;
     greatest += term;
-    rounding += kRounding * std::abs(term);
+    rounding += kResidualRounding * std::abs(term);
   }
   return greatest < -0.5 * iterate.primal_tolerance - rounding;
 }

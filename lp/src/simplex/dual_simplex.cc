@@ -56,7 +56,7 @@ Step DualSimplex::iterate() {
   Tableau& tableau = it_.tableau;
   if (it_.infeasible.empty()) return Step::kOptimal;
   if (monitor_.must_stop()) return Step::kLimit;
-  if (monitor_.is_circling()) return Step::kFailed;
+  if (monitor_.is_basis_recurring()) return Step::kFailed;
   if (!tableau.is_factorized()) {
     const std::int64_t version = it_.basis_version;
     rebuild();

@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "lp/src/simplex/scaling.h"
+#include "lshaped/base/internal/arithmetic.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::lp {

@@ -11,9 +11,9 @@ void Monitor::start(const Limits& limits) {
   setbacks_ = returns_ = 0;
 }
 
-bool Monitor::is_circling() {
-  constexpr int kMostReturns = 300;
-  if (returns_ < kMostReturns) return false;
+bool Monitor::is_basis_recurring() {
+  constexpr int kMostRecurrences = 300;
+  if (returns_ < kMostRecurrences) return false;
   returns_ = 0;
   return true;
 }
@@ -34,11 +34,12 @@ void Monitor::record(const Iterate& iterate, Iteration iteration) {
   if (std::has_single_bit(static_cast<std::uint64_t>(pivots()))) watched_hash_ = basis_hash_;
   if (!options_.on_iteration) return;
   const ScaledProblem& problem = iterate.problem;
+  const auto unit = [&](int j) { return problem.scale[j] * (units.empty() ? 1 : units[j]); };
   iteration.number = pivots();
-  iteration.step *= problem.scale[iteration.entering];
+  iteration.step *= unit(iteration.entering);
   iteration.objective = problem.constant + problem.cost_scale * iterate.objective();
   for (const auto [j, violation] : iterate.infeasible.all()) {
-    iteration.infeasibility += violation * problem.scale[j];
+    iteration.infeasibility += violation * unit(j);
   }
   const FactorSize size = iterate.tableau.relative_size();
   iteration.fill = size.nonzeros;

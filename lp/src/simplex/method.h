@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "lp/src/deadline.h"
 #include "lp/src/simplex/iterate.h"
+#include "lshaped/base/internal/deadline.h"
 #include "lshaped/lp/options.h"
 
 namespace lshaped::lp {
@@ -33,10 +33,12 @@ class Monitor {
 
   // Whether the pivots keep returning to one basis, as rounding can make them do in spite of
   // perturbation. Having said so, it starts to watch afresh.
-  [[nodiscard]] bool is_circling();
+  [[nodiscard]] bool is_basis_recurring();
 
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
+
+  std::span<const double> units;  // Of the variables in its reports. Empty means ones.
 
  private:
   const Options& options_;

@@ -44,7 +44,7 @@ Step PrimalSimplex::iterate() {
   }
   if (attractive_.empty()) return phase_ == 1 ? conclude_phase_one() : Step::kOptimal;
   if (monitor_.must_stop()) return Step::kLimit;
-  if (monitor_.is_circling()) return Step::kFailed;
+  if (monitor_.is_basis_recurring()) return Step::kFailed;
   sync_pricing();
 
   const int entering = pricing_->choose(it_, attractive_.all());

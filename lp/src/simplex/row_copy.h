@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "lp/src/dense_rows.h"
+#include "lp/src/algebra/dense_rows.h"
 #include "lshaped/lp/basis.h"
 #include "lshaped/lp/sparse_matrix.h"
 #include "lshaped/lp/sparse_vector.h"

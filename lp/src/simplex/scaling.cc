@@ -1,11 +1,8 @@
 #include "lp/src/simplex/scaling.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <functional>
-#include <numbers>
 
 #include "lshaped/lp/status.h"
 
@@ -34,7 +31,7 @@ class Extremes {
 // The magnitudes of A, without the entries that are mere rounding beside both their row and their
 // column. Passes of scaling would otherwise chase those without end.
 SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
-  constexpr double kRounding = 1e-13;
+  constexpr double kNegligibleEntry = 1e-13;
   const int n = matrix.columns() - matrix.rows;
   std::vector<Extremes> rows(matrix.rows);
   for (const auto [i, value] : std::span(matrix.entries).first(matrix.starts[n]))
@@ -45,7 +42,7 @@ SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
     Extremes column;
     for (const Entry& entry : matrix.column(j)) column.add(std::abs(entry.value));
     for (const auto [i, value] : matrix.column(j)) {
-      if (std::abs(value) > kRounding * std::min(rows[i].greatest(), column.greatest()))
+      if (std::abs(value) > kNegligibleEntry * std::min(rows[i].greatest(), column.greatest()))
         result.entries.push_back({i, std::abs(value)});
     }
     result.close_column();
@@ -54,12 +51,6 @@ SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
 }
 
 }  // namespace
-
-double nearest_power_of_two(double x) {
-  constexpr std::uint64_t kExponent = std::uint64_t{0x7ff} << 52;
-  const double raised = std::clamp(x, 0x1p-100, 0x1p100) * std::numbers::sqrt2;
-  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(raised) & kExponent);
-}
 
 std::vector<double> equilibrating_units(const SparseMatrix& matrix) {
   const int m = matrix.rows;

@@ -3,12 +3,10 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/base/internal/arithmetic.h"
 #include "lshaped/lp/sparse_matrix.h"
 
 namespace lshaped::lp {
-
-// The power of two nearest to a positive number.
-double nearest_power_of_two(double x);
 
 // A unit for each variable of [A −I], a power of two, in which the entries of A are near 1:
 // a few passes of geometric means, and then each column's largest entry is brought to 1.

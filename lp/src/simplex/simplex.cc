@@ -2,24 +2,24 @@
 
 #include <numeric>
 
-#include "lp/src/requirements.h"
 #include "lp/src/simplex/engine.h"
+#include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::lp {
 namespace {
 
 // The numbers of the variables that remain when those at first + doomed[k] are deleted.
-std::vector<int> survivors(int variables, int first, std::span<const int> doomed) {
+std::vector<int> remaining_variables(int variables, int first, std::span<const int> deleted) {
   std::vector<int> kept(variables);
   std::iota(kept.begin(), kept.end(), 0);
-  for (const int k : doomed) kept[first + k] = -1;
+  for (const int k : deleted) kept[first + k] = -1;
   std::erase(kept, -1);
   return kept;
 }
 
 // The former numbers of the variables once `count` new ones stand at `first`.
 std::vector<int> with_gap(int variables, int first, std::size_t count) {
-  std::vector<int> former = survivors(variables, 0, {});
+  std::vector<int> former = remaining_variables(variables, 0, {});
   former.insert(former.begin() + first, count, -1);
   return former;
 }
@@ -33,6 +33,11 @@ Simplex::Simplex(const Model& model, const Options& options) {
 Simplex::Simplex(Simplex&& other) noexcept = default;
 Simplex& Simplex::operator=(Simplex&& other) noexcept = default;
 Simplex::~Simplex() = default;
+
+// Options::on_iteration then hears each value times its variable's unit. The units are borrowed.
+void report_in_units(Simplex& simplex, std::span<const double> units) {
+  simplex.engine_->monitor.units = units;
+}
 
 Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
 Status Simplex::step() { return engine_->solve({.iteration_limit = 1}); }
@@ -151,18 +156,19 @@ void Simplex::add_columns(std::span<const Column> new_columns) {
   engine_->renumber(former);
 }
 
-void Simplex::delete_rows(std::span<const int> doomed) {
-  if (doomed.empty()) return;
-  for (const int row : doomed) require_index("row", row, rows());
-  const std::vector<int> kept = survivors(engine_->problem.variables(), columns(), doomed);
+void Simplex::delete_rows(std::span<const int> deleted) {
+  if (deleted.empty()) return;
+  for (const int row : deleted) require_index("row", row, rows());
+  const std::vector<int> kept =
+      remaining_variables(engine_->problem.variables(), columns(), deleted);
   engine_->problem.keep(kept);
   engine_->renumber(kept);
 }
 
-void Simplex::delete_columns(std::span<const int> doomed) {
-  if (doomed.empty()) return;
-  for (const int column : doomed) require_index("column", column, columns());
-  const std::vector<int> kept = survivors(engine_->problem.variables(), 0, doomed);
+void Simplex::delete_columns(std::span<const int> deleted) {
+  if (deleted.empty()) return;
+  for (const int column : deleted) require_index("column", column, columns());
+  const std::vector<int> kept = remaining_variables(engine_->problem.variables(), 0, deleted);
   engine_->problem.keep(kept);
   engine_->renumber(kept);
 }

@@ -3,10 +3,10 @@
 #include <string>
 #include <utility>
 
-#include "lp/src/requirements.h"
 #include "lp/src/rules/defaults.h"
 #include "lp/src/simplex/scaled_problem.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "lshaped/lp/trace.h"
 
 namespace lshaped::lp {

@@ -6,11 +6,11 @@
 #include <ostream>
 #include <string_view>
 
-#include "lp/src/analysis/variables.h"
-#include "lp/src/requirements.h"
-#include "lp/src/text/csv.h"
-#include "lp/src/text/lines.h"
-#include "lp/src/text/number.h"
+#include "lshaped/base/internal/text/csv.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/base/internal/text/number.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/variables.h"
 
 namespace lshaped::lp {
 namespace {

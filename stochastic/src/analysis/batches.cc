@@ -1,8 +1,4 @@
 #include "stochastic/src/analysis/batches.h"
-#include "stochastic/src/settings.h"
-
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 
@@ -20,16 +16,15 @@ Batches::Batches(std::int64_t items, double numbers)
       run_(static_cast<int>(std::clamp(kNumbersPerLane / (numbers + 1), 1.0, kLongestRun))),
       lanes_(static_cast<int>(std::min<std::int64_t>(kMostLanes, (items + run_ - 1) / run_))) {}
 
-void Batches::run(int threads, const std::function<void(int, std::int64_t, int)>& work,
+void Batches::run(const Run& run, const std::function<void(int, std::int64_t, int)>& work,
                   const std::function<bool(int)>& deliver) const {
-  tbb::task_arena arena(concurrency(threads));
   for (std::int64_t first = 0; first < items_; first += slots()) {
     const auto count = static_cast<int>(std::min<std::int64_t>(slots(), items_ - first));
     const auto run_lane = [&](int lane) {
       for (int slot = lane * run_; slot < std::min(count, (lane + 1) * run_); ++slot)
         work(lane, first + slot, slot);
     };
-    arena.execute([&] { tbb::parallel_for(0, lanes_, run_lane, tbb::simple_partitioner()); });
+    run.for_each(lanes_, [&](std::size_t lane) { run_lane(static_cast<int>(lane)); });
     for (int slot = 0; slot < count; ++slot) {
       if (!deliver(slot)) return;
     }

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <functional>
 
+#include "lshaped/base/internal/run.h"
+
 namespace lshaped::stochastic {
 
 // Works through numbered items on threads, and hands their results over in order. Items are dealt
@@ -17,7 +19,7 @@ class Batches {
   [[nodiscard]] int slots() const { return lanes_ * run_; }
 
   // `deliver` runs on the calling thread, and returns whether to go on.
-  void run(int threads, const std::function<void(int lane, std::int64_t item, int slot)>& work,
+  void run(const Run& run, const std::function<void(int lane, std::int64_t item, int slot)>& work,
            const std::function<bool(int slot)>& deliver) const;
 
  private:

@@ -2,8 +2,7 @@
 
 #include <memory>
 
-#include "lp/src/deadline.h"
-#include "lshaped/lp/solve.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/analysis/batches.h"
 #include "stochastic/src/analysis/excerpt.h"
 #include "stochastic/src/analysis/path_lp.h"
@@ -27,15 +26,15 @@ void follow(std::span<const double> plan, double probability, Excerpt& excerpt) 
 }
 
 // With more than two stages, a branch is one LP for all its scenarios.
-void solve_subtree(const Scenarios& scenarios, std::span<const double> plan,
-                   const lp::Options& kernel, BranchSolution& result) {
+void solve_subtree(const Scenarios& scenarios, std::span<const double> plan, const Job& job,
+                   BranchSolution& result) {
   const Program& program = scenarios.program();
   std::vector<std::int64_t> members;
   scenarios.list_branch(result.branch, members);
   Excerpt excerpt(scenarios, members);
   const double scale = excerpt.nodes()[1].probability > 0 ? excerpt.nodes()[1].probability : 1;
   follow(plan, scale, excerpt);
-  const lp::Solution solution = lp::solve(excerpt.model, kernel);
+  const lp::Solution solution = lp::solve(excerpt.model, job.options.kernel, job.run.inner());
   result.status = solution.status;
   result.share = scale * solution.objective;
   result.scenarios.clear();
@@ -43,9 +42,9 @@ void solve_subtree(const Scenarios& scenarios, std::span<const double> plan,
   EditableCore core(program.core, program.locations);
   std::vector<lp::Entry> values;
   for (const std::int64_t scenario : members) {
-    ScenarioSolution& own = result.scenarios.emplace_back(ScenarioSolution{
-        scenario, scenarios.read(scenario, values), solution.status,
-        (solution.status == Status::kUnbounded ? -1 : 1) * worst_objective(program)});
+    ScenarioSolution& own = result.scenarios.emplace_back(
+        ScenarioSolution{scenario, scenarios.read(scenario, values), solution.status,
+                         solution.status == Status::kUnbounded ? -kInfinity : kInfinity});
     if (solution.status != Status::kOptimal) continue;
     core.set(values);
     result.share += own.probability * (core.constant() - program.core.constant);
@@ -74,12 +73,10 @@ double first_stage_objective(const Program& program, std::span<const double> pla
   return sum;
 }
 
-Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
-                      const Options& options,
+Status solve_branches(const Scenarios& scenarios, std::span<const double> plan, const Job& job,
                       const std::function<bool(const BranchSolution&)>& receive,
                       std::int64_t first) {
   const Program& program = scenarios.program();
-  const Deadline deadline(options.limits);
   const double fixed = first_stage_objective(program, plan);
   const std::int64_t count = scenarios.branches();
   const Batches batches(count, static_cast<double>(scenarios.size()) / static_cast<double>(count) *
@@ -90,17 +87,17 @@ Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
   const auto work = [&](int lane, std::int64_t item, int slot) {
     BranchSolution& result = results[slot];
     result.branch = (first + item) % count;
-    if (deadline.has_passed()) {
+    if (job.run.has_expired()) {
       result.status = Status::kLimit;
     } else if (program.stages() > 2) {
-      lp::Options kernel = deadline.applied_to(options.kernel);
-      kernel.on_iteration = nullptr;
-      solve_subtree(scenarios, plan, kernel, result);
+      solve_subtree(scenarios, plan, job, result);
     } else {
-      if (!lps[lane]) lps[lane] = std::make_unique<PathLp>(scenarios, plan, options.kernel);
+      if (!lps[lane])
+        lps[lane] =
+            std::make_unique<PathLp>(job, scenarios, std::vector(program.stages() - 1, 1.0), plan);
       result.scenarios.resize(1);
       ScenarioSolution& only = result.scenarios.front();
-      lps[lane]->solve(result.branch, deadline.remaining(), only);
+      lps[lane]->solve(result.branch, only);
       // A scenario that cannot happen only has to be feasible.
       const bool is_moot = only.probability == 0 && only.status == Status::kUnbounded;
       result.status = is_moot ? Status::kOptimal : only.status;
@@ -108,7 +105,7 @@ Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
     }
   };
   Status status = Status::kOptimal;
-  batches.run(options.threads, work, [&](int slot) {
+  batches.run(job.run, work, [&](int slot) {
     if (!is_answer(results[slot].status)) status = results[slot].status;
     return status == Status::kOptimal && receive(results[slot]);
   });

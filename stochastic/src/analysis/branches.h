@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "lshaped/stochastic/analysis.h"
-#include "stochastic/src/analysis/scenarios.h"
+#include "stochastic/src/program/scenarios.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 
@@ -29,13 +30,8 @@ double first_stage_objective(const Program& program, std::span<const double> pla
 // Solves the branches in turn, from `first` and round to the one before it, while `receive`
 // returns true. The first stage's own constraints are left out. Returns kOptimal, unless a limit
 // or a numerical failure stopped it.
-Status solve_branches(const Scenarios& scenarios, std::span<const double> plan,
-                      const Options& options,
+Status solve_branches(const Scenarios& scenarios, std::span<const double> plan, const Job& job,
                       const std::function<bool(const BranchSolution&)>& receive,
                       std::int64_t first = 0);
-
-inline bool is_answer(Status status) {
-  return status != Status::kLimit && status != Status::kNumericalFailure;
-}
 
 }  // namespace lshaped::stochastic

@@ -1,16 +1,19 @@
 #include <algorithm>
 #include <set>
 
-#include "lp/src/deadline.h"
 #include "lshaped/lp/analysis.h"
-#include "lshaped/lp/solve.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/analysis/branches.h"
 #include "stochastic/src/analysis/excerpt.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-ScenarioConflict explain(const Excerpt& excerpt, const lp::Options& kernel) {
+ScenarioConflict explain(const Excerpt& excerpt, const Job& job) {
+  lp::Options kernel = job.options.kernel;
+  kernel.limits = job.run.time_left();
   const lp::Model& model = excerpt.model;
   const lp::Conflict found = lp::find_conflict(model, kernel);
   ScenarioConflict conflict{.is_minimal = found.is_minimal};
@@ -42,10 +45,9 @@ ScenarioConflict explain(const Excerpt& excerpt, const lp::Options& kernel) {
 // until no plan is left. So the extensive form is only ever that of a few branches.
 ScenarioConflict find_conflict(const Program& program, const Options& options) {
   require_analyzable(program, options);
-  const Scenarios scenarios(program);
-  const Deadline deadline(options.limits);
-  Options rest = options;
-  rest.kernel.on_iteration = nullptr;
+  const Prepared prepared(program, options);
+  const Job& job = prepared.job();
+  const Scenarios scenarios(job.program);
   std::set<std::int64_t> branches;
   std::vector<std::int64_t> chosen;
   for (std::int64_t next = 0; branches.insert(next).second;) {
@@ -53,10 +55,14 @@ ScenarioConflict find_conflict(const Program& program, const Options& options) {
     std::ranges::sort(chosen);
     Excerpt excerpt(scenarios, chosen);
     std::ranges::fill(excerpt.model.cost, 0.0);
-    rest.kernel.limits = deadline.remaining();
-    lp::Solution solution = lp::solve(excerpt.model, rest.kernel);
-    rest.limits = rest.kernel.limits = deadline.remaining();
-    if (solution.status == Status::kInfeasible) return explain(excerpt, rest.kernel);
+    lp::Solution solution = lp::solve(excerpt.model, job.options.kernel, job.run.inner());
+    if (solution.status == Status::kInfeasible) {
+      ScenarioConflict conflict = explain(excerpt, job);
+      for (auto& one : conflict.members)
+        one.bound *=
+            prepared.units().of(one.row < 0 ? one.column : program.core.columns() + one.row);
+      return conflict;
+    }
     if (solution.status != Status::kOptimal) break;
 
     solution.values.resize(program.first_stage_columns().size());
@@ -65,7 +71,7 @@ ScenarioConflict find_conflict(const Program& program, const Options& options) {
       next = branch.branch;
       return false;
     };
-    solve_branches(scenarios, solution.values, rest, suits, next);
+    solve_branches(scenarios, solution.values, job, suits, next);
   }
   return {};
 }

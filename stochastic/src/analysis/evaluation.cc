@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lp/src/requirements.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/analysis/branches.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -50,20 +52,34 @@ Status stream_recourse(const Program& program, std::span<const double> plan,
                        const Options& options) {
   require_analyzable(program, options);
   if (!find_violation(program, plan, options).empty()) return Status::kInfeasible;
-  return solve_branches(Scenarios(program), plan, options, [&](const BranchSolution& branch) {
-    for (const ScenarioSolution& scenario : branch.scenarios) receive(scenario);
+  const Prepared prepared(program, options);
+  const lp::Units& units = prepared.units();
+  const auto restore = [&](const BranchSolution& branch) {
+    for (ScenarioSolution scenario : branch.scenarios) {
+      scenario.objective = units.own_objective(scenario.objective);
+      lp::multiply(scenario.values, units.variables);
+      for (int j = program.core.columns(); double& dual : scenario.duals)
+        dual = units.own_objective(dual) / units.of(j++);
+      receive(scenario);
+    }
     return true;
-  });
+  };
+  const Job& job = prepared.job();
+  return solve_branches(Scenarios(job.program), prepared.convert_plan(plan), job, restore);
 }
 
 Evaluation evaluate(const Program& program, std::span<const double> plan, const Options& options) {
   require_analyzable(program, options);
+  const Prepared prepared(program, options);
+  const Job& job = prepared.job();
+  const lp::Units& units = prepared.units();
   Evaluation result{.status = Status::kInfeasible,
-                    .objective = worst_objective(program),
+                    .objective = units.own_objective(kInfinity),
                     .violated = find_violation(program, plan, options)};
   if (!result.violated.empty()) return result;
 
-  double expected = first_stage_objective(program, plan);
+  const std::vector<double> converted = prepared.convert_plan(plan);
+  double expected = first_stage_objective(job.program, converted);
   bool is_unbounded = false;
   std::vector<ObjectiveDistribution::Atom> atoms;
   const auto add = [&](const BranchSolution& branch) {
@@ -71,14 +87,14 @@ Evaluation evaluate(const Program& program, std::span<const double> plan, const 
     is_unbounded |= branch.status == Status::kUnbounded;
     for (const ScenarioSolution& scenario : branch.scenarios) {
       if (scenario.status == Status::kOptimal)
-        atoms.push_back({scenario.objective, scenario.probability});
+        atoms.push_back({units.own_objective(scenario.objective), scenario.probability});
       if (scenario.status != Status::kInfeasible) continue;
       ++result.infeasible_scenarios;
       result.infeasible_probability += scenario.probability;
     }
     return true;
   };
-  result.status = solve_branches(Scenarios(program), plan, options, add);
+  result.status = solve_branches(Scenarios(job.program), converted, job, add);
   if (result.status != Status::kOptimal) return result;
 
   result.distribution = ObjectiveDistribution(std::move(atoms));
@@ -86,7 +102,7 @@ Evaluation evaluate(const Program& program, std::span<const double> plan, const 
     result.status = Status::kInfeasible;
   } else {
     result.status = is_unbounded ? Status::kUnbounded : Status::kOptimal;
-    result.objective = is_unbounded ? -result.objective : expected;
+    result.objective = units.own_objective(is_unbounded ? -kInfinity : expected);
   }
   return result;
 }

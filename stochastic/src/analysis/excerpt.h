@@ -4,7 +4,7 @@
 #include <span>
 #include <utility>
 
-#include "stochastic/src/analysis/scenarios.h"
+#include "stochastic/src/program/scenarios.h"
 
 namespace lshaped::stochastic {
 

@@ -1,21 +1,16 @@
 #include "stochastic/src/analysis/information.h"
 
-#include <algorithm>
 #include <cmath>
-#include <limits>
 #include <memory>
-#include <numeric>
 
-#include "lp/src/deadline.h"
-#include "lshaped/lp/solve.h"
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/analysis/batches.h"
-#include "stochastic/src/analysis/branches.h"
 #include "stochastic/src/analysis/path_lp.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 // Each location's mean, over the outcomes that decide it.
 class Means {
@@ -26,8 +21,7 @@ class Means {
   std::vector<lp::Entry> find() && {
     std::vector<double> totals(sums_.size(), 0.0);
     for (const auto& [stage, outcomes] : program_.factors) {
-      const double total =
-          std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
+      const double total = total_probability(outcomes);
       for (const lp::Entry& entry : outcomes.values.entries) totals[entry.index] = total;
       add(outcomes);
     }
@@ -66,15 +60,16 @@ class Means {
 
 }  // namespace
 
-lp::Solution solve_mean_value_problem(const Program& program, const Options& options) {
+void solve_mean_value_problem(const Program& program, const Job& job, Analysis& analysis) {
   EditableCore core(program.core, program.locations);
   core.set(Means(program).find());
   lp::Model model = program.core;
   core.copy_to(model);
-  lp::Options kernel = options.kernel;
-  kernel.limits = options.limits;
-  kernel.on_iteration = nullptr;
-  return lp::solve(model, kernel);
+  const lp::Solution mean = lp::solve(model, job.options.kernel, job.run.inner());
+  analysis.mean_value = number_of({mean.status, mean.objective}, analysis.status);
+  if (mean.status != Status::kOptimal) return;
+  for (const int j : program.first_stage_columns())
+    analysis.mean_value_plan.push_back(mean.values[j]);
 }
 
 Program with_plan(Program program, std::span<const double> plan) {
@@ -89,39 +84,47 @@ Program with_plan(Program program, std::span<const double> plan) {
   return program;
 }
 
-Options from_plan(Options options, std::span<const double> plan) {
-  options.start.assign(plan.begin(), plan.end());
-  options.checkpoint.clear();
-  options.on_progress = nullptr;
-  options.warn = nullptr;
-  return options;
+Job from_plan(const Job& job, const Program& fixed, std::span<const double> plan) {
+  Job inner = job.inner(fixed, Run::kNoLimit);
+  inner.options.start.assign(plan.begin(), plan.end());
+  inner.options.checkpoint.clear();
+  return inner;
 }
 
-double number_of(Expectation value, const Program& program, Status& failure) {
+void restore(const Prepared& prepared, Analysis& analysis) {
+  const lp::Units& units = prepared.units();
+  prepared.restore_plan(analysis.mean_value_plan);
+  for (double* value : {&analysis.mean_value, &analysis.mean_value_result, &analysis.wait_and_see})
+    *value = units.own_objective(*value);
+  for (double* gain : {&analysis.evpi, &analysis.vss}) *gain *= std::abs(units.objective);
+}
+
+double number_of(Expectation value, Status& failure) {
   if (value.status == Status::kOptimal) return value.objective;
-  if (value.status == Status::kInfeasible) return worst_objective(program);
-  if (value.status == Status::kUnbounded) return -worst_objective(program);
+  if (value.status == Status::kInfeasible) return kInfinity;
+  if (value.status == Status::kUnbounded) return -kInfinity;
   failure = value.status;
-  return kUndefined;
+  return kUnknown;
 }
 
 // The first stage and the core's constant count once, whatever the probabilities total.
-Expectation wait_and_see(const Scenarios& scenarios, const Options& options) {
-  const Deadline deadline(options.limits);
-  const lp::Model& core = scenarios.program().core;
-  const double mass = stage_masses(scenarios.program()).back();
+Expectation wait_and_see(const Job& job) {
+  const Scenarios scenarios(job.program);
+  const lp::Model& core = job.program.core;
+  const double mass = stage_masses(job.program).back();
+  std::vector<double> weights(job.program.stages(), 1.0);
+  if (mass > 0) weights.front() /= mass;
   const Batches batches(scenarios.size(), core.rows() + core.columns());
   std::vector<std::unique_ptr<PathLp>> lps(batches.lanes());
   std::vector<ScenarioSolution> solutions(batches.slots());
   const auto work = [&](int lane, std::int64_t scenario, int slot) {
     solutions[slot].status = Status::kLimit;
-    if (deadline.has_passed()) return;
-    if (!lps[lane])
-      lps[lane] = std::make_unique<PathLp>(scenarios, mass > 0 ? 1 / mass : 1, options.kernel);
-    lps[lane]->solve(scenario, deadline.remaining(), solutions[slot]);
+    if (job.run.has_expired()) return;
+    if (!lps[lane]) lps[lane] = std::make_unique<PathLp>(job, scenarios, weights);
+    lps[lane]->solve(scenario, solutions[slot]);
   };
   Expectation value{.objective = core.constant};
-  batches.run(options.threads, work, [&](int slot) {
+  batches.run(job.run, work, [&](int slot) {
     const ScenarioSolution& solution = solutions[slot];
     if (solution.status == Status::kOptimal) {
       value.objective += solution.probability * (solution.objective - core.constant);
@@ -135,34 +138,29 @@ Expectation wait_and_see(const Scenarios& scenarios, const Options& options) {
 
 Analysis analyze(const Program& program, double optimum, const Options& options) {
   require_analyzable(program, options);
-  const Scenarios scenarios(program);
-  const Deadline deadline(options.limits);
-  const double worst = worst_objective(program);
-  Analysis analysis{.mean_value_result = kUndefined};
-
-  const lp::Solution mean = solve_mean_value_problem(program, deadline.applied_to(options));
-  analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
-  if (mean.status == Status::kOptimal) {
-    for (const int j : program.first_stage_columns())
-      analysis.mean_value_plan.push_back(mean.values[j]);
+  require_fit(program, options);
+  const Prepared prepared(program, options);
+  const Job& job = prepared.job();
+  const Scenarios listed(program);  // Too many are refused before any work.
+  Analysis analysis{.mean_value_result = kUnknown};
+  solve_mean_value_problem(job.program, job, analysis);
+  if (std::isfinite(analysis.mean_value)) {
     // By decomposition, and so with bunching: only the expectation is wanted.
     const std::vector<double>& plan = analysis.mean_value_plan;
-    const Result followed =
-        solve(with_plan(program, plan), from_plan(deadline.applied_to(options), plan));
-    analysis.mean_value_result =
-        number_of({followed.status, followed.objective}, program, analysis.status);
+    const Result followed = solve(from_plan(job, with_plan(job.program, plan), plan));
+    analysis.mean_value_result = number_of({followed.status, followed.objective}, analysis.status);
   }
-  analysis.wait_and_see =
-      number_of(wait_and_see(scenarios, deadline.applied_to(options)), program, analysis.status);
+  analysis.wait_and_see = number_of(wait_and_see(job), analysis.status);
 
   // Neither is negative, except by the gap that the optimum was solved to.
-  const auto gain = [&](double from, double to) {
-    const double difference = worst > 0 ? from - to : to - from;
-    const double slack = options.gap * std::max(1.0, std::abs(optimum));
+  const double unit = prepared.units().objective;
+  const double slack = absolute_gap(options.gap, optimum) / std::abs(unit);
+  const auto gain = [&](double difference) {
     return difference < 0 && difference >= -slack ? 0 : difference;
   };
-  analysis.evpi = gain(optimum, analysis.wait_and_see);
-  analysis.vss = gain(analysis.mean_value_result, optimum);
+  analysis.evpi = gain(optimum / unit - analysis.wait_and_see);
+  analysis.vss = gain(analysis.mean_value_result - optimum / unit);
+  restore(prepared, analysis);
   return analysis;
 }
 

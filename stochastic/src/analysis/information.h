@@ -2,18 +2,21 @@
 
 #include <span>
 
-#include "lshaped/lp/solution.h"
-#include "stochastic/src/analysis/scenarios.h"
+#include "lshaped/stochastic/analysis.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/program/scenarios.h"
 
 // The problems that the values of information come from.
 namespace lshaped::stochastic {
 
-// The core with each random number at its mean. The distributions are discrete.
-lp::Solution solve_mean_value_problem(const Program& program, const Options& options);
+// Sets the mean value and its plan, for a program with discrete distributions.
+void solve_mean_value_problem(const Program& program, const Job& job, Analysis& analysis);
 
-// The program with its first stage fixed at the plan, and the options for solving that quietly.
+// The program with its first stage fixed at the plan, and the job of solving that.
 Program with_plan(Program program, std::span<const double> plan);
-Options from_plan(Options options, std::span<const double> plan);
+Job from_plan(const Job& job, const Program& fixed, std::span<const double> plan);
+
+void restore(const Prepared& prepared, Analysis& analysis);
 
 struct Expectation {
   Status status = Status::kOptimal;
@@ -22,9 +25,9 @@ struct Expectation {
 
 // The objective, which is infinite without an optimum. If the solve was cut short it is NaN, and
 // `failure` becomes its status.
-double number_of(Expectation value, const Program& program, Status& failure);
+double number_of(Expectation value, Status& failure);
 
 // The expected optimum, if each scenario were known in advance.
-Expectation wait_and_see(const Scenarios& scenarios, const Options& options);
+Expectation wait_and_see(const Job& job);
 
 }  // namespace lshaped::stochastic

@@ -1,14 +1,13 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/stochastic/analysis.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
-constexpr double kRounding = 1e-9;  // Relative: what sums of probabilities, or solves, differ by.
+constexpr double kSameLevel = 1e-9;  // Relative: what sums of probabilities, or solves, differ by.
 
 }  // namespace
 
@@ -26,11 +25,11 @@ ObjectiveDistribution::ObjectiveDistribution(std::vector<Atom> atoms) : atoms_(s
 
 double ObjectiveDistribution::quantile(double level) const {
   if (!(level >= 0 && level <= 1)) throw Error("a quantile's level must be from 0 to 1");
-  if (empty()) return kUndefined;
+  if (empty()) return kUnknown;
   double reached = 0;
   for (const auto [value, probability] : atoms_) {
     reached += probability;
-    if (level < 1 && reached >= level * (1 - kRounding)) return value;
+    if (level < 1 && reached >= level * (1 - kSameLevel)) return value;
   }
   return atoms_.back().value;
 }
@@ -41,7 +40,7 @@ double ObjectiveDistribution::standard_deviation() const {
   double variance = 0;
   for (const auto [value, probability] : atoms_)
     variance += probability * (value - mean) * (value - mean);
-  return empty() ? kUndefined : std::sqrt(variance);
+  return empty() ? kUnknown : std::sqrt(variance);
 }
 
 std::vector<ObjectiveDistribution::Bin> ObjectiveDistribution::histogram(int bins) const {
@@ -49,7 +48,7 @@ std::vector<ObjectiveDistribution::Bin> ObjectiveDistribution::histogram(int bin
   if (empty()) return {};
   const double least = atoms_.front().value;
   const double greatest = atoms_.back().value;
-  if (greatest - least <= kRounding * std::abs(greatest)) return {{least, greatest, 1}};
+  if (greatest - least <= kSameLevel * std::abs(greatest)) return {{least, greatest, 1}};
 
   const auto edge = [&](int k) {
     return std::lerp(least, greatest, static_cast<double>(k) / bins);

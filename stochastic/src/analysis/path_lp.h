@@ -1,37 +1,48 @@
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "decomposition/src/subproblem.h"
 #include "lshaped/stochastic/analysis.h"
-#include "stochastic/src/analysis/scenarios.h"
-#include "stochastic/src/editable_core.h"
+#include "stochastic/src/analysis/stage_lp.h"
+#include "stochastic/src/program/scenarios.h"
 
 namespace lshaped::stochastic {
 
-// The LP of all stages when the scenario is known in advance, solved from the last one's basis.
+// The last stages' LP when the scenario is known in advance, solved from the last one's basis.
 class PathLp {
  public:
-  // The first stage is free, and its costs are multiplied by `first_weight`.
-  PathLp(const Scenarios& scenarios, double first_weight, const lp::Options& kernel);
-  // The first stage follows a plan, and its rows are left out.
-  PathLp(const Scenarios& scenarios, std::span<const double> plan, const lp::Options& kernel);
+  // `weights` are as for StageLp. If they leave out the first stage, that follows the plan.
+  PathLp(const Job& job, const Scenarios& scenarios, std::span<const double> weights,
+         std::span<const double> plan = {})
+      : scenarios_(scenarios),
+        core_(job.program.core, job.program.locations),
+        lp_(job, job.program.stages() - static_cast<int>(weights.size()), weights, core_),
+        x_(job.program.core.columns()) {
+    const std::vector<int> columns = job.program.first_stage_columns();
+    for (std::size_t k = 0; k < plan.size(); ++k) {
+      x_[columns[k]] = plan[k];
+      plan_cost_ += job.program.core.cost[columns[k]] * plan[k];
+    }
+  }
 
-  void solve(std::int64_t scenario, const Limits& limits, ScenarioSolution& solution);
+  void solve(std::int64_t scenario, ScenarioSolution& solution) {
+    solution = {scenario, scenarios_.read(scenario, values_)};
+    core_.set(values_);
+    const auto& [status, value, duals] = lp_.solve(x_);
+    solution.status = status;
+    solution.objective = status == Status::kUnbounded ? -kInfinity : kInfinity;
+    if (status != Status::kOptimal) return;
+    solution.objective = core_.constant() + plan_cost_ + value;
+    lp_.write(solution.values = x_);
+    solution.duals.resize(scenarios_.program().core.rows());
+    for (std::size_t k = 0; k < duals.size(); ++k) solution.duals[lp_.rows()[k]] = duals[k];
+  }
 
  private:
-  void load(const Location& location);
-
   const Scenarios& scenarios_;
-  const Program& program_;
-  double sign_;
   EditableCore core_;
-  decomposition::Subproblem subproblem_;
-  std::vector<double> planned_;  // By the core's columns, or empty. It acts by shifting the rows.
+  StageLp lp_;
+  std::vector<double> x_;
+  double plan_cost_ = 0;
   std::vector<lp::Entry> values_;
-  std::vector<lp::Entry> old_values_;
-  std::vector<double> shift_;
 };
 
 }  // namespace lshaped::stochastic

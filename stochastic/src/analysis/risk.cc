@@ -2,11 +2,11 @@
 #include <cmath>
 #include <string>
 
-#include "decomposition/src/subproblem.h"
-#include "lp/src/add_entries.h"
-#include "lp/src/requirements.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 #include "lshaped/stochastic/analysis.h"
-#include "stochastic/src/analysis/scenarios.h"
+#include "stochastic/src/program/shape.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -56,7 +56,7 @@ Program with_risk(Program program, const Risk& risk) {
   lp::Model& core = program.core;
   const int last = program.stages() - 1;
   const int columns = core.columns();
-  const double sign = std::copysign(1.0, worst_objective(program));
+  const double sign = lp::sign_of(core.sense);
   Extension extension(program);
   const int tail = extension.add_row("TAIL", last, 0, kInfinity);
   std::vector<int> sums(program.stages());
@@ -97,16 +97,11 @@ Appraisal solve_with_risk(const Program& program, const Risk& risk, const Option
                           const Sampling& sampling) {
   const Program averse = with_risk(program, risk);
   Options extended = options;
-  if (!options.start.empty()) {
-    lp::require_size("the start", options.start.size(),
-                     static_cast<int>(program.first_stage_columns().size()));
-    extended.start.push_back(0);
-  }
-  const auto last_rows = [](const Program& of) {
-    return static_cast<int>(std::ranges::count(of.row_stages, of.stages() - 1));
-  };
-  decomposition::require_weights(options, last_rows(program));
-  if (!options.phase_one_weights.empty()) extended.phase_one_weights.resize(last_rows(averse), 1);
+  require_start(program, options);
+  if (!options.start.empty()) extended.start.push_back(0);
+  if (!options.phase_one_weights.empty())
+    extended.phase_one_weights.resize(std::ranges::count(averse.row_stages, averse.stages() - 1),
+                                      1);
   Appraisal result = appraise(averse, extended, sampling);
   if (!result.solution.empty()) result.solution.pop_back();
   return result;

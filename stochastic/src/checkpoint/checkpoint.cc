@@ -1,99 +1,148 @@
 #include "stochastic/src/checkpoint/checkpoint.h"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
+#include <chrono>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
 #include <utility>
 
-#include "lp/src/text/sink.h"
+#include "lshaped/base/internal/text/sink.h"
+#include "lshaped/stochastic/internal/methods.h"
 #include "stochastic/src/packing/program_fields.h"
+#include "stochastic/src/prepare/units.h"
+#include "stochastic/src/sampling/draw.h"
 
 namespace lshaped::stochastic {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
 constexpr int kWorkPerSave = 20;  // In units of the time that the last save took.
+
+Saved read_file(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) throw Error("this is not a checkpoint");
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw Error(std::string("cannot read: ") + std::strerror(errno));
+  std::ostringstream bytes;
+  bytes << file.rdbuf();
+  return decode(bytes.view());
+}
+
+std::uint64_t digest_of(const Program& program, bool is_sample) {
+  return digest(pack(is_sample, program));
+}
 
 }  // namespace
 
-void refuse_checkpoint(const Options& options, const std::string& what) {
-  if (options.checkpoint.empty()) return;
-  throw Error(what +
-              " cannot be resumed, so it takes no checkpoint; those are for sampling, and for "
-              "the methods auto, lshaped, level and trust-region on two continuous stages");
-}
+Checkpoint::Checkpoint(const Program& program, const lp::Units& units, const Options& options)
+    : program_(program),
+      units_(units),
+      path_(options.checkpoint),
+      saved_{.feasibility_tolerance = options.kernel.feasibility_tolerance,
+             .optimality_tolerance = options.kernel.optimality_tolerance} {}
 
-Checkpoint::Checkpoint(const Program& program, const Options& options, bool is_sampled)
-    : path_(options.checkpoint) {
-  if (!is_used()) return;
-  saved_ = {.fingerprint = digest(pack(is_sampled, program)),
-            .feasibility_tolerance = options.kernel.feasibility_tolerance,
-            .optimality_tolerance = options.kernel.optimality_tolerance};
-  std::error_code ignored;
-  if (std::filesystem::exists(path_, ignored)) {
-    load(program);
-    text::require_writable(path_);
-  } else {
-    write();
+bool Checkpoint::is_in_own_units(const std::string& path, const Program& program) {
+  try {
+    return !path.empty() && read_file(path).fingerprint == digest_of(program, false);
+  } catch (const Error&) {
+    return false;  // Opening it will say what is wrong.
   }
 }
 
-void Checkpoint::load(const Program& program) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path_, ignored)) refuse("this is not a checkpoint");
-  std::ifstream file(path_, std::ios::binary);
-  if (!file) refuse(std::string("cannot read: ") + std::strerror(errno));
-  std::ostringstream bytes;
-  bytes << file.rdbuf();
+std::size_t Checkpoint::open(std::span<const std::uint64_t> fingerprints) {
+  saved_.fingerprint = fingerprints.front();
+  if (std::error_code ignored; !std::filesystem::exists(path_, ignored)) {
+    write();
+    return 0;
+  }
   Saved found;
   try {
-    found = decode(bytes.view());
+    found = read_file(path_);
   } catch (const Error& error) {
     refuse(error.what());
   }
-
-  const std::size_t columns = program.first_stage_columns().size();
+  const auto match = std::ranges::find(fingerprints, found.fingerprint);
+  const std::size_t columns = program_.first_stage_columns().size();
   const auto fits = [columns](const Replication& one) { return one.plan.size() == columns; };
-  if (found.fingerprint != saved_.fingerprint || !std::ranges::all_of(found.replications, fits))
+  if (match == fingerprints.end() || !std::ranges::all_of(found.replications, fits))
     refuse("the checkpoint is of another problem, or of other samples");
   if (found.feasibility_tolerance > saved_.feasibility_tolerance ||
       found.optimality_tolerance > saved_.optimality_tolerance) {
     refuse("the checkpoint was made with looser tolerances than this run has");
   }
+  text::require_writable(path_);
   found.feasibility_tolerance = saved_.feasibility_tolerance;
   found.optimality_tolerance = saved_.optimality_tolerance;
   saved_ = std::move(found);
+  return match - fingerprints.begin();
 }
 
-decomposition::Result Checkpoint::solve(const lp::Model& master, decomposition::Oracle& oracle,
-                                        const decomposition::Options& options,
-                                        decomposition::Stabilization stabilization,
+std::uint64_t Checkpoint::fingerprint(lp::Deferral tier) const {
+  return tier.is_active() ? digest(pack(digest_, tier.reach)) : digest_;
+}
+
+lp::Deferral Checkpoint::open_exact(std::span<const lp::Deferral> tiers) {
+  digest_ = digest_of(convert(program_, {units_.variables, std::abs(units_.objective)}), false);
+  std::vector<std::uint64_t> fingerprints;
+  for (const lp::Deferral& tier : tiers) fingerprints.push_back(fingerprint(tier));
+  return tiers[open(fingerprints)];
+}
+
+void Checkpoint::move_to(lp::Deferral tier) {
+  if (std::exchange(saved_.fingerprint, fingerprint(tier)) != fingerprint(tier)) saved_.known = {};
+}
+
+decomposition::Result Checkpoint::solve(const lp::Model& first, decomposition::Oracle& oracle,
+                                        const Options& options, const Run& run,
                                         std::uint64_t layout) {
-  if (!is_used()) return decomposition::solve(master, oracle, options, stabilization);
-  const decomposition::Knowledge known = std::exchange(saved_.known, {});
-  const bool fits = saved_.layout == layout && saved_.groups == oracle.groups() &&
-                    (known.best.empty() || std::ssize(known.best) == master.columns());
-  // Cuts for other groups of scenarios would be false.
-  if (!fits && !known.cuts.empty())
-    refuse("the checkpoint's cuts are for other groups of scenarios");
+  const decomposition::CutsAndBounds& known = saved_.known;
+  if (saved_.layout != layout || saved_.groups != oracle.groups() ||
+      (!known.best.empty() && std::ssize(known.best) != first.columns())) {
+    // Cuts for other groups of scenarios would be false.
+    if (!known.cuts.empty()) refuse("the checkpoint's cuts are for other groups of scenarios");
+    saved_.known = {};
+  }
   saved_.groups = oracle.groups();
   saved_.layout = layout;
-  const auto keep = [this](const std::function<decomposition::Knowledge()>& now, bool is_last) {
-    const Clock::time_point start = Clock::now();
-    if (!is_last && start < next_save_) return;
-    saved_.known = now();
+
+  decomposition::CuttingPlanes planes(first, oracle, options, run,
+                                      step_rule(row_of(options.method).step_rule), known);
+  const auto save = [&] {
+    saved_.known = planes.cuts_and_bounds();
     write();
-    next_save_ = Clock::now() + kWorkPerSave * (Clock::now() - start);
   };
-  return resume(master, oracle, options, stabilization, fits ? known : decomposition::Knowledge(),
-                keep);
+  for (Clock::time_point next_save; planes.step();) {
+    const Clock::time_point start = Clock::now();
+    if (start < next_save) continue;
+    save();
+    next_save = Clock::now() + kWorkPerSave * (Clock::now() - start);
+  }
+  decomposition::Result result = planes.finish();
+  if (result.status != Status::kNumericalFailure) save();
+  return result;
 }
 
-void Checkpoint::add(const Replication& replication) {
-  if (!is_used()) return;
-  saved_.replications.push_back(replication);
+std::vector<Replication> Checkpoint::open_sampled(const Sampling& sampling) {
+  open(std::array{digest_of(draw_for(Purpose::kReplication, 0, program_, sampling), true)});
+  std::vector<Replication> converted = saved_.replications;
+  for (auto& [bound, objective, plan] : converted) {
+    bound /= units_.objective;
+    objective /= units_.objective;
+    lp::divide(plan, plan_units(program_, units_));
+  }
+  return converted;
+}
+
+void Checkpoint::add(Replication replication) {
+  replication.bound = units_.own_objective(replication.bound);
+  replication.objective = units_.own_objective(replication.objective);
+  lp::multiply(replication.plan, plan_units(program_, units_));
+  saved_.replications.push_back(std::move(replication));
   write();
 }
 

@@ -1,44 +1,55 @@
 #pragma once
 
-#include <chrono>
+#include <cstdint>
 #include <string>
 
-#include "lshaped/stochastic/solve.h"
+#include "lshaped/decomposition/internal/linking.h"
+#include "lshaped/lp/internal/huge_bounds.h"
+#include "lshaped/lp/internal/units.h"
+#include "lshaped/stochastic/sampling.h"
 #include "stochastic/src/checkpoint/format.h"
+#include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 
-// Throws an Error if the options name a checkpoint. `what` is the kind of run.
-void refuse_checkpoint(const Options& options, const std::string& what);
-
-// The file that Options::checkpoint names. If that is empty, it loads and saves nothing.
+// The file that Options::checkpoint names. Opening it reads it, or starts it. That throws an Error,
+// and leaves the file alone, if it is damaged or is not of this program.
 class Checkpoint {
  public:
-  // Reads the file, or starts it. Throws an Error, and leaves the file alone, if it is damaged or
-  // is not of this program. A sampled run passes its first sample.
-  Checkpoint(const Program& program, const Options& options, bool is_sampled = false);
+  // Borrows the program, which is the user's own, and the units in which it is solved.
+  Checkpoint(const Program& program, const lp::Units& units, const Options& options);
 
-  [[nodiscard]] bool is_used() const { return !path_.empty(); }
+  // Whether there is such a file, with cuts for the program just as it is written.
+  static bool is_in_own_units(const std::string& path, const Program& program);
+
+  // An exact run's cuts are in the prepared units, and for one of the tiers, which is returned.
+  lp::Deferral open_exact(std::span<const lp::Deferral> tiers);
+  void move_to(lp::Deferral tier);  // What was known of another tier is dropped.
   // The groups that the saved cuts are for; 0 if there are no cuts.
   [[nodiscard]] int groups() const { return saved_.known.cuts.empty() ? 0 : saved_.groups; }
-  // decomposition::solve(), resuming and saving. `layout` is as in Saved.
-  decomposition::Result solve(const lp::Model& master, decomposition::Oracle& oracle,
-                              const decomposition::Options& options,
-                              decomposition::Stabilization stabilization, std::uint64_t layout);
+  // Goes on from what was saved, and saves as it goes. `layout` is as in Saved.
+  decomposition::Result solve(const lp::Model& first, decomposition::Oracle& oracle,
+                              const Options& options, const Run& run, std::uint64_t layout);
 
-  [[nodiscard]] const std::vector<Replication>& replications() const { return saved_.replications; }
-  void add(const Replication& replication);
+  // A sampled run's replications are stored in the user's units, and converted here.
+  std::vector<Replication> open_sampled(const Sampling& sampling);
+  void add(Replication replication);
 
  private:
-  using Clock = std::chrono::steady_clock;
-
-  void load(const Program& program);
+  // Returns the place of the file's fingerprint in the list. A new file gets the first.
+  std::size_t open(std::span<const std::uint64_t> fingerprints);
+  [[nodiscard]] std::uint64_t fingerprint(lp::Deferral tier) const;
   void write();
   [[noreturn]] void refuse(const std::string& reason) const;
 
+  const Program& program_;
+  const lp::Units& units_;
   std::string path_;
+  std::uint64_t digest_ = 0;  // Of the program in those units, but in its own sense.
   Saved saved_;
-  Clock::time_point next_save_;
 };
+
+// A digest of which scenarios are in which group, and of the columns that cuts are in.
+std::uint64_t layout_of(const TwoStage& problem, const decomposition::Linking& linking, int groups);
 
 }  // namespace lshaped::stochastic

@@ -8,12 +8,14 @@
 
 namespace lshaped::stochastic {
 
-using decomposition::Knowledge;
+using decomposition::CutsAndBounds;
 
 template <>
-inline constexpr auto kFields<Knowledge> = std::tuple(&Knowledge::lower, &Knowledge::upper,
-                                                      &Knowledge::best, &Knowledge::radius,
-                                                      &Knowledge::cuts);
+inline constexpr auto kFields<CutsAndBounds> = std::tuple(&CutsAndBounds::lower,
+                                                          &CutsAndBounds::upper,
+                                                          &CutsAndBounds::best,
+                                                          &CutsAndBounds::radius,
+                                                          &CutsAndBounds::cuts);
 
 template <>
 inline constexpr auto kFields<Replication> = std::tuple(&Replication::bound,
@@ -37,7 +39,7 @@ bool are_finite(const std::vector<double>& values) {
 }
 
 bool is_sound(const Saved& saved) {
-  const Knowledge& known = saved.known;
+  const CutsAndBounds& known = saved.known;
   const auto is_sound_cut = [&](const decomposition::Cut& cut) {
     return cut.group >= decomposition::Cut::kFeasibility && cut.group < saved.groups &&
            std::isfinite(cut.constant) && std::ranges::all_of(cut.slope, [](lp::Entry entry) {

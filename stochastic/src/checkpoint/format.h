@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "decomposition/src/resume.h"
+#include "lshaped/decomposition/internal/cutting_planes.h"
 
 // The bytes of a checkpoint. docs/long-runs.md lists them.
 namespace lshaped::stochastic {
@@ -24,7 +24,7 @@ struct Saved {
 
   int groups = 0;
   std::uint64_t layout = 0;  // A digest of what the cuts' columns and groups stand for.
-  decomposition::Knowledge known;
+  decomposition::CutsAndBounds known;
 
   std::vector<Replication> replications;
 };

@@ -1,4 +1,4 @@
-#include "stochastic/src/checkpoint/layout.h"
+#include "stochastic/src/checkpoint/checkpoint.h"
 
 #include "stochastic/src/checkpoint/format.h"
 #include "stochastic/src/packing/packing.h"

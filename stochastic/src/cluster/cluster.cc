@@ -1,6 +1,6 @@
 #include "lshaped/stochastic/cluster.h"
 
-#include "lp/src/plugin.h"
+#include "lshaped/base/internal/plugin.h"
 #include "stochastic/src/cluster/sample_waves.h"
 #include "stochastic/src/cluster/spread_lanes.h"
 
@@ -16,8 +16,11 @@ std::unique_ptr<Cluster> join_mpi() {
 
 void serve(Cluster& cluster, const Options& options) {
   if (cluster.rank() == 0) throw Error("rank 0 of a cluster solves; only the others call serve()");
-  LaneServer lanes(cluster, options);
-  SampleServer samples(cluster, options);
+  Options own{{.limits = {.interrupt = options.limits.interrupt},
+               .kernel = lp::for_inner_lps(options.kernel)}};
+  own.threads = options.threads;
+  LaneServer lanes(cluster, own);
+  SampleServer samples(cluster, own);
   for (bool is_dismissed = false; !is_dismissed;) {
     answer(cluster, [&](Request request, Unpacker& message) {
       is_dismissed = request == Request::kDismiss;

@@ -5,6 +5,7 @@
 
 #include "stochastic/src/packing/program_fields.h"
 #include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 
@@ -15,7 +16,7 @@ inline constexpr auto kFields<Limits> = std::tuple(&Limits::time_limit, &Limits:
 
 template <>
 inline constexpr auto kFields<Options> = std::tuple(&Options::method, &Options::recourse,
-                                                    &Options::cuts, &Options::gap, &Options::limits,
+                                                    &Options::cuts, &Options::gap,
                                                     &Options::cut_removal, &Options::radius,
                                                     &Options::phase_one_weights);
 
@@ -24,7 +25,7 @@ inline constexpr auto kFields<Sampling> = std::tuple(&Sampling::samples, &Sampli
                                                      &Sampling::scheme);
 
 template <>
-inline constexpr auto kFields<Lead> = std::tuple(&Lead::start, &Lead::radius, &Lead::gap);
+inline constexpr auto kFields<Hint> = std::tuple(&Hint::start, &Hint::radius, &Hint::gap);
 
 template <>
 inline constexpr auto kFields<Solved> = std::tuple(&Solved::status, &Solved::objective,
@@ -39,25 +40,26 @@ inline constexpr auto kFields<Result> = std::tuple(&Result::pivots, &Result::rec
 // One rank's part in the waves. It keeps its stored bases from one to the next.
 class SampleWorker {
  public:
-  SampleWorker(Program program, Options options, Sampling sampling)
+  SampleWorker(Program program, Options options, Sampling sampling, const Run& run)
       : program_(std::move(program)),
         sampling_(std::move(sampling)),
-        deadline_(options.limits),
-        solver_(std::move(options), deadline_) {}
+        run_(run),
+        solver_(std::move(options), run) {}
 
   // Its result, and then all the work so far.
-  std::string solve(int replication, const Lead& lead) {
+  std::string solve(int replication, const Hint& hint) {
     const Solved solved =
-        solver_.solve(draw_for(Purpose::kReplication, replication, program_, sampling_), lead);
+        solver_.solve(draw_for(Purpose::kReplication, replication, program_, sampling_), hint);
     Result work;
     solver_.add_work(work);
+    work.pivots = run_.pivots();
     return pack(solved, work);
   }
 
  private:
   Program program_;
   Sampling sampling_;
-  Deadline deadline_;
+  Run run_;
   SampleSolver solver_;
 };
 
@@ -69,21 +71,21 @@ bool SampleWaves::are_worthwhile(const Program& program, const Options& options,
 }
 
 SampleWaves::SampleWaves(const Program& program, const Options& options, const Sampling& sampling,
-                         const Deadline& deadline)
-    : cluster_(*options.cluster), work_(cluster_.size()) {
+                         const Run& run)
+    : cluster_(*options.cluster), run_(run), work_(cluster_.size()) {
   Options alone = options;
   alone.cluster = nullptr;
-  alone.limits.time_limit = deadline.remaining().time_limit;
-  ask(cluster_, pack(Request::kOpenSamples, program, program.stage_names, alone, sampling));
-  own_ = std::make_unique<SampleWorker>(program, alone, sampling);
+  const Limits limits{run.time_left().time_limit, run.iteration_limit()};
+  ask(cluster_, pack(Request::kOpenSamples, program, program.stage_names, alone, limits, sampling));
+  own_ = std::make_unique<SampleWorker>(program, alone, sampling, run);
 }
 
 SampleWaves::~SampleWaves() = default;
 
-std::vector<Solved> SampleWaves::solve(int first, int most, const Lead& lead) {
+std::vector<Solved> SampleWaves::solve(int first, int most, const Hint& hint) {
   std::string own;
-  std::vector<std::string> replies = ask(cluster_, pack(Request::kSolveSamples, first, most, lead),
-                                         [&] { own = own_->solve(first, lead); });
+  std::vector<std::string> replies = ask(cluster_, pack(Request::kSolveSamples, first, most, hint),
+                                         [&] { own = own_->solve(first, hint); });
   replies.insert(replies.begin(), std::move(own));
   std::vector<Solved> wave(std::min(most, cluster_.size()));
   for (std::size_t rank = 0; rank < wave.size(); ++rank) {
@@ -95,10 +97,8 @@ std::vector<Solved> SampleWaves::solve(int first, int most, const Lead& lead) {
 }
 
 void SampleWaves::add_work(Result& result) const {
-  for (const Result& work : work_) {
-    result.pivots += work.pivots;
-    result.recourse_work += work.recourse_work;
-  }
+  for (const Result& work : work_) result.recourse_work += work.recourse_work;
+  for (const Result& remote : std::span(work_).subspan(1)) run_.count_pivots(remote.pivots);
 }
 
 SampleServer::SampleServer(const Cluster& cluster, const Options& options)
@@ -110,15 +110,16 @@ std::string SampleServer::reply_to(Request request, Unpacker& message) {
   if (request == Request::kOpenSamples) {
     auto program = message.take<Program>();
     message.read(program.stage_names);
-    Options options{{.limits = options_.limits, .kernel = options_.kernel}};
-    options.threads = options_.threads;
+    Options options = options_;
     message.read(options);
-    worker_ = std::make_unique<SampleWorker>(std::move(program), options, message.take<Sampling>());
+    message.read(options.limits);
+    worker_ = std::make_unique<SampleWorker>(std::move(program), options, message.take<Sampling>(),
+                                             start_run(options));
     return {};
   }
   const auto first = message.take<int>();
   if (cluster_.rank() >= message.take<int>()) return {};
-  return worker_->solve(first + cluster_.rank(), message.take<Lead>());
+  return worker_->solve(first + cluster_.rank(), message.take<Hint>());
 }
 
 }  // namespace lshaped::stochastic

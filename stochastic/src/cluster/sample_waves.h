@@ -20,15 +20,16 @@ class SampleWaves {
 
   // The options are as SampleSolver needs them.
   SampleWaves(const Program& program, const Options& options, const Sampling& sampling,
-              const Deadline& deadline);
+              const Run& run);
   ~SampleWaves();
 
   // The replications from `first` on: one for each rank, and at most `most`.
-  std::vector<decomposition::Result> solve(int first, int most, const Lead& lead);
+  std::vector<decomposition::Result> solve(int first, int most, const Hint& hint);
   void add_work(Result& result) const;
 
  private:
   Cluster& cluster_;
+  const Run& run_;
   std::unique_ptr<SampleWorker> own_;
   std::vector<Result> work_;  // Of each rank, so far.
 };

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "stochastic/src/packing/program_fields.h"
-#include "stochastic/src/settings.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 
@@ -32,7 +32,7 @@ inline constexpr auto kFields<TwoStage> = std::tuple(&TwoStage::stages, &TwoStag
 
 template <>
 inline constexpr auto kFields<Order> = std::tuple(&Order::task, &Order::pass, &Order::x,
-                                                  &Order::time_limit, &Order::start);
+                                                  &Order::start);
 
 template <>
 inline constexpr auto kFields<Scenario> = std::tuple(&Scenario::index, &Scenario::probability,
@@ -40,20 +40,22 @@ inline constexpr auto kFields<Scenario> = std::tuple(&Scenario::index, &Scenario
 
 template <>
 inline constexpr auto kFields<PieceResult> = std::tuple(&PieceResult::status, &PieceResult::value,
-                                                        &PieceResult::cut, &PieceResult::culprit);
+                                                        &PieceResult::cut,
+                                                        &PieceResult::infeasible_scenario);
 
 template <>
 inline constexpr auto kFields<LaneReport> = std::tuple(&LaneReport::pieces, &LaneReport::infeasible,
                                                        &LaneReport::counts, &LaneReport::work);
 
 SpreadLanes::SpreadLanes(const TwoStage& problem, const decomposition::Linking& linking,
-                         const Options& options, tbb::task_arena& arena)
+                         const Options& options, const Run& run)
     : problem_(problem),
       cluster_(count_ranks(options.cluster) > 1 ? options.cluster : nullptr),
-      own_(problem, linking, options, arena, 0, count_ranks(cluster_)) {
+      run_(run),
+      own_(problem, linking, options, run, 0, count_ranks(cluster_)) {
   if (cluster_ == nullptr) return;
   ask(*cluster_, pack(Request::kOpenLanes, key(), problem, linking.has_tenders(), options.recourse,
-                      options.cuts, options.phase_one_weights));
+                      options.cuts, options.phase_one_weights, run.time_left().time_limit));
 }
 
 SpreadLanes::~SpreadLanes() {
@@ -69,13 +71,18 @@ void SpreadLanes::resample() {
   if (cluster_ != nullptr) ask(*cluster_, pack(Request::kResample, key(), problem_));
 }
 
-std::vector<LaneReport> SpreadLanes::run(const Order& order) {
-  if (cluster_ == nullptr) return own_.run(order);
+std::vector<LaneReport> SpreadLanes::work_on(const Order& order) {
+  if (cluster_ == nullptr) return own_.work_on(order);
   std::vector<std::vector<LaneReport>> by_rank;
   for (const std::string& reply : ask(*cluster_, pack(Request::kRunLanes, key(), order),
-                                      [&] { by_rank.push_back(own_.run(order)); })) {
+                                      [&] { by_rank.push_back(own_.work_on(order)); })) {
     by_rank.push_back(Unpacker(reply).take<std::vector<LaneReport>>());
   }
+  std::int64_t pivots = 0;
+  for (const std::vector<LaneReport>& of_rank : std::span(by_rank).subspan(1)) {
+    for (const LaneReport& report : of_rank) pivots += report.counts.pivots;
+  }
+  run_.count_pivots(pivots - std::exchange(remote_pivots_, pivots));
   std::vector<LaneReport> reports(own_.count());
   for (std::size_t lane = 0; lane < reports.size(); ++lane)
     reports[lane] = std::move(by_rank[lane % by_rank.size()][lane / by_rank.size()]);
@@ -92,8 +99,8 @@ struct LaneServer::Share {
     message.read(options.recourse);
     message.read(options.cuts);
     message.read(options.phase_one_weights);
-    lanes.emplace(problem, linking, options, server.arena_, server.cluster_.rank(),
-                  server.cluster_.size());
+    lanes.emplace(problem, linking, options, server.run_.for_at_most(message.take<double>()),
+                  server.cluster_.rank(), server.cluster_.size());
   }
 
   TwoStage problem;
@@ -103,7 +110,7 @@ struct LaneServer::Share {
 };
 
 LaneServer::LaneServer(const Cluster& cluster, const Options& options)
-    : cluster_(cluster), options_(options), arena_(concurrency(options.threads)) {}
+    : cluster_(cluster), options_(options), run_(start_run(options)) {}
 
 LaneServer::~LaneServer() = default;
 
@@ -113,7 +120,7 @@ std::string LaneServer::reply_to(Request request, Unpacker& message) {
     const auto order = message.take<Order>();
     Lanes& lanes = *shares_.at(key)->lanes;
     lanes.aim(order);
-    return pack(lanes.run(order));
+    return pack(lanes.work_on(order));
   }
   if (request == Request::kOpenLanes) shares_[key] = std::make_unique<Share>(message, *this);
   if (request == Request::kCloseLanes) shares_.erase(key);

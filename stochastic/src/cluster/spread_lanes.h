@@ -13,7 +13,7 @@ namespace lshaped::stochastic {
 class SpreadLanes {
  public:
   SpreadLanes(const TwoStage& problem, const decomposition::Linking& linking,
-              const Options& options, tbb::task_arena& arena);
+              const Options& options, const Run& run);
   SpreadLanes(const SpreadLanes&) = delete;
   SpreadLanes& operator=(const SpreadLanes&) = delete;
   ~SpreadLanes();
@@ -21,14 +21,16 @@ class SpreadLanes {
   [[nodiscard]] Lanes& own() { return own_; }
   void resample();
   // A report from each lane, in their order. own() has been aimed.
-  std::vector<LaneReport> run(const Order& order);
+  std::vector<LaneReport> work_on(const Order& order);
 
  private:
   [[nodiscard]] std::uintptr_t key() const { return reinterpret_cast<std::uintptr_t>(this); }
 
   const TwoStage& problem_;
   Cluster* cluster_;  // Null if there is no other rank.
+  Run run_;
   Lanes own_;
+  std::int64_t remote_pivots_ = 0;  // That the run has counted.
 };
 
 // The other end of every SpreadLanes, on a rank that serves.
@@ -44,7 +46,7 @@ class LaneServer {
 
   const Cluster& cluster_;
   const Options& options_;
-  tbb::task_arena arena_;
+  Run run_;
   std::map<std::uintptr_t, std::unique_ptr<Share>> shares_;
 };
 

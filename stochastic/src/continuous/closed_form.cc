@@ -1,89 +1,93 @@
 #include "stochastic/src/continuous/closed_form.h"
 
-#include "lp/src/deadline.h"
 #include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/continuous/frank_wolfe.h"
 #include "stochastic/src/continuous/simple_recourse.h"
-#include "stochastic/src/settings.h"
-#include "stochastic/src/without_costs.h"
+#include "stochastic/src/prepare/huge_bounds.h"
+#include "stochastic/src/program/shape.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-Appraisal solve_with(const Program& program, SimpleRecourse& recourse, Options options) {
+Appraisal solve_with(SimpleRecourse& recourse, const Job& job) {
+  const Program& program = job.program;
   for (int i = 0, row = 0; i < program.core.rows(); ++i) {
-    if (program.row_stages[i] > 0 && row++ == recourse.hopeless_row())
+    if (program.row_stages[i] > 0 && row++ == recourse.infeasible_row_number())
       return infeasible_row(program, i, "takes values that no one plan leaves a recourse for");
   }
-  const bool by_frank_wolfe = options.method == Method::kFrankWolfe;
-  if (by_frank_wolfe) refuse_checkpoint(options, "the method frank-wolfe, without samples,");
-  if (options.cluster != nullptr && options.warn)
-    options.warn("the closed form of simple recourse runs on rank 0 alone");
-  Checkpoint checkpoint(program, options);
-  const Deadline deadline(options.limits);
-  const lp::Model& master = recourse.master();
-  if (!options.start.empty()) {
-    recourse.complete(options.start);
-  } else {
-    lp::Options kernel = deadline.applied_to(options.kernel);
-    kernel.on_iteration = nullptr;
-    options.start = recourse.start(kernel);
-  }
-  options.limits.time_limit = deadline.remaining().time_limit;
+  Options options = job.options;
   if (options.method == Method::kAuto) options.method = Method::kLShaped;
+  if (options.start.empty()) {
+    options.start = recourse.start(options.kernel, job.run);
+  } else {
+    recourse.complete(options.start);
+  }
 
-  constexpr std::uint64_t kNoLayout = 0;  // A group is a row, whatever the scenarios are.
-  const int patience = 1000 + 20 * master.columns();  // An iteration is cheap.
-  Appraisal result{{by_frank_wolfe
-                        ? frank_wolfe(master, recourse, options, patience)
-                        : checkpoint.solve(master, recourse, options,
-                                           stabilization_of(options.method), kNoLayout)}};
+  const lp::Model& first = recourse.master();
+  Appraisal result;
+  decomposition::Result& found = result;
+  if (options.method == Method::kFrankWolfe) {
+    const int stall_limit = 1000 + 20 * first.columns();  // An iteration is cheap.
+    found = frank_wolfe(first, recourse, options, job.run, stall_limit);
+    if (result.status == Status::kLimit && job.run.stop() == Run::Stop::kNone) {
+      result.reason =
+          "the Frank–Wolfe method has stalled, as it can at a kink; the bounds hold, and "
+          "the method lshaped would close them";
+    }
+  } else {
+    constexpr std::uint64_t kNoLayout = 0;  // A group is a row, whatever the scenarios are.
+    found = job.checkpoint != nullptr
+                ? job.checkpoint->solve(first, recourse, options, job.run, kNoLayout)
+                : decomposition::CuttingPlanes(first, recourse, options, job.run,
+                                               step_rule(row_of(options.method).step_rule))
+                      .solve();
+    result.cut_groups = recourse.groups();
+  }
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());
   result.method = options.method;
-  result.cut_groups = by_frank_wolfe ? 0 : recourse.groups();
   result.used_closed_form = true;
-  if (by_frank_wolfe && result.status == Status::kLimit &&
-      result.iterations < options.limits.iteration_limit && !deadline.has_passed()) {
-    result.reason =
-        "the Frank–Wolfe method has stalled, as it can at a kink; the bounds hold, and "
-        "the method lshaped would close them";
-  }
   return result;
+}
+
+// Nothing, unless the recourse is simple.
+std::optional<Appraisal> solve_if_simple(const Job& job) {
+  const auto simple = SimpleRecourse::recognise(job.program);
+  if (!simple) return std::nullopt;
+  if (!row_of(job.options.method).can(kLongRuns))
+    refuse_checkpoint(job.options, "the method frank-wolfe, without samples,");
+  if (job.options.cluster != nullptr)
+    job.run.warn("the closed form of simple recourse runs on rank 0 alone");
+  return solve_deferring(job, [&](const Job& tier) -> Appraisal {
+    if (&tier.program == &job.program) return solve_with(*simple, tier);
+    // Without some bounds, recourse may have no least cost.
+    const auto relaxed = SimpleRecourse::recognise(tier.program);
+    return relaxed ? solve_with(*relaxed, tier) : Appraisal{{{Status::kUnbounded}}};
+  });
 }
 
 }  // namespace
 
-std::optional<Appraisal> solve_closed_form(const Program& program, const Options& options) {
-  if (program.stages() != 2 || !program.core.integer_columns.empty()) return std::nullopt;
-  if (const auto simple = SimpleRecourse::recognise(program))
-    return solve_with(program, *simple, options);
+std::optional<Appraisal> solve_closed_form(const Job& job) {
+  if (job.program.stages() != 2 || !job.program.core.integer_columns.empty()) return std::nullopt;
+  if (std::optional<Appraisal> result = solve_if_simple(job)) return result;
 
   // If only its costs are at fault, recourse has no least cost wherever it is feasible.
-  const Program costless = without_costs(program);
-  const auto simple = SimpleRecourse::recognise(costless);
-  if (!simple) return std::nullopt;
-  Options quiet = options;
-  quiet.on_progress = nullptr;
-  Appraisal result = solve_with(costless, *simple, quiet);
-  if (result.status == Status::kInfeasible) return result;
-  const double worst = program.core.sense == lp::Sense::kMaximize ? -kInfinity : kInfinity;
-  const bool is_feasible = !result.solution.empty();
+  std::optional<Appraisal> result =
+      solve_if_simple({without_costs(job.program), job.options, job.run.with_listener(nullptr)});
+  if (!result || result->status == Status::kInfeasible) return result;
+  const bool is_feasible = !result->solution.empty();
   if (is_feasible) {
-    result.status = Status::kUnbounded;
-    result.reason = "the recourse itself is unbounded";
+    result->status = Status::kUnbounded;
+    result->reason = "the recourse itself is unbounded";
   }
-  result.objective = is_feasible ? -worst : worst;
-  result.lower_bound = is_feasible ? -worst : -kInfinity;
-  result.upper_bound = is_feasible ? -worst : kInfinity;
+  result->lower_bound = -kInfinity;
+  result->objective = result->upper_bound = is_feasible ? -kInfinity : kInfinity;
   return result;
 }
 
 Appraisal infeasible_row(const Program& program, int row, const char* fault) {
-  Appraisal result;
-  result.status = Status::kInfeasible;
-  result.method = Method::kLShaped;
-  result.objective = program.core.sense == lp::Sense::kMaximize ? -kInfinity : kInfinity;
-  result.lower_bound = result.upper_bound = result.objective;
+  Appraisal result{{{.status = Status::kInfeasible, .lower_bound = kInfinity}, Method::kLShaped}};
   result.reason = "the right-hand side of row '" + program.core.row_name(row) + "' " + fault;
   return result;
 }

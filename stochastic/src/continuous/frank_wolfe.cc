@@ -4,13 +4,10 @@
 #include <bit>
 #include <cmath>
 #include <functional>
-#include <tuple>
 #include <utility>
 
-#include "decomposition/src/loss.h"
-#include "decomposition/src/ray.h"
-#include "lp/src/deadline.h"
-#include "lshaped/lp/simplex.h"
+#include "lshaped/decomposition/internal/master.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/continuous/line_search.h"
 
 namespace lshaped::stochastic {
@@ -19,8 +16,6 @@ namespace {
 using decomposition::Answer;
 using decomposition::normalized;
 using Vector = std::vector<double>;
-
-constexpr double kLeastGap = 1e-11;  // Rounding keeps the bounds from closing further.
 
 // The current point is a convex combination of feasible points, plus multiples of rays.
 struct Atom {
@@ -36,35 +31,26 @@ struct Atom {
 class FrankWolfe {
  public:
   FrankWolfe(const lp::Model& master, decomposition::Oracle& oracle,
-             const decomposition::Options& options)
+             const decomposition::Options& options, const Run& run)
       : oracle_(oracle),
         options_(options),
-        deadline_(options.limits),
-        maximizing_(master.sense == lp::Sense::kMaximize),
-        model_(decomposition::as_loss(master)),
-        simplex_(model_, quiet(options.kernel)) {}
+        run_(run),
+        model_(master),
+        simplex_(model_, options.kernel),
+        bounds_{options.gap} {}
 
-  decomposition::Result run(int patience) {
+  decomposition::Result solve(int stall_limit) {
     Status status = begin();
-    while (status == Status::kOptimal && !is_closed()) {
-      if (result_.iterations >= options_.limits.iteration_limit || idle_ >= patience)
-        return conclude(Status::kLimit);
-      ++result_.iterations;
-      status = iterate();
-      if (!options_.on_progress) continue;
-      const auto [lower, upper] = own_bounds();
-      options_.on_progress({result_.iterations, lower, upper,
-                            static_cast<int>(result_.feasibility_cuts), simplex_.work()});
+    while (status == Status::kOptimal && !bounds_.are_closed()) {
+      status = idle_ < stall_limit && run_.begin_iteration() ? iterate() : Status::kLimit;
+      bounds_.report(run_, simplex_.rows() - model_.rows(), simplex_.work());
     }
-    return conclude(status);
+    decomposition::Result result = bounds_.result(status);
+    result.feasibility_cuts = simplex_.rows() - model_.rows();
+    return result;
   }
 
  private:
-  static lp::Options quiet(lp::Options kernel) {
-    kernel.on_iteration = nullptr;
-    return kernel;
-  }
-
   // From the user's start if that is feasible, and otherwise from (48) with π = 0.
   Status begin() {
     if (!options_.start.empty()) {
@@ -97,9 +83,8 @@ class FrankWolfe {
   }
 
   lp::Solution solve_lp() {
-    if (deadline_.has_passed()) return {};
-    simplex_.set_limits(deadline_.remaining());
-    simplex_.solve();
+    if (run_.has_expired()) return {};
+    lp::solve(simplex_, run_);
     return simplex_.solution();
   }
 
@@ -114,17 +99,13 @@ class FrankWolfe {
     }
     const double objective = model_.constant + dot(model_.cost, x) + answer.value;
     tangent.constant = objective - dot(tangent.gradient, x);
-    if (objective < upper_) {
-      upper_ = objective;
-      result_.solution = x;
-    }
+    bounds_.offer(x, objective);
     return Status::kOptimal;
   }
 
   void add_feasibility_cuts(const Answer& answer) {
     for (const decomposition::Cut& cut : answer.cuts)
       simplex_.add_rows({{{-kInfinity, -cut.constant, cut.slope}}});
-    result_.feasibility_cuts += std::ssize(answer.cuts);
   }
 
   // Step 1. If what (48) finds is cut off, the next iteration solves it again.
@@ -137,8 +118,8 @@ class FrankWolfe {
     if (status == Status::kUnbounded) {
       status = follow_ray(solution.ray);
     } else if (status == Status::kOptimal) {
-      lower_ = std::max(lower_, tangent_.at(solution.values));
-      if (!is_closed()) status = approach(solution.values);
+      bounds_.raise(tangent_.at(solution.values));
+      if (!bounds_.are_closed()) status = approach(solution.values);
     }
     note_progress(solution, status == Status::kInfeasible);
     return status == Status::kInfeasible ? Status::kOptimal : status;
@@ -160,9 +141,9 @@ class FrankWolfe {
       sum = moved(std::move(sum), atom.weight, atom.vector);
       total += atom.weight;
     }
-    constexpr double kCancelled = 1e-3;  // Opposite rays leave only rounding, which is no ray.
+    constexpr double kLeftOver = 1e-3;  // Opposite rays leave only rounding, which is no ray.
     const bool is_left = std::ranges::any_of(
-        sum, [&](double component) { return std::abs(component) > kCancelled * total; });
+        sum, [&](double component) { return std::abs(component) > kLeftOver * total; });
     return is_left ? test_ray(normalized(sum)) : status;
   }
 
@@ -217,58 +198,30 @@ class FrankWolfe {
   // Progress is a new feasibility cut, or a move of either bound that counts beside their gap.
   void note_progress(const lp::Solution& solution, bool was_cut_off) {
     constexpr double kShareOfGap = 0.01;
-    const double enough = lower_ > -kInfinity ? kShareOfGap * (upper_ - lower_) : tolerance();
+    const double enough = bounds_.lower > -kInfinity ? kShareOfGap * (bounds_.upper - bounds_.lower)
+                                                     : bounds_.tolerance();
     Vector found = solution.ray.empty() ? solution.values : solution.ray;
     const bool is_new_cut = was_cut_off && found != last_found_;
     last_found_ = std::move(found);
-    if (!is_new_cut && !(lower_ > noted_lower_ + enough) && !(upper_ < noted_upper_ - enough))
+    if (!is_new_cut && !(bounds_.lower > noted_lower_ + enough) &&
+        !(bounds_.upper < noted_upper_ - enough))
       return;
-    noted_lower_ = lower_;
-    noted_upper_ = upper_;
+    noted_lower_ = bounds_.lower;
+    noted_upper_ = bounds_.upper;
     idle_ = 0;
-  }
-
-  [[nodiscard]] double tolerance() const {
-    return std::max(options_.gap, kLeastGap) * std::max(1.0, std::abs(upper_));
-  }
-  [[nodiscard]] bool is_closed() const { return upper_ - lower_ <= tolerance(); }
-
-  [[nodiscard]] std::pair<double, double> own_bounds() const {
-    const double lower = std::min(lower_, upper_);
-    return maximizing_ ? std::pair(-upper_, -lower) : std::pair(lower, upper_);
-  }
-
-  decomposition::Result conclude(Status status) {
-    // A tangent that lies well above a value that was attained cannot be right.
-    constexpr double kCrossing = 1e-6;
-    if (status == Status::kOptimal &&
-        lower_ - upper_ > std::max(tolerance(), kCrossing * std::max(1.0, std::abs(upper_)))) {
-      status = Status::kNumericalFailure;
-    }
-    result_.status = status;
-    result_.objective = maximizing_ ? -upper_ : upper_;
-    if (status == Status::kInfeasible) lower_ = kInfinity;
-    if (status == Status::kUnbounded) upper_ = -kInfinity;
-    if (status == Status::kNumericalFailure) lower_ = -kInfinity;
-    std::tie(result_.lower_bound, result_.upper_bound) = own_bounds();
-    result_.pivots = simplex_.pivots() + oracle_.pivots();
-    return result_;
   }
 
   decomposition::Oracle& oracle_;
   const decomposition::Options& options_;
-  Deadline deadline_;
-  bool maximizing_;
-  lp::Model model_;
+  const Run& run_;
+  const lp::Model& model_;
   lp::Simplex simplex_;  // (48)
 
   Vector x_;
   Tangent tangent_;  // At x_. Its gradient is c − πT.
   std::vector<Atom> atoms_;
   unsigned ray_steps_ = 0;
-  double lower_ = -kInfinity;
-  double upper_ = kInfinity;
-  decomposition::Result result_;
+  decomposition::Bounds bounds_;
 
   double noted_lower_ = -kInfinity;
   double noted_upper_ = kInfinity;
@@ -279,8 +232,9 @@ class FrankWolfe {
 }  // namespace
 
 decomposition::Result frank_wolfe(const lp::Model& master, decomposition::Oracle& oracle,
-                                  const decomposition::Options& options, int patience) {
-  return FrankWolfe(master, oracle, options).run(patience);
+                                  const decomposition::Options& options, const Run& run,
+                                  int stall_limit) {
+  return FrankWolfe(master, oracle, options, run).solve(stall_limit);
 }
 
 }  // namespace lshaped::stochastic

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "lp/src/kkt.h"
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/status.h"
 
 namespace lshaped::stochastic {

@@ -2,6 +2,7 @@
 #include <string>
 #include <utility>
 
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/stochastic/sampling.h"
 
 namespace lshaped::stochastic {
@@ -10,7 +11,6 @@ namespace lshaped::stochastic {
 // and taking the largest remaining share of a variance first copes with a singular matrix.
 ContinuousFactor multivariate_normal(std::vector<int> locations, std::vector<double> mean,
                                      std::span<const double> covariance) {
-  constexpr double kRounding = 1e-12;  // Of a correlation.
   const int n = static_cast<int>(locations.size());
   if (std::ssize(mean) != n || covariance.size() != mean.size() * mean.size()) {
     throw Error("a multivariate normal needs a mean and a row of covariances for each location");

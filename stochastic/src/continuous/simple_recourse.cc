@@ -4,9 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "decomposition/src/loss.h"
-#include "lshaped/lp/simplex.h"
-#include "stochastic/src/sampling/draw.h"
+#include "lshaped/lp/internal/solve.h"
+#include "stochastic/src/program/shape.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
@@ -45,7 +44,7 @@ std::unique_ptr<SimpleRecourse> SimpleRecourse::recognise(const Program& program
   const auto is_shift = [](const Location& at) {
     return at.kind == kRhsShift || at.kind == kConstant;
   };
-  const double weight = total_probability(program);
+  const double weight = stage_masses(program).back();
   if (!std::ranges::all_of(program.locations, is_shift) || weight == 0) return nullptr;
   const decomposition::LShapedProgram stages =
       arrange({program.core, program.stage_names, program.row_stages, program.column_stages})
@@ -56,7 +55,7 @@ std::unique_ptr<SimpleRecourse> SimpleRecourse::recognise(const Program& program
   if (!marginals) return nullptr;
 
   auto recourse = std::make_unique<SimpleRecourse>(stages);
-  recourse->add_loss(constant);
+  recourse->master_.constant += constant;
   std::vector<Marginal> demands(program.core.rows());
   for (std::size_t k = 0; k < marginals->size(); ++k) {
     if (program.locations[k].kind == kConstant) {
@@ -79,12 +78,8 @@ SimpleRecourse::SimpleRecourse(const decomposition::LShapedProgram& stages)
   linking_.add_tenders(master_);
 }
 
-void SimpleRecourse::add_loss(double loss) {
-  master_.constant += master_.sense == lp::Sense::kMaximize ? -loss : loss;
-}
-
 void SimpleRecourse::add_row(int row, RowLoss loss) {
-  constexpr double kRounding = 1e-9;  // Of a domain that is one point.
+  constexpr double kSamePoint = 1e-9;  // Of a domain that is one point.
   const std::size_t k = losses_.size();
   const bool has_tender = k < linking_.rows().size() && linking_.rows()[k] == row;
   auto [least, greatest] = loss.domain();
@@ -93,10 +88,13 @@ void SimpleRecourse::add_row(int row, RowLoss loss) {
     greatest = std::min(greatest, 0.0);
   }
   if (least == kInfinity || greatest == -kInfinity ||
-      least - greatest > kRounding * (1 + std::abs(least))) {
-    hopeless_row_ = row;
+      least - greatest > kSamePoint * (1 + std::abs(least))) {
+    infeasible_row_ = row;
   }
-  if (!has_tender) return add_loss(loss.at(0).value);
+  if (!has_tender) {
+    master_.constant += loss.at(0).value;
+    return;
+  }
   master_.column_lower[linking_.columns()[k]] = std::min(least, greatest);
   master_.column_upper[linking_.columns()[k]] = greatest;
   losses_.push_back(std::move(loss));
@@ -105,8 +103,8 @@ void SimpleRecourse::add_row(int row, RowLoss loss) {
 // Beale holds each tender at its mean, reads its marginal cost c from that LP, and moves it to
 // where F(u) = (f − c) / g. Here a tender may miss its target at the prices of recourse, so the
 // second LP goes as far towards those quantiles as the first stage allows.
-std::vector<double> SimpleRecourse::start(const lp::Options& kernel) {
-  lp::Simplex simplex(decomposition::as_loss(master_), kernel);
+std::vector<double> SimpleRecourse::start(const lp::Options& kernel, const Run& run) const {
+  lp::Simplex simplex(master_, kernel);
   for (int k = 0; k < groups(); ++k) {
     const RowLoss& loss = losses_[k];
     const double mean = loss.demand().mean() - loss.merged_kink().at;
@@ -115,7 +113,7 @@ std::vector<double> SimpleRecourse::start(const lp::Options& kernel) {
     simplex.add_columns({{{-loss.asymptote(false).slope, 0, kInfinity, {{row, 1}}},
                           {loss.asymptote(true).slope, 0, kInfinity, {{row, -1}}}}});
   }
-  bool is_optimal = simplex.solve() == Status::kOptimal;
+  bool is_optimal = lp::solve(simplex, run) == Status::kOptimal;
   if (is_optimal) {
     const std::vector<double> duals = simplex.solution().duals;
     for (int k = 0, row = master_.rows(); k < groups(); ++k, ++row) {
@@ -127,9 +125,8 @@ std::vector<double> SimpleRecourse::start(const lp::Options& kernel) {
           loss.demand().quantile(std::clamp(level, kFarthestLevel, 1 - kFarthestLevel)) - at;
       simplex.set_row_bounds(row, target, target);
     }
-    is_optimal = simplex.solve() == Status::kOptimal;
+    is_optimal = lp::solve(simplex, run) == Status::kOptimal;
   }
-  pivots_ += simplex.pivots();
   if (!is_optimal) return {};
   std::vector<double> x(master_.columns());
   simplex.get_values(0, x);

@@ -3,7 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "decomposition/src/linking.h"
+#include "lshaped/base/internal/run.h"
+#include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/decomposition/lshaped.h"
 #include "lshaped/decomposition/oracle.h"
 #include "stochastic/src/continuous/row_loss.h"
@@ -22,27 +23,24 @@ class SimpleRecourse final : public decomposition::Oracle {
   // The first stage and then the tenders, bounded so that every outcome has a recourse.
   [[nodiscard]] const lp::Model& master() const { return master_; }
   // A second-stage row that no tender makes feasible in every outcome, or −1.
-  [[nodiscard]] int hopeless_row() const { return hopeless_row_; }
+  [[nodiscard]] int infeasible_row_number() const { return infeasible_row_; }
   // Appends the tenders to a first-stage point.
   void complete(std::vector<double>& x) const { linking_.complete(x); }
   // The mean-value solution, moved towards the quantiles. Empty if that LP has no optimum.
-  [[nodiscard]] std::vector<double> start(const lp::Options& kernel);
+  [[nodiscard]] std::vector<double> start(const lp::Options& kernel, const Run& run) const;
 
   [[nodiscard]] int groups() const override { return static_cast<int>(losses_.size()); }
   [[nodiscard]] std::vector<int> linking_columns() const override { return linking_.columns(); }
   decomposition::Answer at_point(std::span<const double> x, double target) override;
   decomposition::Answer along_ray(std::span<const double> direction) override;
-  [[nodiscard]] std::int64_t pivots() const override { return pivots_; }
 
  private:
   void add_row(int row, RowLoss loss);
-  void add_loss(double loss);
 
   lp::Model master_;
   decomposition::Linking linking_;
   std::vector<RowLoss> losses_;  // Of the rows that have a tender.
-  int hopeless_row_ = -1;
-  std::int64_t pivots_ = 0;
+  int infeasible_row_ = -1;
 };
 
 }  // namespace lshaped::stochastic

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "decomposition/src/subproblem.h"
+#include "lshaped/decomposition/internal/subproblem.h"
 #include "stochastic/src/continuous/law.h"
-#include "stochastic/src/editable_core.h"
+#include "stochastic/src/program/editable_core.h"
+#include "stochastic/src/program/shape.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
@@ -33,7 +34,7 @@ std::vector<double> direction_of(const Program& program, std::span<const int> ro
 }
 
 // The Phase I multipliers of an infeasible direction say how much each row adds to the violation.
-int blame(decomposition::Subproblem& second, std::span<const double> direction) {
+int most_violated_row(decomposition::Subproblem& second, std::span<const double> direction) {
   const decomposition::Support& proof = second.solve_ray(direction);
   int worst = -1;
   double most = 0;
@@ -51,22 +52,16 @@ lp::Model later_stages(const Program& program, int first) {
   const Program path = draw_for(Purpose::kMeans, 0, program, {.samples = 1});
   EditableCore scenario(program.core, program.locations);
   scenario.set(path.factors.front().outcomes.values.column(0));
-  Program merged{program.core, {"earlier", "later"}};
+  Program merged = in_two_stages(program, first);
   scenario.copy_to(merged.core);
-  merged.core.integer_columns.clear();
-  for (const int stage : program.row_stages) merged.row_stages.push_back(stage >= first ? 1 : 0);
-  for (const int stage : program.column_stages)
-    merged.column_stages.push_back(stage >= first ? 1 : 0);
   return arrange(merged).stages.second;
 }
 
-int test_stage(const Program& program, int stage, const Options& options) {
-  std::vector<int> rows;
-  for (int i = 0; i < program.core.rows(); ++i) {
-    if (program.row_stages[i] >= stage) rows.push_back(i);
-  }
-  decomposition::Subproblem later(later_stages(program, stage), {.kernel = options.kernel});
-  later.set_limits(options.limits);
+int test_stage(const Job& job, int stage) {
+  const Program& program = job.program;
+  const std::vector<int> rows = in_stages(program.row_stages, stage, program.stages());
+  decomposition::Subproblem later(later_stages(program, stage), {.kernel = job.options.kernel},
+                                  job.run);
   for (const ContinuousFactor& factor : program.continuous_factors) {
     if (factor.stage != stage || factor.sampler) continue;
     for (int k = 0; k < std::ssize(factor.laws); ++k) {
@@ -74,7 +69,7 @@ int test_stage(const Program& program, int stage, const Options& options) {
       std::vector<double> direction = direction_of(program, rows, factor, k);
       for (const double end : {support.greatest, support.least}) {
         if (std::isinf(end) && !direction.empty()) {
-          if (const int row = blame(later, direction); row >= 0) return rows[row];
+          if (const int row = most_violated_row(later, direction); row >= 0) return rows[row];
         }
         for (double& step : direction) step = -step;
       }
@@ -85,11 +80,12 @@ int test_stage(const Program& program, int stage, const Options& options) {
 
 }  // namespace
 
-int find_unmet_direction(const Program& program, const Options& options) {
+int find_unmet_direction(const Job& job) {
+  const Program& program = job.program;
   for (int stage = 1; stage < program.stages(); ++stage) {
     if (std::ranges::count(program.continuous_factors, stage, &ContinuousFactor::stage) == 0)
       continue;
-    if (const int row = test_stage(program, stage, options); row >= 0) return row;
+    if (const int row = test_stage(job, stage); row >= 0) return row;
   }
   return -1;
 }

@@ -1,10 +1,8 @@
 #include "stochastic/src/integer/integer_recourse.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 
-#include "lshaped/decomposition/integer.h"
+#include "lshaped/decomposition/internal/tree_search.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -17,15 +15,13 @@ constexpr std::int64_t kMostPieces = 64;  // Threads take whole pieces, which ar
 }  // namespace
 
 IntegerRecourse::IntegerRecourse(const TwoStage& problem, std::vector<int> integers,
-                                 const decomposition::Linking& linking, Oracle& relaxed,
-                                 const Options& options, tbb::task_arena& arena)
+                                 Oracle& relaxed, const Options& options, const Run& run)
     : problem_(problem),
       integers_(std::move(integers)),
-      linking_(linking),
+      linking_(problem.stages.technology),
       relaxed_(relaxed),
       options_(options),
-      arena_(arena),
-      deadline_(options.limits),
+      run_(run),
       pieces_(partition(problem, static_cast<int>(std::min(problem.scenarios, kMostPieces)))) {}
 
 // The integer programs are solved only where the relaxation cannot reject the point.
@@ -43,10 +39,11 @@ Answer IntegerRecourse::at_point(std::span<const double> x, double target) {
   if (expected.status == Status::kOptimal && answer.status == Status::kUnbounded)
     return {Status::kNumericalFailure};
   answer.status = expected.status;
-  if (expected.status == Status::kInfeasible) answer.cuts.push_back(spike(Cut::kFeasibility, 1, x));
+  if (expected.status == Status::kInfeasible)
+    answer.cuts.push_back(point_cut(Cut::kFeasibility, 1, x));
   if (expected.status == Status::kOptimal) {
     const double surplus = std::max(expected.value - answer.value, 0.0);
-    answer.cuts.push_back(spike(relaxed_.groups(), surplus, x));
+    answer.cuts.push_back(point_cut(relaxed_.groups(), surplus, x));
     answer.value = expected.value;
   }
   return answer;
@@ -60,7 +57,7 @@ Answer IntegerRecourse::along_ray(std::span<const double> direction) {
 }
 
 // height · (1 − the number of linking columns that differ from x), which is positive only at x.
-Cut IntegerRecourse::spike(int group, double height, std::span<const double> x) const {
+Cut IntegerRecourse::point_cut(int group, double height, std::span<const double> x) const {
   Cut cut{.group = group, .constant = height};
   if (height == 0) return cut;
   for (const int j : linking_.columns()) {
@@ -76,22 +73,16 @@ IntegerRecourse::Expectation IntegerRecourse::evaluate(std::span<const double> x
   if (const auto found = known_.find(key); found != known_.end()) return found->second;
 
   Pass pass;
-  linking_.shift(x, pass.shift);
-  for (const Coordinate& coordinate : problem_.coordinates)
-    pass.weights.push_back(coordinate.column < 0 ? 1 : -x[coordinate.column]);
+  pass.aim(problem_, linking_, x, false);
   std::vector<Expectation> parts(pieces_.size());
-  arena_.execute([&] {
-    tbb::parallel_for(std::size_t{0}, parts.size(),
-                      [&](std::size_t k) { parts[k] = evaluate(pieces_[k], pass); });
-  });
+  run_.for_each(parts.size(), [&](std::size_t k) { parts[k] = evaluate(pieces_[k], pass); });
   Expectation total;
   for (const Expectation& part : parts) total.add(1, part);
-  pivots_ += total.pivots;
   return known_[key] = total;
 }
 
 IntegerRecourse::Expectation IntegerRecourse::evaluate(const Box& piece, const Pass& pass) const {
-  ScenarioLp lp(problem_, options_, /*memory=*/0);
+  ScenarioLp lp(problem_, options_, run_, /*memory=*/0);
   lp.begin(pass);
   Expectation total;
   Scenario scenario;
@@ -102,15 +93,14 @@ IntegerRecourse::Expectation IntegerRecourse::evaluate(const Box& piece, const P
     model.integer_columns = integers_;
     // A scenario that cannot happen only has to be feasible.
     if (scenario.probability == 0) std::ranges::fill(model.cost, 0.0);
-    const decomposition::Result result = decomposition::branch_and_bound(
-        model, {.gap = 0, .limits = deadline_.remaining(), .kernel = options_.kernel});
-    total.add(scenario.probability, {result.status, result.objective, result.pivots});
+    const decomposition::Result result =
+        decomposition::branch_and_bound(model, {.gap = 0, .kernel = options_.kernel}, run_.inner());
+    total.add(scenario.probability, {result.status, result.objective});
   } while (!total.is_decided() && advance(problem_, piece, scenario));
   return total;
 }
 
 void IntegerRecourse::Expectation::add(double probability, const Expectation& part) {
-  pivots += part.pivots;
   if (part.status == Status::kOptimal) {
     value += probability * part.value;
   } else if (!is_decided()) {

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <tbb/task_arena.h>
-
 #include <map>
 #include <span>
 #include <vector>
 
-#include "lp/src/deadline.h"
 #include "stochastic/src/recourse/scenario_lp.h"
 
 namespace lshaped::stochastic {
@@ -18,13 +15,11 @@ class IntegerRecourse final : public decomposition::Oracle {
  public:
   // `integers` are columns of the second stage, and `relaxed` is Q without them.
   IntegerRecourse(const TwoStage& problem, std::vector<int> integers,
-                  const decomposition::Linking& linking, decomposition::Oracle& relaxed,
-                  const Options& options, tbb::task_arena& arena);
+                  decomposition::Oracle& relaxed, const Options& options, const Run& run);
 
   [[nodiscard]] int groups() const override { return relaxed_.groups() + 1; }
   decomposition::Answer at_point(std::span<const double> x, double target) override;
   decomposition::Answer along_ray(std::span<const double> direction) override;
-  [[nodiscard]] std::int64_t pivots() const override { return relaxed_.pivots() + pivots_; }
 
   // The cut that the surplus is not negative.
   [[nodiscard]] decomposition::Cut least_surplus() const { return {.group = relaxed_.groups()}; }
@@ -33,7 +28,6 @@ class IntegerRecourse final : public decomposition::Oracle {
   struct Expectation {
     Status status = Status::kOptimal;
     double value = 0;
-    std::int64_t pivots = 0;
 
     void add(double probability, const Expectation& part);
     // Whether no further scenario can matter.
@@ -44,18 +38,17 @@ class IntegerRecourse final : public decomposition::Oracle {
 
   Expectation evaluate(std::span<const double> x);
   [[nodiscard]] Expectation evaluate(const Box& piece, const Pass& pass) const;
-  [[nodiscard]] decomposition::Cut spike(int group, double height, std::span<const double> x) const;
+  [[nodiscard]] decomposition::Cut point_cut(int group, double height,
+                                             std::span<const double> x) const;
 
   const TwoStage& problem_;
   std::vector<int> integers_;
-  const decomposition::Linking& linking_;
+  decomposition::Linking linking_;  // In x, even if the relaxation has tenders.
   decomposition::Oracle& relaxed_;
   const Options& options_;
-  tbb::task_arena& arena_;
-  Deadline deadline_;
+  const Run& run_;
   std::vector<Box> pieces_;
   std::map<std::vector<double>, Expectation> known_;  // By the values of the linking columns.
-  std::int64_t pivots_ = 0;
 };
 
 }  // namespace lshaped::stochastic

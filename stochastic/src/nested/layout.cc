@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "lp/src/text/number.h"
+#include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/error.h"
-#include "stochastic/src/product_tree.h"
+#include "stochastic/src/program/locations.h"
+#include "stochastic/src/program/shape.h"
 
 namespace lshaped::stochastic::nested {
 namespace {
@@ -18,10 +19,6 @@ constexpr double kMostScenarios = 1e10;
 constexpr int kRootGroups = 128;
 constexpr int kInnerGroups = 16;
 constexpr int kLeafGroups = 4;
-
-double sign_of(const Program& program) {
-  return program.core.sense == lp::Sense::kMaximize ? -1 : 1;
-}
 
 // An outcome that cannot happen has no costs after it, so its future is not that of its siblings.
 bool has_independent_stages(const Program& program) {
@@ -77,8 +74,8 @@ std::vector<int> last_uses(const Program& program) {
   return uses;
 }
 
-// The last stage in which the signs of costs and bounds allow a negative loss, or else 0.
-int last_gainful_stage(const Program& program) {
+// The last stage in which the signs of costs and bounds allow a negative cost, or else 0.
+int last_stage_with_gains(const Program& program) {
   struct Signs {
     bool positive = false;
     bool negative = false;
@@ -90,15 +87,13 @@ int last_gainful_stage(const Program& program) {
     if (kind == Kind::kColumnLower) values[j].negative |= value < 0;
     if (kind == Kind::kColumnUpper) values[j].positive |= value > 0;
     if (kind != Kind::kCost) return;
-    costs[j].positive |= sign_of(program) * value > 0;
-    costs[j].negative |= sign_of(program) * value < 0;
+    costs[j].positive |= value > 0;
+    costs[j].negative |= value < 0;
   };
-  const auto note_all = [&](const Outcomes& outcomes) {
-    for (const auto [at, value] : outcomes.values.entries)
+  for_each_outcomes(program, [&](std::span<const lp::Entry> numbers) {
+    for (const auto [at, value] : numbers)
       note(program.locations[at].kind, program.locations[at].column, value);
-  };
-  note_all(program.tree.nodes);
-  for (const Factor& factor : program.factors) note_all(factor.outcomes);
+  });
   int last = 0;
   for (int j = 0; j < core.columns(); ++j) {
     note(Kind::kCost, j, core.cost[j]);
@@ -113,7 +108,7 @@ int last_gainful_stage(const Program& program) {
 std::vector<Stage> shape_stages(const Program& program) {
   const int last = program.stages() - 1;
   const std::vector<int> uses = last_uses(program);
-  const int gainful = last_gainful_stage(program);
+  const int last_with_gains = last_stage_with_gains(program);
   std::vector<int> remembered;
   for (int j = 0; j < program.core.columns(); ++j) {
     if (program.column_stages[j] < last) remembered.push_back(j);
@@ -124,7 +119,7 @@ std::vector<Stage> shape_stages(const Program& program) {
   }
   for (int t = 0; t < last; ++t) {
     Stage& stage = stages[t];
-    stage.future_is_nonnegative = gainful <= t;
+    stage.future_is_nonnegative = last_with_gains <= t;
     stage.positions.assign(remembered.size(), -1);
     for (const bool inputs : {false, true}) {
       stage.own = static_cast<int>(stage.columns.size());
@@ -154,8 +149,7 @@ double expected_constant(const Program& program) {
   double mass = program.tree.parents.empty() ? 1 : 0;
   double sum = 0;
   for (const auto& [stage, outcomes] : program.factors) {
-    const double total =
-        std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
+    const double total = total_probability(outcomes);
     sum *= total;
     for (int k = 0; k < outcomes.size(); ++k)
       sum += mass * outcomes.probabilities[k] * change(outcomes, k);
@@ -173,19 +167,15 @@ double expected_constant(const Program& program) {
 // The last stage as a second stage, of only the factors that it reveals.
 Program last_stage(const Program& program) {
   const int last = program.stages() - 1;
-  Program merged{.core = program.core,
-                 .stage_names = {"history", program.stage_names.back()},
-                 .locations = program.locations};
-  for (const int stage : program.row_stages) merged.row_stages.push_back(stage / last);
-  for (const int stage : program.column_stages) merged.column_stages.push_back(stage / last);
+  Program merged = in_two_stages(program, last);
   for (const Factor& factor : program.factors) {
     if (factor.stage == last) merged.factors.push_back({1, factor.outcomes});
   }
   return merged;
 }
 
-// All the leaves as one source, so that cousins share bases. Siblings are consecutive, in the
-// order of their parents, and otherwise stay as arrange() orders them.
+// All the leaves as one source, so that those of different parents share bases. Siblings are
+// consecutive, in the order of their parents, and otherwise stay as arrange() orders them.
 TwoStage list_leaves(const Program& program, const Tree& tree, const std::vector<Node>& nodes) {
   Outcomes list;  // Each leaf carries its number through arrange() in place of a probability.
   for (int n = 0; n < tree.nodes.size(); ++n) {
@@ -218,15 +208,6 @@ TwoStage list_leaves(const Program& program, const Tree& tree, const std::vector
 }
 
 }  // namespace
-
-std::vector<double> count_nodes(const Program& program) {
-  if (program.tree.parents.empty()) return product_sizes(program);
-  std::vector<double> counts(program.stages(), 0.0);
-  std::vector<int> stages;
-  for (const int parent : program.tree.parents)
-    ++counts[stages.emplace_back(parent < 0 ? 0 : stages[parent] + 1)];
-  return counts;
-}
 
 bool has_room(const Program& program) {
   const std::vector<double> counts = count_nodes(program);
@@ -274,12 +255,12 @@ Layout::Layout(const Program& original, int groups)
 lp::Model Layout::model(int node, EditableCore& core) const {
   const Stage& stage = stages[nodes[node].stage];
   core.set(tree.nodes.values.column(node));
-  const double sign = tree.nodes.probabilities[node] == 0 ? 0 : sign_of(program);
+  const double weight = tree.nodes.probabilities[node] == 0 ? 0 : 1;
   lp::Model result;
   std::vector<int> positions(program.core.columns());
   for (int k = 0; k < std::ssize(stage.columns); ++k) {
     const int j = stage.columns[k];
-    positions[j] = k < stage.own ? result.add_column(sign * core.cost(j), core.column_lower(j),
+    positions[j] = k < stage.own ? result.add_column(weight * core.cost(j), core.column_lower(j),
                                                      core.column_upper(j))
                                  : result.add_column(0, 0, 0);
   }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stochastic/src/editable_core.h"
+#include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/two_stage/box.h"
 
 namespace lshaped::stochastic::nested {
@@ -35,7 +35,7 @@ struct Layout {
   // `groups` is the most that a node may have, and 0 chooses.
   Layout(const Program& original, int groups);
 
-  // A node's LP as a loss, with no constant and with its inputs at zero.
+  // A node's LP, with no constant and with its inputs at zero.
   [[nodiscard]] lp::Model model(int node, EditableCore& core) const;
   [[nodiscard]] bool is_above_leaves(int node) const {
     return nodes[node].stage + 1 == std::ssize(stages);
@@ -47,15 +47,13 @@ struct Layout {
   Tree tree;
   std::vector<Node> nodes;
   std::vector<Stage> stages;  // All but the last.
-  double constant = 0;        // Expected, and in the program's sense.
+  double constant = 0;        // Expected.
 
   TwoStage leaves;  // The last stage, with a history as its first, and conditional probabilities.
   std::vector<Box> pieces;
 };
 
-// The number of nodes in each stage.
-std::vector<double> count_nodes(const Program& program);
-// Whether those nodes can be held in memory, and the leaves gone through.
+// Whether the nodes can be held in memory, and the leaves gone through.
 bool has_room(const Program& program);
 
 }  // namespace lshaped::stochastic::nested

@@ -4,9 +4,11 @@
 #include <numeric>
 #include <string>
 
-#include "stochastic/src/fitting.h"
+#include "lshaped/decomposition/internal/cutting_planes.h"
 #include "stochastic/src/nested/subtrees.h"
-#include "stochastic/src/without_costs.h"
+#include "stochastic/src/program/shape.h"
+#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -17,58 +19,43 @@ constexpr double kWideTreeRows = 1e4;
 constexpr double kNarrowTreeRows = 1e5;
 constexpr double kLeastLeaves = 50;
 
-// The leaves of different parents share a procedure, which only these allow.
-Recourse leaf_recourse(const Options& options) {
-  if (options.recourse != Recourse::kLattice && options.recourse != Recourse::kTrickle)
-    return options.recourse;
-  if (options.warn) {
-    options.warn("nested decomposition has no " + std::string(to_string(options.recourse)) +
-                 " procedure; using bunch");
+// The leaves of different parents share a procedure, which lattice and trickle do not allow.
+Recourse leaf_procedure(const TwoStage& leaves, Recourse wanted, const Run& run) {
+  if (wanted == Recourse::kSift && leaves.sources.size() < 2) {
+    run.warn("recourse sift needs independent factors; using bunch");
+  } else if (wanted == Recourse::kLattice || wanted == Recourse::kTrickle) {
+    run.warn("nested decomposition has no " + std::string(to_string(wanted)) +
+             " procedure; using bunch");
+  } else {
+    return wanted;
   }
   return Recourse::kBunch;
 }
 
 // Status::kUnbounded says only that there is a ray of descent.
-Result run(const Program& program, Options options) {
-  const Deadline deadline(options.limits);
+Result decompose_tree(const Program& program, Options options, const Run& run) {
   const nested::Layout layout(program, options.cuts);
-  decomposition::require_weights(options, layout.leaves.stages.second.rows());
+  options.recourse = leaf_procedure(layout.leaves, options.recourse, run);
   EditableCore core(program.core, program.locations);
   lp::Model root = layout.model(0, core);
-  root.sense = program.core.sense;
   root.constant = layout.constant;
-  for (int j = 0; j < root.columns(); ++j)
-    root.cost[j] = program.core.cost[layout.stages.front().columns[j]];
 
-  options.limits.time_limit = deadline.remaining().time_limit;
-  nested::Subtrees subtrees(layout, options);
-  subtrees.allow(kNodesShare * options.gap);
-  options.on_progress = [&, report = options.on_progress](const decomposition::Progress& progress) {
-    if (report) report(progress);
-    const double least_size = std::max({1.0, progress.lower_bound, -progress.upper_bound});
+  nested::Subtrees subtrees(layout, options, run);
+  decomposition::CuttingPlanes planes(root, subtrees, options, run,
+                                      step_rule(decomposition::Stabilization::kNone));
+  if (layout.stages.front().future_is_nonnegative) planes.master().make_estimates_nonnegative();
+  const decomposition::Bounds& bounds = planes.master().bounds;
+  do {
+    const double least_size = std::max({1.0, std::min(bounds.lower, bounds.upper), -bounds.upper});
     subtrees.allow(kNodesShare * options.gap * least_size);
-  };
-  Result result{decomposition::solve(root, subtrees, options)};
+  } while (planes.step());
+
+  Result result{planes.finish()};
   subtrees.count_cuts(result);
   result.cut_groups = subtrees.groups();
   result.recourse_work = subtrees.counts();
-  result.recourse = recourse_that_ran(options.recourse, layout.leaves, result.recourse_work);
+  result.recourse = procedure_that_ran(options.recourse, result.recourse_work);
   return result;
-}
-
-// With a ray of descent, the program is unbounded if it is feasible at all.
-void settle_ray(const Program& program, Options options, Result& result) {
-  options.on_progress = nullptr;
-  options.limits.iteration_limit -= result.iterations;
-  const Result search = run(without_costs(program), options);
-  const double worst = program.core.sense == lp::Sense::kMaximize ? -kInfinity : kInfinity;
-  result.status = search.status == Status::kOptimal ? Status::kUnbounded : search.status;
-  result.iterations += search.iterations;
-  result.pivots += search.pivots;
-  if (result.status == Status::kUnbounded) return;
-  const bool is_infeasible = result.status == Status::kInfeasible;
-  result.lower_bound = is_infeasible ? worst : -kInfinity;
-  result.upper_bound = is_infeasible ? worst : kInfinity;
 }
 
 // A deterministic LP becomes a root with one empty leaf.
@@ -80,16 +67,21 @@ Program with_second_stage(Program program) {
 
 }  // namespace
 
-Result solve_nested(const Program& program, const Options& options) {
-  if (program.stages() == 1) return solve_nested(with_second_stage(program), options);
-  const Deadline deadline(options.limits);
-  Options chosen = options;
-  chosen.recourse = leaf_recourse(options);
-  Result result = run(program, chosen);
-  chosen.limits.time_limit = deadline.remaining().time_limit;
-  // A point with a finite value has already shown that the program is feasible.
-  if (result.status == Status::kUnbounded && result.solution.empty())
-    settle_ray(program, chosen, result);
+// Nested L-shaped decomposition (Birge 1985).
+Result solve_nested(const Job& job) {
+  if (job.program.stages() == 1)
+    return solve_nested({with_second_stage(job.program), job.options, job.run});
+  Result result = decompose_tree(job.program, job.options, job.run);
+  if (result.status != Status::kUnbounded || !result.solution.empty()) return result;
+
+  // With a ray of descent, the program is unbounded if it is feasible at all.
+  const Status status =
+      decompose_tree(without_costs(job.program), job.options, job.run.with_listener(nullptr))
+          .status;
+  if (status == Status::kOptimal) return result;
+  result.status = status;
+  result.lower_bound = status == Status::kInfeasible ? kInfinity : -kInfinity;
+  result.upper_bound = kInfinity;
   return result;
 }
 
@@ -99,7 +91,7 @@ bool fits_nested(const Program& program) { return nested::has_room(program); }
 // tree needs more passes, and has few leaves to bunch.
 bool favours_nested(const Program& program) {
   if (program.stages() <= 2) return false;
-  const std::vector<double> nodes = nested::count_nodes(program);
+  const std::vector<double> nodes = count_nodes(program);
   double rows = 0;
   for (const int stage : program.row_stages) rows += nodes[stage];
   const bool is_wide = nodes.back() >= 2 * std::accumulate(nodes.begin(), nodes.end() - 1, 0.0);

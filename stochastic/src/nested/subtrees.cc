@@ -1,18 +1,15 @@
 #include "stochastic/src/nested/subtrees.h"
-#include "stochastic/src/settings.h"
-
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>
-
-#include "decomposition/src/ray.h"
 
 namespace lshaped::stochastic::nested {
 namespace {
 
 using decomposition::Answer;
 using decomposition::Cut;
+using decomposition::Master;
+using decomposition::Trial;
 
 constexpr double kMemory = 256e6;     // Bytes for the leaves' stored bases.
 constexpr double kSameInput = 1e-13;  // Relative: what a new factorization changes.
@@ -62,14 +59,19 @@ Answer merge(std::vector<Reply>& replies, int groups) {
 
 Subtrees::Lane::Lane(const Subtrees& owner, double memory)
     : core(owner.layout_.program.core, owner.layout_.program.locations),
-      leaves(owner.layout_.leaves, owner.linking_, owner.options_, memory),
-      fresh(owner.pools_.size()) {}
+      leaves(owner.layout_.leaves, owner.options_, owner.run_, memory),
+      procedure(owner.options_.recourse == Recourse::kIndependent
+                    ? std::make_unique<Procedure>(leaves)
+                    : make_bunching(leaves, owner.options_.recourse, memory)),
+      tally(owner.layout_.leaves),
+      fresh(owner.pools_.size()) {
+  leaves.begin(pass);
+}
 
-Subtrees::Subtrees(const Layout& layout, const Options& options)
+Subtrees::Subtrees(const Layout& layout, const Options& options, Run run)
     : layout_(layout),
       options_(options),
-      deadline_(options.limits),
-      arena_(concurrency(options.threads)),
+      run_(std::move(run)),
       linking_(layout.leaves.stages.technology),
       lanes_(count_lanes(layout)),
       states_(layout.nodes.size()),
@@ -77,34 +79,63 @@ Subtrees::Subtrees(const Layout& layout, const Options& options)
 
 void Subtrees::allow(double error) { stage_error_ = error / layout_.program.stages(); }
 
-Answer Subtrees::at_point(std::span<const double> x, double /*target*/) {
-  return ask_root(x, false);
-}
+// A node's children, as the oracle of its master. Points and cuts are in the node's own columns.
+class Subtrees::Children final : public decomposition::Oracle {
+ public:
+  Children(Subtrees& owner, int node, History& x, Lanes lanes)
+      : owner_(owner),
+        node_(node),
+        stage_(owner.layout_.stages[owner.layout_.nodes[node].stage]),
+        x_(x),
+        lanes_(lanes) {}
 
-Answer Subtrees::along_ray(std::span<const double> direction) {
-  Answer answer = ask_root(direction, true);
-  // Stages whose rates cancel leave rounding, which must not pass for descent.
-  if (answer.value < 0 && answer.value > -decomposition::kFlatRay) answer.value = 0;
+  Answer at_point(std::span<const double> point, double /*target*/) override {
+    return ask(point.first(stage_.own), x_, false);
+  }
+
+  Answer along_ray(std::span<const double> direction) override {
+    History moves(x_.size(), 0.0);
+    return ask(direction, moves, true);
+  }
+
+ private:
+  Answer ask(std::span<const double> columns, History& history, bool is_direction) {
+    for (std::size_t j = 0; j < columns.size(); ++j) history[stage_.places[j]] = columns[j];
+    Answer answer = owner_.ask_children(node_, history, is_direction, lanes_);
+    for (Cut& cut : answer.cuts) {
+      for (lp::Entry& term : cut.slope) term.index = stage_.positions[term.index];
+    }
+    return answer;
+  }
+
+  Subtrees& owner_;
+  int node_;
+  const Stage& stage_;
+  History& x_;
+  Lanes lanes_;
+};
+
+Answer Subtrees::at_point(std::span<const double> x, double target) {
+  History history(layout_.stages.front().positions.size(), 0.0);
+  Answer answer = Children(*this, 0, history, lanes_).at_point(x, target);
+  share_fresh_cuts();
   return answer;
 }
 
-Answer Subtrees::ask_root(std::span<const double> x, bool is_direction) {
-  const Stage& stage = layout_.stages.front();
-  History history(stage.positions.size(), 0.0);
-  for (int j = 0; j < stage.own; ++j) history[stage.places[j]] = x[j];
-  Answer answer = arena_.execute([&] { return ask_children(0, history, is_direction, lanes_); });
+Answer Subtrees::along_ray(std::span<const double> direction) {
+  History history(layout_.stages.front().positions.size(), 0.0);
+  Answer answer = Children(*this, 0, history, lanes_).along_ray(direction);
+  share_fresh_cuts();
+  // Stages whose rates cancel leave rounding, which must not pass for descent.
+  if (answer.value < 0 && answer.value > -kFlatRay) answer.value = 0;
+  return answer;
+}
+
+void Subtrees::share_fresh_cuts() {
   for (const std::unique_ptr<Lane>& lane : lanes_) {
     for (std::size_t t = 0; lane && t < pools_.size(); ++t)
       pools_[t].absorb(lane->fresh[t], lanes_.size());
   }
-  for (Cut& cut : answer.cuts) {
-    for (lp::Entry& term : cut.slope) term.index = stage.positions[term.index];
-  }
-  if (answer.status == Status::kOptimal && stage.future_is_nonnegative && !has_floors_) {
-    for (int group = 0; group < groups(); ++group) answer.cuts.push_back({.group = group});
-    has_floors_ = true;
-  }
-  return answer;
 }
 
 // Calls work(begin, end, history, lanes) on runs that cover [0, count), each with lanes of its own.
@@ -112,22 +143,22 @@ template <class Work>
 void Subtrees::share_out(std::size_t count, History& x, Lanes lanes, const Work& work) {
   const std::size_t runs = std::min(count, lanes.size());
   if (runs == 1) return work(0, count, x, lanes);
-  const auto run = [&](std::size_t k) {
+  run_.for_each(runs, [&](std::size_t k) {
     History own = x;
     const std::size_t first = k * lanes.size() / runs;
     work(k * count / runs, (k + 1) * count / runs, own,
          lanes.subspan(first, (k + 1) * lanes.size() / runs - first));
-  };
-  tbb::parallel_for(std::size_t{0}, runs, run, tbb::simple_partitioner());
+  });
 }
 
 Answer Subtrees::ask_children(int node, History& x, bool is_direction, Lanes lanes) {
-  if (deadline_.has_passed()) return {.status = Status::kLimit};
+  if (run_.has_expired()) return {.status = Status::kLimit};
   const Node& parent = layout_.nodes[node];
   const bool are_leaves = layout_.is_above_leaves(node);
   std::vector<Reply> replies(are_leaves ? parent.groups : parent.children.size());
   const auto ask = [&](std::size_t k, History& history, Lanes own) {
-    if (are_leaves) return first_of(own).leaves.evaluate(layout_.pieces[parent.first_piece + k]);
+    if (are_leaves)
+      return ask_leaves(layout_.pieces[parent.first_piece + k], is_direction, first_of(own));
     const int child = parent.children[k];
     return weighted(is_direction ? recede(child, history, own) : visit(child, history, own),
                     layout_.nodes[child].weight);
@@ -135,13 +166,24 @@ Answer Subtrees::ask_children(int node, History& x, bool is_direction, Lanes lan
   share_out(replies.size(), x, lanes,
             [&](std::size_t begin, std::size_t end, History& history, Lanes own) {
               if (are_leaves)
-                first_of(own).leaves.begin(history, is_direction, deadline_.remaining());
+                first_of(own).pass.aim(layout_.leaves, linking_, history, is_direction);
               for (std::size_t k = begin; k < end; ++k) {
                 replies[k] = ask(k, history, own);
                 if (!is_verdict(replies[k].status)) return;
               }
             });
   return merge(replies, parent.groups);
+}
+
+Reply Subtrees::ask_leaves(const Box& piece, bool is_direction, Lane& lane) const {
+  lane.tally.clear();
+  if (!is_direction) {
+    lane.procedure->evaluate(piece, lane.tally);
+    lane.leaves.counts.scenarios += size_of(piece);
+  }
+  const double value =
+      is_direction ? lane.leaves.follow_ray(piece, lane.tally) : lane.tally.value();
+  return {lane.tally.status(), value, lane.tally.cut(0, linking_, lane.pass)};
 }
 
 // Forward until the whole subtree is feasible, and then back once: the "fast forward, fast back"
@@ -153,118 +195,100 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
   const auto inputs = std::span(layout_.stages[t].places).subspan(layout_.stages[t].own);
   const double allowed = stage_error_ * (layout_.program.stages() - 1 - t);
   const auto is_settled = [&] {
-    return state.reply && state.reply->value - height(state.reply->cut, x) <= allowed &&
+    return state.reply && state.reply->value - value_at(state.reply->cut, x) <= allowed &&
            std::ranges::equal(inputs, state.inputs, [&](int place, double old) {
              return std::abs(x[place] - old) <= kSameInput * std::abs(old);
            });
   };
   if (is_settled()) return *state.reply;
 
+  Master& master = lp.master();
+  Children children(*this, node, x, lanes);
   for (int round = 0; round < kMostRounds; ++round) {
-    Status status = solve(node, x, false, lanes);
-    if (status == Status::kOptimal && borrow_cuts(node, x, first_of(lanes)))
-      status = solve(node, x, false, lanes);
-    if (status != Status::kOptimal) return {status, 0, lp.cut()};
+    Trial trial = solve(node, x, false, lanes);
+    if (trial.status == Status::kOptimal && borrow_cuts(node, trial, first_of(lanes)))
+      trial = solve(node, x, false, lanes);
+    if (trial.status != Status::kOptimal) return {trial.status, 0, lp.cut()};
+    if (round > 0 && master.is_stuck(trial.point)) break;
 
-    Answer answer = ask_children(node, x, false, lanes);
+    if (options_.cut_removal != decomposition::CutRemoval::kNone) lp.remove_slack_cuts();
+    trial.is_candidate = false;  // A node's bounds would be for one history only.
+    const Answer answer = master.visit(children, trial, stage_error_ / master.groups());
     if (!is_verdict(answer.status)) return {answer.status};
-    if (answer.status == Status::kInfeasible) {
-      give(node, std::move(answer.cuts), false, first_of(lanes));
-      continue;
-    }
-    const double value = lp.cost() + answer.value;
-    std::erase_if(answer.cuts, [&](const Cut& cut) {
-      return lp.is_complete() &&
-             height(cut, x) <= lp.estimate(cut.group) + stage_error_ / lp.groups();
-    });
+    note(node, answer.cuts, first_of(lanes));
+    if (answer.status == Status::kInfeasible) continue;
+
     if (!answer.cuts.empty()) {
-      if (options_.cut_removal != decomposition::CutRemoval::kNone) lp.remove_slack_cuts();
-      give(node, std::move(answer.cuts), false, first_of(lanes));
-      status = solve(node, x, false, lanes);
+      const Status status = solve(node, x, false, lanes).status;
       if (status != Status::kOptimal) return {status, 0, lp.cut()};
     }
     state.inputs.clear();
     for (const int place : inputs) state.inputs.push_back(x[place]);
-    return state.reply.emplace(Reply{Status::kOptimal, value, lp.cut()});
+    return state.reply.emplace(Reply{Status::kOptimal, answer.value, lp.cut()});
   }
   return {Status::kNumericalFailure};
 }
 
-// The rate at which the subtree's loss grows along a direction. Unlike a visit this goes on until
+// The rate at which the subtree's cost grows along a direction. Unlike a visit this goes on until
 // the cut has that rate, since the node above must know whether its ray survives.
 Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
   NodeLp& lp = state_of(node, lanes).lp;
   for (int round = 0; round < kMostRounds; ++round) {
-    const Status status = solve(node, direction, true, lanes);
-    if (status != Status::kOptimal) return {status, 0, lp.cut()};
-    Answer answer = ask_children(node, direction, true, lanes);
+    const Trial far = solve(node, direction, true, lanes);
+    if (far.status != Status::kOptimal) return {far.status, 0, lp.cut()};
+    Answer answer = Children(*this, node, direction, lanes).along_ray(far.point);
     if (!is_verdict(answer.status)) return {answer.status};
-    if (answer.status == Status::kOptimal && lp.is_complete()) {
+    if (answer.status == Status::kOptimal && !far.estimates.empty()) {
       std::erase_if(answer.cuts, [&](const Cut& cut) {
-        double excess = -lp.estimate(cut.group);
         double size = 1;
-        for (const auto [place, slope] : cut.slope) {
-          excess += slope * direction[place];
-          size += std::abs(slope * direction[place]);
-        }
-        return excess <= decomposition::kFlatRay * size;
+        for (const auto [j, slope] : cut.slope) size += std::abs(slope * far.point[j]);
+        return lp::dot(cut.slope, far.point) - far.estimates[cut.group] <= kFlatRay * size;
       });
-      if (answer.cuts.empty()) return {Status::kOptimal, lp.cost() + answer.value, lp.cut()};
+      if (answer.cuts.empty())
+        return {Status::kOptimal, lp.master().first_stage_cost(far.point) + answer.value, lp.cut()};
     }
-    give(node, std::move(answer.cuts), true, first_of(lanes));
+    lp.master().add(answer.cuts, /*lasting=*/true);
+    note(node, answer.cuts, first_of(lanes));
   }
   return {Status::kNumericalFailure};
 }
 
-// Solves a node's LP, cutting off its rays, and writes its decisions into x.
-Status Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
+// Solves a node's LP, cutting off its rays.
+Trial Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
   NodeLp& lp = states_[node]->lp;
   for (int round = 0; round < kMostRounds; ++round) {
-    const Limits limits = deadline_.remaining();
-    const Status status = is_direction ? lp.solve_far(x, limits) : lp.solve(x, limits);
-    if (status == Status::kOptimal) lp.write(x);
-    if (status != Status::kUnbounded) return status;
-    if (const Status end = follow_ray(node, lanes); end != Status::kOptimal) return end;
+    Trial trial = lp.solve(x, is_direction, run_);
+    if (trial.status != Status::kUnbounded) return trial;
+    Children children(*this, node, x, lanes);
+    const Answer answer = lp.master().follow_ray(children, trial, /*hidden=*/1);
+    if (answer.status != Status::kOptimal) return {answer.status};
+    note(node, answer.cuts, first_of(lanes));
   }
-  return Status::kNumericalFailure;
-}
-
-// Step 2′ of Van Slyke and Wets (1969), with subtrees. kOptimal says that the ray was cut off.
-Status Subtrees::follow_ray(int node, Lanes lanes) {
-  const NodeLp& lp = states_[node]->lp;
-  History direction(layout_.stages.front().positions.size(), 0.0);
-  lp.write(direction);
-  Answer answer = ask_children(node, direction, true, lanes);
-  if (!is_verdict(answer.status)) return answer.status;
-  if (decomposition::falls(lp.cost(), answer, 1)) return Status::kUnbounded;
-  give(node, std::move(answer.cuts), true, first_of(lanes));
-  return Status::kOptimal;
+  return {Status::kNumericalFailure};
 }
 
 // Takes, for each group, the cut of another node that is most violated. Says whether there was any.
-bool Subtrees::borrow_cuts(int node, const History& x, Lane& lane) {
+bool Subtrees::borrow_cuts(int node, const Trial& trial, Lane& lane) {
   if (!layout_.is_independent) return false;
-  NodeLp& lp = states_[node]->lp;
-  std::vector<CutPool::Offer> offers{{options_.kernel.feasibility_tolerance}};
-  for (int group = 0; group < lp.groups(); ++group)
-    offers.push_back({lp.is_complete() ? lp.estimate(group) + stage_error_ : -kInfinity});
-  pools_[layout_.nodes[node].stage].outbid(x, offers);
-  lane.fresh[layout_.nodes[node].stage].outbid(x, offers);
+  Master& master = states_[node]->lp.master();
+  std::vector<SharedCuts::Candidate> highest{{options_.kernel.feasibility_tolerance}};
+  for (int group = 0; group < master.groups(); ++group)
+    highest.push_back({master.is_complete() ? trial.estimates[group] + stage_error_ : -kInfinity});
+  pools_[layout_.nodes[node].stage].find_highest(trial.point, highest);
+  lane.fresh[layout_.nodes[node].stage].find_highest(trial.point, highest);
   std::vector<Cut> cuts;
-  for (const CutPool::Offer& offer : offers) {
-    if (offer.cut != nullptr) cuts.push_back(*offer.cut);
+  for (const SharedCuts::Candidate& candidate : highest) {
+    if (candidate.cut != nullptr) cuts.push_back(*candidate.cut);
   }
-  if (cuts.empty()) return false;
-  lp.add(std::move(cuts));
-  return true;
+  master.add(cuts);
+  return !cuts.empty();
 }
 
-void Subtrees::give(int node, std::vector<Cut> cuts, bool lasting, Lane& lane) {
-  for (const Cut& cut : cuts) {
+void Subtrees::note(int node, std::span<const Cut> added, Lane& lane) const {
+  for (const Cut& cut : added) {
     ++(cut.group == Cut::kFeasibility ? lane.feasibility_cuts : lane.optimality_cuts);
     if (layout_.is_independent) lane.fresh[layout_.nodes[node].stage].add(cut);
   }
-  states_[node]->lp.add(std::move(cuts), lasting);
 }
 
 Subtrees::Lane& Subtrees::first_of(Lanes lanes) {
@@ -286,14 +310,8 @@ Subtrees::State& Subtrees::state_of(int node, Lanes lanes) {
 Counts Subtrees::counts() const {
   Counts sum;
   for (const std::unique_ptr<Lane>& lane : lanes_) {
-    if (lane) sum += lane->leaves.counts();
+    if (lane) sum += lane->leaves.all_counts();
   }
-  return sum;
-}
-
-std::int64_t Subtrees::pivots() const {
-  std::int64_t sum = counts().pivots;
-  for (const std::unique_ptr<State>& state : states_) sum += state ? state->lp.pivots() : 0;
   return sum;
 }
 

@@ -2,16 +2,14 @@
 // each first-stage column. Their prices are x.
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
-#include <memory>
 #include <utility>
 
-#include "decomposition/src/block_angular/compact_basis.h"
-#include "lp/src/deadline.h"
-#include "lp/src/kkt.h"
-#include "lshaped/lp/simplex.h"
+#include "lshaped/decomposition/internal/block_angular.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/other_methods/layout.h"
-#include "stochastic/src/other_methods/methods.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -22,15 +20,13 @@ using decomposition::DantzigWolfeResult;
 // The LP with the same optimum that has a row for each column, and a multiplier for each finite
 // limit. That of a column's bound at zero has no cost, so it is left as the slack of the row.
 lp::Model dual_of(const lp::Model& primal) {
-  const bool minimizing = primal.sense == lp::Sense::kMinimize;
-  lp::Model dual{.sense = minimizing ? lp::Sense::kMaximize : lp::Sense::kMinimize,
-                 .constant = primal.constant};
+  lp::Model dual{.sense = lp::Sense::kMaximize, .constant = primal.constant};
   const auto add_multipliers = [&](double lower, double upper, std::span<const lp::Entry> entries) {
     if (lower == upper) {
       dual.add_column(lower, -kInfinity, kInfinity, entries);
       return;
     }
-    for (const auto& [limit, positive] : {std::pair(lower, minimizing), {upper, !minimizing}}) {
+    for (const auto& [limit, positive] : {std::pair(lower, true), {upper, false}}) {
       if (std::isfinite(limit))
         dual.add_column(limit, positive ? 0 : -kInfinity, positive ? kInfinity : 0, entries);
     }
@@ -38,8 +34,7 @@ lp::Model dual_of(const lp::Model& primal) {
   for (int j = 0; j < primal.columns(); ++j) {
     const double lower = primal.column_lower[j];
     const double upper = primal.column_upper[j];
-    dual.add_row((minimizing ? lower : upper) == 0 ? -kInfinity : primal.cost[j],
-                 (minimizing ? upper : lower) == 0 ? kInfinity : primal.cost[j]);
+    dual.add_row(lower == 0 ? -kInfinity : primal.cost[j], upper == 0 ? kInfinity : primal.cost[j]);
     add_multipliers(lower == 0 ? -kInfinity : lower, upper == 0 ? kInfinity : upper,
                     std::vector<lp::Entry>{{j, 1}});
   }
@@ -63,78 +58,70 @@ std::vector<int> row_blocks(const Layout& layout, int rows, int blocks) {
 
 // The primal simplex method with the compact basis, (2.2) to (2.8).
 DantzigWolfeResult solve_compactly(const BlockAngularProgram& dual,
-                                   const decomposition::Options& options) {
+                                   const decomposition::DantzigWolfeOptions& options,
+                                   const Run& run) {
   lp::Options kernel = options.kernel;
   kernel.simplex = lp::Algorithm::kPrimal;
-  kernel.limits = options.limits;
-  kernel.on_iteration = nullptr;
-  kernel.factorization = [&] {
-    return std::make_unique<decomposition::CompactBasis>(dual.row_blocks);
-  };
+  kernel.factorization = [&] { return decomposition::make_compact_basis(dual.row_blocks); };
   lp::Simplex simplex(dual.model, kernel);
-  simplex.solve();
+  lp::solve(simplex, run, run.all_left().iteration_limit);
+  run.count_iterations(simplex.pivots());
   lp::Solution solution = simplex.solution();
   if (!solution.duals.empty())
     solution.duals.resize(std::ranges::count(dual.row_blocks, BlockAngularProgram::kLinking));
   return {{.status = solution.status,
            .lower_bound = solution.lower_bound,
-           .upper_bound = solution.upper_bound,
-           .iterations = solution.pivots,
-           .pivots = solution.pivots},
+           .upper_bound = solution.upper_bound},
           std::move(solution.duals)};
 }
 
-}  // namespace
+using DualMethod = DantzigWolfeResult (*)(const BlockAngularProgram&,
+                                          const decomposition::DantzigWolfeOptions&, const Run&);
 
-Result solve_dual(const Program& program, const Options& options) {
-  const Deadline deadline(options.limits);
-  const Layout layout(program);
-  lp::Model primal = extensive_form(program);
-  const bool generates = options.method == Method::kDantzigWolfe;
-  const auto scenarios = static_cast<int>(program.scenarios());
-  const int blocks = generates && options.cuts > 0 ? std::min(options.cuts, scenarios) : scenarios;
+Result solve_dual(const Job& job, int blocks, DualMethod method) {
+  lp::Model primal = extensive_form(job.program);
+  const std::vector<int> parts = row_blocks(Layout(job.program), primal.columns(), blocks);
+  DantzigWolfeResult found = method({dual_of(primal), parts}, {job.options}, job.run);
 
-  Result result;
-  result.method = options.method;
-  result.cut_groups = generates ? blocks : 0;
-  decomposition::DantzigWolfeOptions inner{options};
-  const auto run = [&] {
-    const BlockAngularProgram dual{dual_of(primal), row_blocks(layout, primal.columns(), blocks)};
-    inner.limits.time_limit = deadline.remaining().time_limit;
-    inner.limits.iteration_limit = options.limits.iteration_limit - result.iterations;
-    DantzigWolfeResult found =
-        generates ? decomposition::solve(dual, inner) : solve_compactly(dual, inner);
-    result.iterations += found.iterations;
-    result.pivots += found.pivots;
-    result.feasibility_cuts += found.feasibility_cuts;
-    result.optimality_cuts += found.optimality_cuts;
-    return found;
-  };
-
-  DantzigWolfeResult found = run();
-  const double worst = lp::sign_of(primal.sense) * kInfinity;
-  result.objective = worst;
-  result.status = found.status == Status::kUnbounded ? Status::kInfeasible : found.status;
+  Result result{found};
+  result.objective = kInfinity;
+  result.solution.clear();
   if (found.status == Status::kInfeasible) {
     // The program is unbounded if it is feasible at all, which its dual with no costs decides.
     std::ranges::fill(primal.cost, 0.0);
-    inner.on_progress = nullptr;
-    const Status status = run().status;
+    const Status status =
+        method({dual_of(primal), parts}, {job.options}, job.run.with_listener(nullptr)).status;
     result.status = status == Status::kOptimal      ? Status::kUnbounded
                     : status == Status::kUnbounded  ? Status::kInfeasible
                     : status == Status::kInfeasible ? Status::kNumericalFailure
                                                     : status;
-  } else {
-    result.lower_bound = found.lower_bound;
-    result.upper_bound = found.upper_bound;
+    result.lower_bound = result.status == Status::kInfeasible ? kInfinity : -kInfinity;
+    result.upper_bound = result.status == Status::kUnbounded ? -kInfinity : kInfinity;
+  } else if (found.status == Status::kUnbounded) {
+    result.status = Status::kInfeasible;
+    result.lower_bound = result.upper_bound = kInfinity;
+  } else if (found.status == Status::kOptimal || !found.prices.empty()) {
     // The bound that prices prove is the first stage's cost at them plus the expected recourse.
-    if (found.status == Status::kOptimal || !found.prices.empty())
-      result.objective = worst > 0 ? found.upper_bound : found.lower_bound;
+    result.objective = found.upper_bound;
     result.solution = std::move(found.prices);
   }
-  if (result.status == Status::kInfeasible) result.lower_bound = result.upper_bound = worst;
-  if (result.status == Status::kUnbounded) result.lower_bound = result.upper_bound = -worst;
   return result;
+}
+
+}  // namespace
+
+Result solve_by_dantzig_wolfe(const Job& job) {
+  const double scenarios = job.program.scenarios();
+  const auto blocks = static_cast<int>(
+      std::min<double>(job.options.cuts > 0 ? job.options.cuts : INT_MAX, scenarios));
+  Result result = solve_dual(job, blocks, decomposition::solve);
+  result.cut_groups = blocks;
+  return result;
+}
+
+Result solve_by_dual_factorization(const Job& job) {
+  const auto blocks = static_cast<int>(std::min<double>(INT_MAX, job.program.scenarios()));
+  return solve_dual(job, blocks, solve_compactly);
 }
 
 }  // namespace lshaped::stochastic

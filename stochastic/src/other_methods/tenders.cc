@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "lp/src/deadline.h"
-#include "lp/src/kkt.h"
-#include "lp/src/requirements.h"
-#include "lshaped/decomposition/dantzig_wolfe.h"
-#include "lshaped/lp/solve.h"
+#include "lshaped/decomposition/internal/block_angular.h"
+#include "lshaped/lp/internal/kkt.h"
+#include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/other_methods/layout.h"
-#include "stochastic/src/other_methods/methods.h"
+#include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -88,25 +87,18 @@ class TenderForm {
 
 }  // namespace
 
-Result solve_by_tenders(const Program& program, const Options& options) {
+Result solve_by_tenders(const Job& job) {
+  const Program& program = job.program;
+  const Options& options = job.options;
   require_fixed_technology(program, "the method tenders");
-  const Deadline deadline(options.limits);
   const Layout layout(program);
   for (const std::vector<double>& tender : options.tenders) {
     lp::require_size("a tender", tender.size(), layout.second_rows);
     for (int i = 0; i < layout.second_rows; ++i) lp::require_finite("a tender's row", i, tender[i]);
   }
-  for (int j = 0; j < std::ssize(options.start); ++j)
-    lp::require_finite("the start's column", j, options.start[j]);
-
   const TenderForm form(program);
-  std::int64_t pivots = 0;
   const auto evaluate = [&](std::span<const double> tender) {
-    lp::Options kernel = deadline.applied_to(options.kernel);
-    kernel.on_iteration = nullptr;
-    lp::Solution solution = lp::solve(form.recourse_at(tender), kernel);
-    pivots += solution.pivots;
-    return solution;
+    return lp::solve(form.recourse_at(tender), options.kernel, job.run.inner());
   };
 
   // Step 0. A tender at which some scenario is infeasible is of no use.
@@ -119,9 +111,7 @@ Result solve_by_tenders(const Program& program, const Options& options) {
   }
 
   inner.smoothing = kSmoothing;
-  inner.limits.time_limit = deadline.remaining().time_limit;
-  Result result{decomposition::solve(form.program(), inner)};
-  result.method = Method::kTenders;
+  Result result{decomposition::solve(form.program(), inner, job.run)};
   result.cut_groups = 1;
   if (!result.solution.empty()) {
     // The master's Σ λ Q(χˡ) may overstate Q at the mixed tender.
@@ -130,16 +120,10 @@ Result solve_by_tenders(const Program& program, const Options& options) {
     if (recourse.status == Status::kOptimal)
       result.objective = lp::dot(result.solution, form.program().model.cost) + recourse.objective;
     if (recourse.status == Status::kOptimal && result.status != Status::kUnbounded) {
-      if (program.core.sense == lp::Sense::kMinimize) {
-        result.upper_bound = result.objective;
-        result.lower_bound = std::min(result.lower_bound, result.objective);
-      } else {
-        result.lower_bound = result.objective;
-        result.upper_bound = std::max(result.upper_bound, result.objective);
-      }
+      result.upper_bound = result.objective;
+      result.lower_bound = std::min(result.lower_bound, result.objective);
     }
   }
-  result.pivots += pivots;
   return result;
 }
 

@@ -60,6 +60,7 @@ inline constexpr auto kFields<Program> = std::tuple(&Program::core, &Program::ro
 
 template <>
 inline constexpr auto kFields<Counts> = std::tuple(&Counts::scenarios, &Counts::solves,
-                                                   &Counts::pivots, &Counts::bases, &Counts::tests);
+                                                   &Counts::pivots, &Counts::bases, &Counts::tests,
+                                                   &Counts::bunched, &Counts::sifted);
 
 }  // namespace lshaped::stochastic

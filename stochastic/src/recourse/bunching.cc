@@ -2,9 +2,9 @@
 #include <bit>
 #include <cmath>
 
+#include "stochastic/src/recourse/bunching_budget.h"
 #include "stochastic/src/recourse/cell.h"
 #include "stochastic/src/recourse/procedure.h"
-#include "stochastic/src/recourse/thrift.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -14,8 +14,8 @@ namespace {
 // time.
 class Bunching : public Procedure {
  public:
-  Bunching(ScenarioLp& lp, double memory, bool thrifty)
-      : Procedure(lp), store_(lp, memory), thrift_(lp, thrifty) {}
+  Bunching(ScenarioLp& lp, double memory, bool has_budget)
+      : Procedure(lp), store_(lp, memory), budget_(lp, has_budget) {}
 
  protected:
   bool evaluate_family(const Box& box, Tally& tally) override {
@@ -39,7 +39,7 @@ class Bunching : public Procedure {
     Cell* const hinted = store_.hint(scenario);
     if (hinted != nullptr && store_.violated_wall(*hinted, scenario) < 0) return hinted;
     std::vector<Cell*>& recent = recent_[store_.family_of(scenario)];
-    const double limit = lp_.work() + (thrift_.can_afford(0) ? 1 : 0.1) * lp_.work_per_solve();
+    const double limit = lp_.work() + (budget_.allows(0) ? 1 : 0.1) * lp_.work_per_solve();
     auto known = recent.rbegin();
     while (known != recent.rend() && store_.violated_wall(**known, scenario) >= 0) {
       known = lp_.work() > limit ? recent.rend() : known + 1;
@@ -57,7 +57,7 @@ class Bunching : public Procedure {
   Cell* cell_of(const Scenario& scenario, const decomposition::Support& support) {
     support_ = &support;
     if (!lp_.subproblem().is_exact()) return nullptr;
-    Cell* const cell = store_.current(scenario, thrift_.can_afford(store_.building_work()));
+    Cell* const cell = store_.current(scenario, budget_.allows(store_.building_work()));
     if (cell != nullptr) store_.update(*cell);
     return cell;
   }
@@ -66,7 +66,7 @@ class Bunching : public Procedure {
   virtual int choose(Block::Set open, const Cell* /*cell*/) { return std::countr_zero(open); }
 
   CellStore store_;
-  Thrift thrift_;
+  BunchingBudget budget_;
   Block block_;
   std::vector<double> least_;
   std::vector<double> greatest_;
@@ -81,6 +81,7 @@ class Bunching : public Procedure {
       const int point = choose(open, last);
       const Block::Set own = Block::Set{1} << point;
       pick(box, point);
+      const std::int64_t solves = lp_.counts.solves;
       Cell* const cell = find_cell(scenario_);
       Block::Set bunch = own;
       if (cell != nullptr) {
@@ -90,7 +91,8 @@ class Bunching : public Procedure {
       } else if (!tally.add(scenario_, *support_)) {
         return false;
       }
-      thrift_.earn(std::popcount(bunch));
+      lp_.counts.bunched += std::popcount(bunch) - (lp_.counts.solves - solves);
+      budget_.record(std::popcount(bunch));
       open &= ~bunch;
       last = cell;
     }
@@ -167,58 +169,63 @@ class NearestFirst final : public Bunching {
 
 // Sifting, the discrete parametric analysis of Gartska and Rutenberg (1973) in Wets (1984), §4,
 // done by boxes. If the cell of a box's first scenario holds its corners it holds all of it, and
-// its probability and mean are products. Otherwise the factor that is most to blame is halved.
+// its probability and mean are products. Otherwise the factor that moves the violated walls most is
+// halved.
 class Sifting final : public Bunching {
  public:
   using Bunching::Bunching;
 
  private:
   bool evaluate_family(const Box& box, Tally& tally) override {
-    if (size_of(box) <= kLeastBox || !thrift_.can_afford(0))
+    if (size_of(box) <= kLeastBox || !budget_.allows(0))
       return Bunching::evaluate_family(box, tally);
     start(problem_, box, scenario_);
+    const std::int64_t solves = lp_.counts.solves;
     const Cell* const cell = find_cell(scenario_);
     if (cell == nullptr) return Bunching::evaluate_family(box, tally);
 
     ++lp_.counts.tests;
     find_extent(problem_, box, least_, greatest_);
     lp_.extra_work += 200 + 2 * static_cast<double>(cell->region.slopes.entries.size());
-    blame_.assign(least_.size(), 0.0);
+    split_scores_.assign(least_.size(), 0.0);
     bool holds = true;
     for (int k = 0; k < cell->region.size(); ++k) {
       if (cell->region.least(k, least_, greatest_) >= 0) continue;
       holds = false;
-      assign_blame(cell->region.slopes.column(k));
+      add_split_scores(cell->region.slopes.column(k));
     }
     if (!holds)
       return size_of(box) <= Block::kSize ? Bunching::evaluate_family(box, tally)
-                                          : evaluate_halves(box, most_to_blame(box), tally);
+                                          : evaluate_halves(box, best_split(box), tally);
     find_mean(problem_, box, scenario_);
     cell->add_to(tally, scenario_.probability, scenario_.coordinates);
-    thrift_.earn(static_cast<double>(size_of(box)));
+    const std::int64_t settled = size_of(box) - (lp_.counts.solves - solves);
+    lp_.counts.bunched += settled;
+    lp_.counts.sifted += settled;
+    budget_.record(static_cast<double>(size_of(box)));
     return true;
   }
 
   // A wall's share goes to each coordinate by how far it moves the wall.
-  void assign_blame(std::span<const lp::Entry> slopes) {
+  void add_split_scores(std::span<const lp::Entry> slopes) {
     const auto reach = [&](const lp::Entry& term) {
       return std::abs(term.value) * (greatest_[term.index] - least_[term.index]);
     };
     double total = 0;
     for (const lp::Entry& term : slopes) total += reach(term);
     if (total == 0) return;
-    for (const lp::Entry& term : slopes) blame_[term.index] += reach(term) / total;
+    for (const lp::Entry& term : slopes) split_scores_[term.index] += reach(term) / total;
   }
 
-  [[nodiscard]] std::size_t most_to_blame(const Box& box) const {
+  [[nodiscard]] std::size_t best_split(const Box& box) const {
     std::size_t worst = 0;
     double most = -1;
     for (std::size_t f = 0; f < box.size(); ++f) {
       const Source& source = problem_.sources[f];
-      double blame = 0;
-      for (int c = 0; c < source.width; ++c) blame += blame_[source.first_coordinate + c];
-      if (box[f].size() == 1 || blame <= most) continue;
-      most = blame;
+      double score = 0;
+      for (int c = 0; c < source.width; ++c) score += split_scores_[source.first_coordinate + c];
+      if (box[f].size() == 1 || score <= most) continue;
+      most = score;
       worst = f;
     }
     return worst;
@@ -226,7 +233,7 @@ class Sifting final : public Bunching {
 
   static constexpr int kLeastBox = 16;  // Fewer scenarios are quicker to test one by one.
 
-  std::vector<double> blame_;
+  std::vector<double> split_scores_;
 };
 
 }  // namespace

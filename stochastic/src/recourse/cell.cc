@@ -146,8 +146,8 @@ void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
     distance -= slope * shift[moving_rows_[k]];
     magnitude += std::abs(slope * shift[moving_rows_[k]]);
   }
-  distance += lp_.leniency(variable) * std::min(kWallTolerance * (magnitude + 0.01),
-                                                lp_.subproblem().feasibility_tolerance());
+  distance += lp_.tolerance_factor(variable) * std::min(kWallTolerance * (magnitude + 0.01),
+                                                        lp_.subproblem().feasibility_tolerance());
   if (distance >= 0 && slopes.starts.back() == std::ssize(slopes.entries))
     return;  // Never reached.
   slopes.close_column();

@@ -1,9 +1,9 @@
 #include <bit>
 #include <cmath>
 
+#include "stochastic/src/recourse/bunching_budget.h"
 #include "stochastic/src/recourse/inequalities.h"
 #include "stochastic/src/recourse/procedure.h"
-#include "stochastic/src/recourse/thrift.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -15,7 +15,7 @@ constexpr double kDualTolerance = 1e-11;  // Relative to the terms of a reduced 
 // The value and the duals are linear in the costs, so a bunch counts as its mean.
 class CostBunching final : public Procedure {
  public:
-  CostBunching(ScenarioLp& lp, bool thrifty) : Procedure(lp), thrift_(lp, thrifty) {
+  CostBunching(ScenarioLp& lp, bool has_budget) : Procedure(lp), budget_(lp, has_budget) {
     for (const Source& source : problem_.sources) {
       for (const Location& edit : source.edits) columns_.push_back(edit.column);
     }
@@ -52,7 +52,7 @@ class CostBunching final : public Procedure {
       if (!tally.add(scenario, support)) return false;
       open &= open - 1;
       Block::Set bunch = 0;
-      if (open != 0 && lp_.subproblem().is_exact() && thrift_.can_afford(0)) {
+      if (open != 0 && lp_.subproblem().is_exact() && budget_.allows(0)) {
         describe_region(costs_of(scenario));
         lp_.counts.tests += std::popcount(open);
         bunch = open;
@@ -60,7 +60,8 @@ class CostBunching final : public Procedure {
           bunch = region_.satisfying(k, block_, bunch);
         if (bunch != 0) add_bunch(bunch, support, tally);
       }
-      thrift_.earn(1 + std::popcount(bunch));
+      lp_.counts.bunched += std::popcount(bunch);
+      budget_.record(1 + std::popcount(bunch));
       open &= ~bunch;
     }
     return true;
@@ -123,7 +124,7 @@ class CostBunching final : public Procedure {
     tally.add(probability, value, duals_, {});
   }
 
-  Thrift thrift_;
+  BunchingBudget budget_;
   std::vector<int> columns_;  // Those with random costs.
   Block block_;
   std::array<Scenario, Block::kSize> scenarios_;
@@ -136,8 +137,8 @@ class CostBunching final : public Procedure {
 
 }  // namespace
 
-std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool thrifty) {
-  return std::make_unique<CostBunching>(lp, thrifty);
+std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool has_budget) {
+  return std::make_unique<CostBunching>(lp, has_budget);
 }
 
 }  // namespace lshaped::stochastic

@@ -4,11 +4,12 @@
 #include <cmath>
 #include <vector>
 
+#include "lshaped/base/internal/tolerances.h"
+
 namespace lshaped::stochastic {
 namespace {
 
 // Of the largest entry in the pivot row.
-constexpr double kNoise = 1e-12;
 constexpr double kLeastPivot = 1e-6;
 // Of the largest reduced cost: how far the wrong way one may end up.
 constexpr double kDualTolerance = 1e-11;
@@ -48,7 +49,7 @@ bool dual_pivot(lp::Simplex& simplex, const lp::SparseMatrix& matrix, int leavin
 
   double step = kInfinity;
   for (int j = 0; j < n + m; ++j) {
-    if (rates[j] > kNoise * largest_rate)
+    if (rates[j] > kRounding * largest_rate)
       step = std::min(
           step, (slacks[j] + kDualTolerance * std::min(largest_slack, kOrdinaryCost)) / rates[j]);
   }

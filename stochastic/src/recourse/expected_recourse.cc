@@ -11,14 +11,14 @@ using decomposition::Cut;
 using Task = Order::Task;
 
 ExpectedRecourse::ExpectedRecourse(const TwoStage& problem, const decomposition::Linking& linking,
-                                   const Options& options, tbb::task_arena& arena)
+                                   const Options& options, const Run& run)
     : problem_(problem),
       linking_(linking),
       options_(options),
-      deadline_(options.limits),
-      lanes_(problem, linking, options, arena),
+      run_(run),
+      lanes_(problem, linking, options, run),
       screen_(problem),
-      scout_(problem, options, kBasisMemory / 16) {}
+      screening_lp_(problem, options, run_, kBasisMemory / 16) {}
 
 void ExpectedRecourse::resample() {
   lanes_.resample();
@@ -29,7 +29,6 @@ void ExpectedRecourse::aim(std::span<const double> x, Task task) {
   order_.task = task;
   ++order_.pass;
   order_.x.assign(x.begin(), x.end());
-  order_.time_limit = deadline_.remaining().time_limit;
   lanes_.own().aim(order_);
 }
 
@@ -69,18 +68,18 @@ ExpectedRecourse::Survey ExpectedRecourse::survey(std::span<const double> x) {
 std::vector<Cut> ExpectedRecourse::screen() {
   const Lanes& lanes = lanes_.own();
   std::vector<Cut> cuts;
-  scout_.begin(lanes.pass());
-  for (const Scenario& suspect : screen_.suspects()) {
-    const decomposition::Support& support = scout_.solve(suspect);
+  screening_lp_.begin(lanes.pass());
+  for (const Scenario& screened : screen_.scenarios_to_screen()) {
+    const decomposition::Support& support = screening_lp_.solve(screened);
     if (support.status != Status::kInfeasible) continue;
     Tally tally(problem_);
-    tally.add(suspect, support);
-    cuts.push_back(tally.cut(0, linking_, lanes.anchor()));
+    tally.add(screened, support);
+    cuts.push_back(tally.cut(0, linking_, lanes.pass()));
   }
-  if (scout_.counts.solves == 0 && lanes.count() > 1) {
+  if (screening_lp_.counts.solves == 0 && lanes.count() > 1) {
     Scenario first;
     start(problem_, lanes.pieces().front().box, first);
-    scout_.solve(first);
+    screening_lp_.solve(first);
   }
   return cuts;
 }
@@ -111,10 +110,10 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
 
 Answer ExpectedRecourse::visit_all(Task task) {
   order_.task = task;
-  order_.time_limit = deadline_.remaining().time_limit;
   order_.start.clear();
-  if (reports_.empty() && scout_.counts.solves > 0) order_.start = scout_.simplex().basis();
-  reports_ = lanes_.run(order_);
+  if (reports_.empty() && screening_lp_.counts.solves > 0)
+    order_.start = screening_lp_.simplex().basis();
+  reports_ = lanes_.work_on(order_);
   return merge();
 }
 
@@ -126,7 +125,7 @@ Answer ExpectedRecourse::merge() {
     if (result.status != Status::kInfeasible) continue;
     answer.status = Status::kInfeasible;
     answer.cuts.push_back(std::move(result.cut));
-    screen_.add(result.culprit);
+    screen_.add(result.infeasible_scenario);
   }
   if (answer.status == Status::kInfeasible) return answer;
   for (const Status status : {Status::kLimit, Status::kNumericalFailure, Status::kUnbounded}) {
@@ -144,14 +143,14 @@ Answer ExpectedRecourse::merge() {
 }
 
 Counts ExpectedRecourse::counts() const {
-  Counts sum = scout_.all_counts();
+  Counts sum = screening_lp_.all_counts();
   for (const LaneReport& report : reports_) sum += report.counts;
   sum.scenarios = exact_scenarios_;
   return sum;
 }
 
 double ExpectedRecourse::work() const {
-  double sum = scout_.work();
+  double sum = screening_lp_.work();
   for (const LaneReport& report : reports_) sum += report.work;
   return sum;
 }

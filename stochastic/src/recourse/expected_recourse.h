@@ -14,13 +14,12 @@ class ExpectedRecourse final : public decomposition::Oracle {
  public:
   // options.recourse fits the problem, and options.cuts is between 1 and the number of scenarios.
   ExpectedRecourse(const TwoStage& problem, const decomposition::Linking& linking,
-                   const Options& options, tbb::task_arena& arena);
+                   const Options& options, const Run& run);
 
   [[nodiscard]] int groups() const override { return options_.cuts; }
   [[nodiscard]] std::vector<int> linking_columns() const override { return linking_.columns(); }
   decomposition::Answer at_point(std::span<const double> x, double target) override;
   decomposition::Answer along_ray(std::span<const double> direction) override;
-  [[nodiscard]] std::int64_t pivots() const override { return counts().pivots; }
 
   // The part of Q(x) that is due to the feasible scenarios, and the number of the others.
   struct Survey {
@@ -33,9 +32,6 @@ class ExpectedRecourse final : public decomposition::Oracle {
   // Goes on, with the stored bases, after the problem has become another sample of the same size
   // and the same coordinates. Neither sample has edits, so a basis is dual feasible for both.
   void resample();
-
-  // Makes every later answer Status::kLimit.
-  void stop() { deadline_ = Deadline({.time_limit = 0}); }
 
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] double work() const;
@@ -52,10 +48,10 @@ class ExpectedRecourse final : public decomposition::Oracle {
   const TwoStage& problem_;
   const decomposition::Linking& linking_;
   const Options& options_;
-  Deadline deadline_;
+  Run run_;
   SpreadLanes lanes_;
   Screen screen_;
-  ScenarioLp scout_;  // For the screen, and for the basis that lanes start from.
+  ScenarioLp screening_lp_;  // For the screen, and for the basis that lanes start from.
   Order order_;
   std::vector<LaneReport> reports_;  // On the last order.
 

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "lp/src/simd.h"
+#include "lshaped/base/internal/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochastic/src/recourse/inequalities.cc"

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <tbb/task_arena.h>
-
 #include <memory>
 #include <vector>
 
-#include "lp/src/deadline.h"
 #include "stochastic/src/recourse/pieces.h"
 #include "stochastic/src/recourse/procedure.h"
 
@@ -25,7 +22,6 @@ struct Order {
   Task task = Task::kExact;
   int pass = 0;  // It changes whenever x does.
   std::vector<double> x;
-  double time_limit = kInfinity;
   lp::Basis start;  // For lanes that have not run yet. It may be empty.
 };
 
@@ -33,7 +29,7 @@ struct PieceResult {
   Status status = Status::kOptimal;
   double value = 0;
   decomposition::Cut cut;
-  Scenario culprit;
+  Scenario infeasible_scenario;
 };
 
 struct LaneReport {
@@ -48,22 +44,21 @@ struct LaneReport {
 class Lanes {
  public:
   Lanes(const TwoStage& problem, const decomposition::Linking& linking, const Options& options,
-        tbb::task_arena& arena, int rank, int ranks);
+        Run run, int rank, int ranks);
 
   void resample() { pieces_ = cut_into_pieces(problem_, options_.cuts, ranks_); }
-  // Takes note of the order's x and time limit.
+  // Takes note of the order's x.
   void aim(const Order& order);
   // Comes after aim().
-  std::vector<LaneReport> run(const Order& order);
+  std::vector<LaneReport> work_on(const Order& order);
 
   [[nodiscard]] const Pass& pass() const { return pass_; }
-  [[nodiscard]] const Anchor& anchor() const { return anchor_; }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
   [[nodiscard]] int count() const { return count_; }  // In all processes.
 
  private:
   struct Lane {
-    Lane(const TwoStage& problem, const Options& options, double memory);
+    Lane(const TwoStage& problem, const Options& options, const Run& run, double memory);
 
     ScenarioLp lp;
     std::unique_ptr<Procedure> procedure;
@@ -74,21 +69,18 @@ class Lanes {
   // Each fills the lane's tally for a piece, and returns the piece's value.
   double visit(Order::Task task, Lane& lane, const Box& piece, LaneReport& report) const;
   double visit_means(Lane& lane, const Box& piece) const;
-  double visit_ray(Lane& lane, const Box& piece) const;
   double visit_each(Lane& lane, const Box& piece, std::int64_t& infeasible) const;
 
   const TwoStage& problem_;
   const decomposition::Linking& linking_;
   const Options& options_;
-  tbb::task_arena& arena_;
+  Run run_;
   int rank_;
   int ranks_;
   int count_;
   std::vector<std::unique_ptr<Lane>> lanes_;  // Each is made by the thread that first runs it.
   std::vector<Piece> pieces_;
   Pass pass_;
-  Anchor anchor_;
-  Deadline deadline_;
 };
 
 }  // namespace lshaped::stochastic

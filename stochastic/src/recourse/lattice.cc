@@ -25,6 +25,7 @@ class Lattice final : public Procedure {
       if (wall < 0) {
         cell->add_to(tally, scenario.probability, scenario.coordinates);
         store_.set_hint(scenario, last_ = cell);
+        ++lp_.counts.bunched;
         return true;
       }
       cell = beyond(*cell, cell->walls[wall], scenario);
@@ -41,7 +42,7 @@ class Lattice final : public Procedure {
     lp_.simplex().set_basis(cell.basis);
     if (!dual_pivot(lp_.simplex(), lp_.subproblem().model().matrix, wall.variable, wall.is_upper))
       return nullptr;
-    ++lp_.counts.pivots;
+    lp_.count_pivot();
     return wall.beyond = store_.current(scenario);
   }
 

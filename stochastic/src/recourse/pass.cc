@@ -3,7 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lshaped/base/internal/tolerances.h"
+
 namespace lshaped::stochastic {
+
+void Pass::aim(const TwoStage& problem, const decomposition::Linking& linking,
+               std::span<const double> x, bool is_direction) {
+  ++number;
+  linking.shift(x, shift);
+  weights.clear();
+  for (const auto [row, column] : problem.coordinates)
+    weights.push_back(column >= 0 ? -x[column] : is_direction ? 0 : 1);
+  weights_vary = problem.has_random_technology();
+  anchor.assign(x.begin(), x.end());
+  anchor_shift = shift;
+  if (!is_direction) return;
+  std::ranges::fill(anchor, 0.0);
+  std::ranges::fill(anchor_shift, 0.0);
+}
 
 Tally::Tally(const TwoStage& problem) : problem_(problem), duals_(problem.stages.second.rows()) {
   for (int c = 0; c < std::ssize(problem.coordinates); ++c) {
@@ -43,28 +60,27 @@ bool Tally::add(const Scenario& scenario, const decomposition::Support& support)
   status_ = support.status;
   if (status_ == Status::kInfeasible) {
     add(1, support.value, support.duals, scenario.coordinates);
-    culprit_ = scenario;
+    infeasible_ = scenario;
   }
   return false;
 }
 
 decomposition::Cut Tally::cut(int group, const decomposition::Linking& linking,
-                              const Anchor& anchor) const {
+                              const Pass& pass) const {
   if (status_ == Status::kInfeasible) group = decomposition::Cut::kFeasibility;
-  decomposition::Cut result = linking.cut(group, value_, duals_, anchor.shift);
+  decomposition::Cut result = linking.cut(group, value_, duals_, pass.anchor_shift);
   if (technology_slopes_.empty()) return result;
   decomposition::Cut random_part;
   for (std::size_t k = 0; k < technology_slopes_.size(); ++k) {
     const int column = problem_.coordinates[technology_coordinates_[k]].column;
     random_part.slope.push_back({column, technology_slopes_[k]});
-    random_part.constant -= technology_slopes_[k] * anchor.x[column];
+    random_part.constant -= technology_slopes_[k] * pass.anchor[column];
   }
   accumulate(result, random_part);
   return result;
 }
 
 void accumulate(decomposition::Cut& cut, const decomposition::Cut& other) {
-  constexpr double kCancelled = 1e-13;  // Of the terms: what is left is rounding.
   std::vector<lp::Entry> terms = std::move(cut.slope);
   terms.insert(terms.end(), other.slope.begin(), other.slope.end());
   std::ranges::stable_sort(terms, {}, &lp::Entry::index);

@@ -3,14 +3,17 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/linking.h"
-#include "decomposition/src/subproblem.h"
+#include "lshaped/decomposition/internal/linking.h"
+#include "lshaped/decomposition/internal/subproblem.h"
 #include "stochastic/src/two_stage/box.h"
 
 namespace lshaped::stochastic {
 
 // A first-stage point or direction, as the second stage sees it. Threads only read it.
 struct Pass {
+  void aim(const TwoStage& problem, const decomposition::Linking& linking,
+           std::span<const double> x, bool is_direction);
+
   // Makes `result` the shift of a scenario's rows, h − h₀ − Tx.
   void shift_of(const TwoStage& problem, std::span<const double> coordinates,
                 std::vector<double>& result) const {
@@ -19,18 +22,14 @@ struct Pass {
       result[problem.coordinates[c].row] += weights[c] * coordinates[c];
   }
 
-  int number = 0;
+  int number = 0;  // It changes whenever x does.
 
   std::vector<double> shift;    // −Tx, with the core's T.
   std::vector<double> weights;  // The shift that a unit of each coordinate causes.
   bool weights_vary = false;    // From pass to pass.
-  Limits limits;
-};
-
-// The point at which a cut takes the value of its tally.
-struct Anchor {
-  std::vector<double> x;
-  std::vector<double> shift;  // −Tx
+  // The point at which a cut takes the value of its tally, which for a ray is 0, and −T times it.
+  std::vector<double> anchor;
+  std::vector<double> anchor_shift;
 };
 
 // The sum over a piece's scenarios that becomes its optimality cut, or what prevented that.
@@ -47,11 +46,10 @@ class Tally {
 
   [[nodiscard]] Status status() const { return status_; }
   [[nodiscard]] double value() const { return value_; }
-  // The scenario that was infeasible.
-  [[nodiscard]] const Scenario& culprit() const { return culprit_; }
+  [[nodiscard]] const Scenario& infeasible_scenario() const { return infeasible_; }
   // The feasibility cut if there is one, or else the optimality cut for `group`.
   [[nodiscard]] decomposition::Cut cut(int group, const decomposition::Linking& linking,
-                                       const Anchor& anchor) const;
+                                       const Pass& pass) const;
 
  private:
   const TwoStage& problem_;
@@ -60,7 +58,7 @@ class Tally {
   double value_ = 0;
   std::vector<double> duals_;
   std::vector<double> technology_slopes_;
-  Scenario culprit_;
+  Scenario infeasible_;
 };
 
 // cut ← cut + other

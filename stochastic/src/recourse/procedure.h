@@ -41,9 +41,9 @@ class Procedure {
   Box family_;
 };
 
-// Each keeps up to `memory` bytes of bases. The plain Procedure is Recourse::kIndependent.
+// The plain Procedure is Recourse::kIndependent.
 std::unique_ptr<Procedure> make_bunching(ScenarioLp& lp, Recourse recourse, double memory);
-std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool thrifty);
+std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool has_budget);
 std::unique_ptr<Procedure> make_lattice(ScenarioLp& lp, double memory);
 std::unique_ptr<Procedure> make_trickling(ScenarioLp& lp, double memory);
 

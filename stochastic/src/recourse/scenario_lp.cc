@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -14,9 +15,10 @@ constexpr double kPenalty = 1e3;  // A cost this many times the least is taken f
 }  // namespace
 
 ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& options,
-                       double memory)
+                       const Run& run, double memory)
     : problem_(problem),
-      subproblem_(problem.stages.second, options),
+      run_(run),
+      subproblem_(problem.stages.second, options, run),
       variants_(problem.sources.size(), -1),
       most_remembered_(static_cast<std::size_t>(
           memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {
@@ -25,15 +27,15 @@ ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& op
   }
 }
 
-double ScenarioLp::leniency(int variable) const {
+double ScenarioLp::tolerance_factor(int variable) const {
   const std::vector<double>& costs = subproblem_.model().cost;
   const double cost = variable < std::ssize(costs) ? std::abs(costs[variable]) : 0;
   return cost > kPenalty * least_cost_ ? kPenalty * least_cost_ / cost : 1;
 }
 
-void ScenarioLp::begin(const Pass& pass) {
-  pass_ = &pass;
-  subproblem_.set_limits(pass.limits);
+void ScenarioLp::count_pivot() {
+  ++counts.pivots;
+  run_.count_pivots(1);
 }
 
 void ScenarioLp::load_family(std::span<const int> outcomes) {
@@ -105,18 +107,29 @@ const decomposition::Support& ScenarioLp::solve(const Scenario& scenario) {
   return support;
 }
 
-const decomposition::Support& ScenarioLp::solve_ray(const Scenario& scenario, double& rate) {
-  load_family(scenario.outcomes);
-  pass_->shift_of(problem_, scenario.coordinates, shift_);
-  ++counts.solves;
-  ray_support_ = subproblem_.solve_ray(shift_);
-  const std::vector<double>& duals = ray_support_.duals;
-  rate = std::inner_product(shift_.begin(), shift_.end(), duals.begin(), 0.0);
-  for (std::size_t c = 0; c < problem_.coordinates.size(); ++c) {
-    const auto [row, column] = problem_.coordinates[c];
-    if (column < 0) ray_support_.value += duals[row] * scenario.coordinates[c];
-  }
-  return ray_support_;
+// Far along a ray right-hand sides do not matter, so unless T is random a family needs one LP.
+double ScenarioLp::follow_ray(const Box& piece, Tally& tally) {
+  const bool one_by_one = problem_.has_random_technology();
+  double rate = 0;
+  Box family;
+  Scenario scenario;
+  start_family(problem_, piece, family);
+  do {
+    (one_by_one ? start : find_mean)(problem_, family, scenario);
+    do {
+      load_family(scenario.outcomes);
+      pass_->shift_of(problem_, scenario.coordinates, shift_);
+      ++counts.solves;
+      decomposition::Support support = subproblem_.solve_ray(shift_);
+      for (std::size_t c = 0; c < problem_.coordinates.size(); ++c) {
+        const auto [row, column] = problem_.coordinates[c];
+        if (column < 0) support.value += support.duals[row] * scenario.coordinates[c];
+      }
+      if (!tally.add(scenario, support)) return 0;
+      rate += scenario.probability * lp::dot(shift_, support.duals);
+    } while (one_by_one && advance(problem_, family, scenario));
+  } while (advance_family(problem_, piece, family));
+  return rate;
 }
 
 double ScenarioLp::work_per_solve() const {

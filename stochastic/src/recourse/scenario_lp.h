@@ -16,17 +16,18 @@ namespace lshaped::stochastic {
 class ScenarioLp {
  public:
   // It remembers bases up to `memory` bytes.
-  ScenarioLp(const TwoStage& problem, const decomposition::Options& options, double memory);
+  ScenarioLp(const TwoStage& problem, const decomposition::Options& options, const Run& run,
+             double memory);
 
   // Until the next call, `pass` must stay as it is.
-  void begin(const Pass& pass);
+  void begin(const Pass& pass) { pass_ = &pass; }
   [[nodiscard]] const Pass& pass() const { return *pass_; }
   [[nodiscard]] const TwoStage& problem() const { return problem_; }
 
   const decomposition::Support& solve(const Scenario& scenario);
   const decomposition::Support& solve_from_current_basis(const Scenario& scenario);
-  // Along the pass's direction. The value is the support's at x = 0, and `rate` its growth.
-  const decomposition::Support& solve_ray(const Scenario& scenario, double& rate);
+  // Adds a piece's supports far along the pass's direction, and returns their rate of growth.
+  double follow_ray(const Box& piece, Tally& tally);
 
   // Makes the LP that of the scenario, without solving it.
   void load(const Scenario& scenario);
@@ -37,7 +38,7 @@ class ScenarioLp {
 
   // The share of a tolerance that a variable's bounds get. It is small where the cost is a huge
   // penalty, since the value would be off by their product.
-  [[nodiscard]] double leniency(int variable) const;
+  [[nodiscard]] double tolerance_factor(int variable) const;
 
   // The operations that a solve has lately taken.
   [[nodiscard]] double work_per_solve() const;
@@ -46,6 +47,7 @@ class ScenarioLp {
   [[nodiscard]] Counts all_counts() const;
 
   // For the procedures to add to.
+  void count_pivot();
   Counts counts;
   double extra_work = 0;
 
@@ -54,12 +56,12 @@ class ScenarioLp {
   void apply(const Location& edit, double value);
 
   const TwoStage& problem_;
+  const Run& run_;
   decomposition::Subproblem subproblem_;
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
   const Pass* pass_ = nullptr;
   std::vector<int> variants_;  // Of the family that is loaded.
   std::vector<double> shift_;
-  decomposition::Support ray_support_;
 
   std::size_t most_remembered_;
   std::unordered_map<std::int64_t, std::size_t> places_;  // In `bases_`, by scenario.

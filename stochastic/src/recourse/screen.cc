@@ -6,12 +6,12 @@ namespace lshaped::stochastic {
 namespace {
 
 // Whether a row can absorb any shift upwards, and any downwards, with no effect on other rows.
-struct Give {
+struct Slack {
   bool up = false;
   bool down = false;
 };
 
-std::vector<Give> give_of_rows(const TwoStage& problem) {
+std::vector<Slack> slack_of_rows(const TwoStage& problem) {
   const lp::Model& model = problem.stages.second;
   std::vector<bool> edited_row(model.rows(), false);
   std::vector<bool> edited_column(model.columns(), false);
@@ -21,29 +21,29 @@ std::vector<Give> give_of_rows(const TwoStage& problem) {
       edit.column >= 0 ? edited_column[edit.column] = true : edited_row[edit.row] = true;
     }
   }
-  std::vector<Give> give(model.rows());
+  std::vector<Slack> slack(model.rows());
   for (int i = 0; i < model.rows(); ++i) {
     if (!edited_row[i])
-      give[i] = {model.row_lower[i] == -kInfinity, model.row_upper[i] == kInfinity};
+      slack[i] = {model.row_lower[i] == -kInfinity, model.row_upper[i] == kInfinity};
   }
   for (int j = 0; j < model.columns(); ++j) {
     if (model.matrix.column(j).size() != 1 || edited_column[j]) continue;
     const auto [i, value] = model.matrix.column(j).front();
     if (value == 0) continue;
-    if (model.column_upper[j] == kInfinity) (value > 0 ? give[i].up : give[i].down) = true;
-    if (model.column_lower[j] == -kInfinity) (value > 0 ? give[i].down : give[i].up) = true;
+    if (model.column_upper[j] == kInfinity) (value > 0 ? slack[i].up : slack[i].down) = true;
+    if (model.column_lower[j] == -kInfinity) (value > 0 ? slack[i].down : slack[i].up) = true;
   }
-  return give;
+  return slack;
 }
 
-// The outcome that pushes hardest against the sides where rows do not give. `dominates` is cleared
-// unless it does so in every coordinate at once.
-int hardest_outcome(const TwoStage& problem, const Source& source, std::span<const Give> give,
+// The outcome that pushes hardest against the sides where rows have no slack. `dominates` is
+// cleared unless it does so in every coordinate at once.
+int hardest_outcome(const TwoStage& problem, const Source& source, std::span<const Slack> slack,
                     std::span<const double> least, std::span<const double> greatest,
                     bool& dominates) {
   // In [0, 1], and 0 at the hardest value.
   const auto ease = [&](int c, double value) {
-    const Give row = give[problem.coordinates[c].row];
+    const Slack row = slack[problem.coordinates[c].row];
     if (least[c] == greatest[c] || (row.up && row.down)) return 0.0;
     dominates = dominates && (row.up || row.down) && problem.coordinates[c].column < 0;
     return (row.up ? value - least[c] : greatest[c] - value) / (greatest[c] - least[c]);
@@ -66,27 +66,27 @@ int hardest_outcome(const TwoStage& problem, const Source& source, std::span<con
 
 Screen::Screen(const TwoStage& problem)
     : most_(std::clamp<std::int64_t>(problem.scenarios / 32, 1, 16)) {
-  const std::vector<Give> give = give_of_rows(problem);
-  conclusive_ = std::ranges::all_of(give, [](Give row) { return row.up && row.down; });
+  const std::vector<Slack> slack = slack_of_rows(problem);
+  conclusive_ = std::ranges::all_of(slack, [](Slack row) { return row.up && row.down; });
   if (conclusive_ || problem.scenarios == 1) return;
 
   std::vector<double> least;
   std::vector<double> greatest;
   find_extent(problem, whole_box(problem), least, greatest);
   conclusive_ = problem.families == 1;
-  Scenario& extreme = suspects_.emplace_back();
+  Scenario& extreme = scenarios_.emplace_back();
   for (const Source& source : problem.sources) {
     extreme.outcomes.push_back(
-        hardest_outcome(problem, source, give, least, greatest, conclusive_));
+        hardest_outcome(problem, source, slack, least, greatest, conclusive_));
   }
   complete(problem, extreme);
 }
 
 void Screen::add(const Scenario& infeasible) {
   if (conclusive_ || infeasible.index < 0) return;
-  std::erase_if(suspects_, [&](const Scenario& known) { return known.index == infeasible.index; });
-  if (suspects_.size() >= most_) suspects_.erase(suspects_.begin());
-  suspects_.push_back(infeasible);
+  std::erase_if(scenarios_, [&](const Scenario& known) { return known.index == infeasible.index; });
+  if (scenarios_.size() >= most_) scenarios_.erase(scenarios_.begin());
+  scenarios_.push_back(infeasible);
 }
 
 }  // namespace lshaped::stochastic

@@ -14,12 +14,12 @@ class Screen {
   // None under complete recourse. Otherwise the bound vector α alone, if it is a scenario: then its
   // feasibility implies that of all (Van Slyke and Wets 1969, (44)–(46); Wets 1984, (3.7)–(3.11)).
   // Otherwise an extreme scenario, and those that were infeasible lately.
-  [[nodiscard]] const std::vector<Scenario>& suspects() const { return suspects_; }
+  [[nodiscard]] const std::vector<Scenario>& scenarios_to_screen() const { return scenarios_; }
 
   void add(const Scenario& infeasible);
 
  private:
-  std::vector<Scenario> suspects_;
+  std::vector<Scenario> scenarios_;
   std::size_t most_;
   bool conclusive_ = false;
 };

@@ -38,7 +38,7 @@ class Trickling final : public Procedure {
   using Violation = std::pair<int, bool>;  // A variable, and whether it is too high.
 
   bool evaluate_family(const Box& box, Tally& tally) override {
-    if (root_pass_ != lp_.pass().number || used_ > memory_) plant(box);
+    if (root_pass_ != lp_.pass().number || used_ > memory_) find_root(box);
     return Procedure::evaluate_family(box, tally);
   }
 
@@ -59,6 +59,7 @@ class Trickling final : public Procedure {
         const double value = std::inner_product(shift_.begin(), shift_.end(), node->duals.begin(),
                                                 node->value_at_no_shift);
         tally.add(scenario.probability, value, node->duals, scenario.coordinates);
+        ++lp_.counts.bunched;
         return true;
       }
       const auto [branch, is_new] = node->children.try_emplace(*violation);
@@ -69,7 +70,7 @@ class Trickling final : public Procedure {
   }
 
   // Keeps the tree if the mean's basis is still its root.
-  void plant(const Box& box) {
+  void find_root(const Box& box) {
     root_pass_ = lp_.pass().number;
     find_mean(problem_, box, scenario_);
     if (!nodes_.empty()) lp_.simplex().set_basis(nodes_.front().basis);
@@ -99,7 +100,7 @@ class Trickling final : public Procedure {
     lp_.simplex().set_basis(parent.basis);
     if (!dual_pivot(lp_.simplex(), model_.matrix, violation.first, violation.second))
       return nullptr;
-    ++lp_.counts.pivots;
+    lp_.count_pivot();
     return add_node();
   }
 
@@ -162,7 +163,7 @@ class Trickling final : public Procedure {
   }
 
   [[nodiscard]] std::optional<Violation> violation_of(int j, double value) const {
-    const double tolerance = tolerance_ * lp_.leniency(j);
+    const double tolerance = tolerance_ * lp_.tolerance_factor(j);
     if (value > rest(j, lp::State::kAtUpper) + tolerance) return Violation(j, true);
     if (!(value >= rest(j, lp::State::kAtLower) - tolerance)) return Violation(j, false);
     return std::nullopt;

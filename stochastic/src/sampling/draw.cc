@@ -7,17 +7,13 @@
 #include <utility>
 
 #include "stochastic/src/continuous/law.h"
-#include "stochastic/src/describe.h"
-#include "stochastic/src/locations.h"
+#include "stochastic/src/program/locations.h"
+#include "stochastic/src/program/shape.h"
 
 namespace lshaped::stochastic {
 namespace {
 
 constexpr double kMostValues = 2e8;  // In one sample: some 3 GB.
-
-double total(const Outcomes& outcomes) {
-  return std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
-}
 
 // The sample of a run of stages, as a table of scenarios by locations. Each variable is drawn by
 // inverting its distribution function, from a stream of its own.
@@ -54,8 +50,8 @@ class StageSample {
     core_.push_back({location, program_.core_value(program_.locations[location])});
   }
   void add_locations(const Outcomes& outcomes) {
-    if (total(outcomes) == 0) throw Error("a factor's probabilities are all zero");
-    mass_ *= total(outcomes);
+    if (total_probability(outcomes) == 0) throw Error("a factor's probabilities are all zero");
+    mass_ *= total_probability(outcomes);
     for (const lp::Entry& entry : outcomes.values.entries) add_location(entry.index);
   }
   void add_locations(const ContinuousFactor& factor) {
@@ -143,12 +139,6 @@ Program without_tree(Program program) {
   Outcomes& list = program.factors.emplace_back().outcomes;
   for (int n = 1; n < nodes.size(); ++n) list.add(nodes.probabilities[n], nodes.values.column(n));
   return program;
-}
-
-double total_probability(const Program& program) {
-  double product = 1;
-  for (const Factor& factor : program.factors) product *= total(factor.outcomes);
-  return product;
 }
 
 Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling) {

@@ -8,9 +8,6 @@ namespace lshaped::stochastic {
 // of two stages becomes a list. Throws an Error for a deeper tree.
 Program without_tree(Program program);
 
-// The product of the totals of the factors' probabilities. It weighs the second stage.
-double total_probability(const Program& program);
-
 // No sample serves two of these.
 enum class Purpose : std::uint8_t {
   kReplication,

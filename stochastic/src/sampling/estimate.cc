@@ -1,4 +1,3 @@
-#include "stochastic/src/sampling/estimate.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,6 +6,7 @@
 
 #include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/cluster/sample_waves.h"
+#include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/fresh_samples.h"
 #include "stochastic/src/sampling/interval.h"
@@ -20,20 +20,13 @@ namespace {
 // independent in every scheme. Steps return false when the run ends early.
 class Estimation {
  public:
-  Estimation(const Program& program, Options options, const Sampling& sampling)
-      : program_(program),
+  Estimation(const Job& job, const Sampling& sampling)
+      : program_(job.program),
         sampling_(sampling),
-        checkpoint_(options.checkpoint.empty()
-                        ? Program()
-                        : draw_for(Purpose::kReplication, 0, program, sampling),
-                    options, true),
-        options_(std::move(options)),
-        deadline_(options_.limits),
-        sign_(program.core.sense == lp::Sense::kMaximize ? -1 : 1) {
-    options_.on_progress = nullptr;
-    options_.checkpoint.clear();
-    result_.objective = sign_ * kInfinity;
-  }
+        checkpoint_(job.checkpoint),
+        options_(job.options),
+        run_(job.run),
+        shares_oracle_(SampleSolver::can_load(program_, options_)) {}
 
   Appraisal run() && {
     if (replicate()) judge();
@@ -44,15 +37,17 @@ class Estimation {
 
  private:
   bool replicate() {
-    for (const Replication& saved : checkpoint_.replications()) {
-      if (left() > 0) add(saved);
+    if (checkpoint_ != nullptr) {
+      for (const Replication& saved : checkpoint_->open_sampled(sampling_)) {
+        if (left() > 0) add(saved);
+      }
     }
     while (left() > 0) {
       for (const decomposition::Result& solved : solve_next_samples()) {
         if (!accept(solved)) return false;
       }
     }
-    const bool is_open = options_.method == Method::kAuto && SampleSolver::can_load(program_);
+    const bool is_open = options_.method == Method::kAuto && shares_oracle_;
     if (!solver_) settle(is_open ? Method::kTrustRegion : options_.method, 1);
     return true;
   }
@@ -62,14 +57,13 @@ class Estimation {
   [[nodiscard]] int left() const { return sampling_.replications - done(); }
 
   bool accept(const decomposition::Result& solved) {
-    result_.iterations += solved.iterations;
-    result_.pivots += solved.pivots;
+    run_.count_iterations(solved.iterations);
     result_.feasibility_cuts += solved.feasibility_cuts;
     result_.optimality_cuts += solved.optimality_cuts;
     if (!solved.solution.empty()) result_.solution = solved.solution;
     const bool has_stalled = by_frank_wolfe() && solved.status == Status::kLimit &&
-                             solved.iterations < options_.limits.iteration_limit &&
-                             !deadline_.has_passed() && !solved.solution.empty();
+                             solved.iterations < run_.iteration_limit() && !run_.has_expired() &&
+                             !solved.solution.empty();
     if (!has_stalled && !goes_on(solved.status, "sample " + std::to_string(done() + 1)))
       return false;
     if (has_stalled) {
@@ -77,9 +71,8 @@ class Estimation {
           "the Frank–Wolfe method has stalled at a kink of some sample, which widens the gap; "
           "the method lshaped does not stall";
     }
-    const Replication replication{sign_ > 0 ? solved.lower_bound : solved.upper_bound,
-                                  solved.objective, solved.solution};
-    checkpoint_.add(replication);
+    const Replication replication{solved.lower_bound, solved.objective, solved.solution};
+    if (checkpoint_ != nullptr) checkpoint_->add(replication);
     add(replication);
     return true;
   }
@@ -94,17 +87,14 @@ class Estimation {
   // The first sample settles the method and the groups. Later ones start amid the earlier plans.
   std::vector<decomposition::Result> solve_next_samples() {
     if (solver_ && SampleWaves::are_worthwhile(program_, options_, left())) {
-      if (!waves_) waves_.emplace(program_, options_, sampling_, deadline_);
-      return waves_->solve(done(), left(), lead());
+      if (!waves_) waves_.emplace(program_, options_, sampling_, run_);
+      return waves_->solve(done(), left(), hint());
     }
     const Program sample = draw_for(Purpose::kReplication, done(), program_, sampling_);
     if (!solver_ && by_frank_wolfe()) settle(Method::kFrankWolfe, 1);
-    if (solver_) return {solver_->solve(sample, lead())};
+    if (solver_) return {solver_->solve(sample, hint())};
 
-    Options first = options_;
-    first.limits.time_limit = deadline_.remaining().time_limit;
-    if (!SampleSolver::can_load(program_)) first.cluster = nullptr;
-    const Result solved = solve(sample, first);
+    const Result solved = solve_alone(sample, options_, run_);
     result_.recourse = solved.recourse;
     result_.recourse_work += solved.recourse_work;
     result_.recourse_seconds += solved.recourse_seconds;
@@ -112,25 +102,24 @@ class Estimation {
     return {solved};
   }
 
-  [[nodiscard]] Lead lead() const {
+  [[nodiscard]] Hint hint() const {
     if (plans_.empty()) return {};
-    Lead lead{mean_plan(), radius()};
+    Hint hint{mean_plan(), radius()};
     if (done() >= 2) {
       const auto [mean, deviation] = moments_of(objectives_);
-      lead.gap = sampling_.precision * deviation / std::max(1.0, std::abs(mean));
+      hint.gap = sampling_.precision * deviation / std::max(1.0, std::abs(mean));
     }
-    return lead;
+    return hint;
   }
 
   void settle(Method method, int cuts) {
     result_.method = method;
     result_.cut_groups = cuts;
-    if (SampleSolver::can_load(program_)) {
+    if (shares_oracle_) {
       options_.method = method;
       options_.cuts = std::max(cuts, 1);
     }
-    options_.warn = nullptr;
-    solver_.emplace(options_, deadline_);
+    solver_.emplace(options_, run_);
   }
 
   [[nodiscard]] std::vector<double> mean_plan() const {
@@ -157,15 +146,13 @@ class Estimation {
     const auto is_first = [&](int j) { return program_.column_stages[j] == 0; };
     if (std::ranges::none_of(program_.core.integer_columns, is_first))
       plans_.insert(plans_.begin(), mean_plan());
-    FreshSamples fresh(program_, options_, sampling_, deadline_, *solver_);
+    FreshSamples fresh({program_, options_, run_}, sampling_, *solver_);
     Estimate estimate{.lower = interval_of(optima_), .samples = sampling_.samples};
     Status status = fresh.choose(plans_, result_.solution);
     if (status == Status::kOptimal)
       status = fresh.evaluate(result_.solution, estimate.upper, estimate);
-    result_.pivots += fresh.pivots();
     if (!goes_on(status, "a fresh sample")) return;
     result_.objective = estimate.upper.mean;
-    if (sign_ < 0) std::swap(estimate.lower, estimate.upper);
     estimate.gap = estimate.upper - estimate.lower;
     result_.estimate = estimate;
     result_.status = Status::kEstimated;
@@ -181,16 +168,16 @@ class Estimation {
     if (status != Status::kInfeasible) return false;
     result_.reason = "no plan is feasible in all the scenarios of " + sample;
     result_.solution.clear();
-    result_.lower_bound = result_.upper_bound = result_.objective;
+    result_.lower_bound = kInfinity;
     return false;
   }
 
   const Program& program_;
   const Sampling& sampling_;
-  Checkpoint checkpoint_;
+  Checkpoint* checkpoint_;
   Options options_;
-  Deadline deadline_;
-  double sign_;  // Turns an objective into a loss, and back.
+  const Run& run_;
+  bool shares_oracle_;
   std::optional<SampleSolver> solver_;
   std::optional<SampleWaves> waves_;
   std::vector<double> optima_;  // Of each replication, as are the next two.
@@ -201,8 +188,8 @@ class Estimation {
 
 }  // namespace
 
-Appraisal estimate(const Program& program, const Options& options, const Sampling& sampling) {
-  return Estimation(program, options, sampling).run();
+Appraisal estimate(const Job& job, const Sampling& sampling) {
+  return Estimation(job, sampling).run();
 }
 
 }  // namespace lshaped::stochastic

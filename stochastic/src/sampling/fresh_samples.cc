@@ -10,13 +10,9 @@
 
 namespace lshaped::stochastic {
 
-FreshSamples::FreshSamples(const Program& program, const Options& options, const Sampling& sampling,
-                           const Deadline& deadline, SampleSolver& solver)
-    : program_(program),
-      sampling_(sampling),
-      sign_(program.core.sense == lp::Sense::kMaximize ? -1 : 1),
-      solver_(solver) {
-  if (!SampleSolver::can_load(program)) policy_.emplace(program, options, deadline);
+FreshSamples::FreshSamples(const Job& job, const Sampling& sampling, SampleSolver& solver)
+    : program_(job.program), sampling_(sampling), solver_(solver) {
+  if (!SampleSolver::can_load(job.program, job.options)) policy_.emplace(job);
 }
 
 void FreshSamples::load(Program sample) {
@@ -26,15 +22,13 @@ void FreshSamples::load(Program sample) {
 
 FreshSamples::Score FreshSamples::score(const std::vector<double>& plan) {
   if (!policy_) {
-    const auto [status, loss, infeasible] = solver_.survey(plan);
-    const auto feasible = static_cast<double>(sampling_.samples - infeasible);
-    return {status, infeasible,
-            feasible * solver_.first_stage_objective(plan) + sampling_.samples * sign_ * loss};
+    const auto [status, mean, infeasible] = solver_.survey(plan);
+    return {status, infeasible, sampling_.samples * mean};
   }
   const Policy::Walk walk = policy_->follow(plan, sample_);
   Score sum{walk.status};
   for (const double objective : walk.objectives) {
-    if (sign_ * objective == kInfinity) {
+    if (objective == kInfinity) {
       ++sum.infeasible;
     } else {
       sum.total += objective;
@@ -54,7 +48,7 @@ Status FreshSamples::choose(const std::vector<std::vector<double>>& plans,
     if (std::find(plans.begin(), plan, *plan) != plan) continue;
     const auto [status, infeasible, total] = score(*plan);
     if (status != Status::kOptimal) return status;
-    if (const std::pair rank(infeasible, sign_ * total); rank < least) {
+    if (const std::pair rank(infeasible, total); rank < least) {
       least = rank;
       best = *plan;
     }
@@ -70,13 +64,13 @@ Status FreshSamples::evaluate(const std::vector<double>& plan, Interval& objecti
     load(draw_for(Purpose::kEvaluation, b, program_, sampling_));
     const auto [status, infeasible, total] = score(plan);
     if (status != Status::kOptimal) return status;
-    means.push_back(infeasible > 0 ? sign_ * kInfinity : total / sampling_.samples);
+    means.push_back(infeasible > 0 ? kInfinity : total / sampling_.samples);
     estimate.fresh_scenarios += sampling_.samples;
     estimate.infeasible_scenarios += infeasible;
     sum += total;
   }
   const std::int64_t feasible = estimate.fresh_scenarios - estimate.infeasible_scenarios;
-  estimate.feasible_mean = feasible > 0 ? sum / static_cast<double>(feasible) : sign_ * kInfinity;
+  estimate.feasible_mean = feasible > 0 ? sum / static_cast<double>(feasible) : kInfinity;
   objective = interval_of(means);
   return Status::kOptimal;
 }

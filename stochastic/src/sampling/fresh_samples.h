@@ -13,15 +13,12 @@ namespace lshaped::stochastic {
 // the status that ended them.
 class FreshSamples {
  public:
-  FreshSamples(const Program& program, const Options& options, const Sampling& sampling,
-               const Deadline& deadline, SampleSolver& solver);
+  FreshSamples(const Job& job, const Sampling& sampling, SampleSolver& solver);
 
   // The plans compete on one sample: first in feasibility, then in objective.
   Status choose(const std::vector<std::vector<double>>& plans, std::vector<double>& best);
   // Then sets the plan's interval, and the fields that describe the fresh scenarios.
   Status evaluate(const std::vector<double>& plan, Interval& objective, Estimate& estimate);
-
-  [[nodiscard]] std::int64_t pivots() const { return policy_ ? policy_->pivots() : 0; }
 
  private:
   struct Score {
@@ -35,7 +32,6 @@ class FreshSamples {
 
   const Program& program_;
   const Sampling& sampling_;
-  double sign_;  // Turns an objective into a loss, and back.
   SampleSolver& solver_;
   std::optional<Policy> policy_;
   Program sample_;

@@ -1,17 +1,13 @@
 #include "stochastic/src/sampling/policy.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <cmath>
 #include <deque>
 
+#include "lshaped/decomposition/internal/master.h"
 #include "stochastic/src/analysis/branches.h"
-#include "stochastic/src/nested/reply.h"
+#include "stochastic/src/analysis/stage_lp.h"
 #include "stochastic/src/sampling/draw.h"
-#include "stochastic/src/sampling/stage_lp.h"
-#include "stochastic/src/settings.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -22,7 +18,6 @@ constexpr int kMostOutcomes = 200;  // Of the next stage, over which a cut takes
 constexpr int kMostPasses = 200;    // Each gives a stage one cut at most.
 constexpr int kIdlePasses = 20;     // In a row without a new cut, which end the training.
 constexpr double kMostReach = 1e8;  // Along a ray, in search of a cut that stops it.
-constexpr double kNoise = 1e-13;    // A slope this far below the steepest is rounding.
 constexpr int kMostLanes = 16;
 constexpr int kPathsPerLane = 64;  // At least, where warm starts make an LP cheap.
 
@@ -32,9 +27,9 @@ Cut cut_through(int group, double value, std::span<const double> slope, std::spa
   for (const double rate : slope) steepest = std::max(steepest, std::abs(rate));
   Cut cut{.group = group};
   for (int j = 0; j < std::ssize(slope); ++j) {
-    if (std::abs(slope[j]) > kNoise * steepest) cut.slope.push_back({j, slope[j]});
+    if (std::abs(slope[j]) > kCancelled * steepest) cut.slope.push_back({j, slope[j]});
   }
-  cut.constant = value - nested::height(cut, x);
+  cut.constant = value - value_at(cut, x);
   return cut;
 }
 
@@ -44,14 +39,15 @@ Cut cut_through(int group, double value, std::span<const double> slope, std::spa
 class Policy::Stages {
  public:
   explicit Stages(const Policy& policy)
-      : program_(policy.program_),
-        options_(policy.options_),
-        deadline_(policy.deadline_),
+      : program_(policy.job_.program),
+        options_(policy.job_.options),
+        run_(policy.job_.run),
         scenario_(program_.core, program_.locations),
         x_(program_.core.columns()) {
     const std::vector<double> masses = stage_masses(program_);
     for (int t = 1; t < program_.stages(); ++t)
-      lps_.emplace_back(program_, t, masses[t], scenario_, policy.cuts_[t], options_);
+      lps_.emplace_back(policy.job_, t, std::span(masses).subspan(t, 1), scenario_,
+                        policy.cuts_[t]);
     if (std::ranges::count(program_.locations, Location::Kind::kConstant, &Location::kind) > 0)
       constant_weight_ = masses.back();
   }
@@ -62,17 +58,16 @@ class Policy::Stages {
   }
 
   Status follow(std::span<const lp::Entry> path, double& objective) {
-    if (deadline_.has_passed()) return Status::kLimit;
-    const double worst = worst_objective(program_);
+    if (run_.has_expired()) return Status::kLimit;
     scenario_.set(path);
     objective = plan_cost_ + constant_weight_ * scenario_.constant();
     for (StageLp& lp : lps_) {
-      const Status status = lp.decide(x_, deadline_.remaining());
+      const Status status = lp.decide(x_);
       if (status != Status::kOptimal) {
-        objective = status == Status::kUnbounded ? -worst : worst;
+        objective = status == Status::kUnbounded ? -kInfinity : kInfinity;
         return status;
       }
-      objective += std::copysign(1.0, worst) * lp.loss(x_);
+      objective += lp.cost(x_);
     }
     return Status::kOptimal;
   }
@@ -83,7 +78,7 @@ class Policy::Stages {
     scenario_.set(path);
     std::size_t decided = 0;
     for (; decided + 1 < lps_.size(); ++decided) {
-      const Status status = lps_[decided].solve(x_, deadline_.remaining()).status;
+      const Status status = lps_[decided].solve(x_).status;
       if (!is_answer(status)) return status;
       if (status == Status::kInfeasible) break;
       lps_[decided].write(x_, reach_);
@@ -100,23 +95,18 @@ class Policy::Stages {
 
   [[nodiscard]] int changes() const { return changes_; }
   [[nodiscard]] const std::vector<Cut>& cuts(int stage) const { return lps_[stage - 1].cuts(); }
-  [[nodiscard]] std::int64_t pivots() const {
-    std::int64_t sum = 0;
-    for (const StageLp& lp : lps_) sum += lp.pivots();
-    return sum;
-  }
 
  private:
   // The deepest feasibility cut, or else the mean of the supports if that is news.
   Status add_cut(StageLp& lp, StageLp& next, const Outcomes& outcomes) {
-    if (deadline_.has_passed()) return Status::kLimit;
+    if (run_.has_expired()) return Status::kLimit;
     std::vector<double> slope(x_.size());
     double violation = 0;
     double mean = 0;
     bool is_bounded = next.is_complete();
     for (int k = 0; k < outcomes.size(); ++k) {
       scenario_.set(outcomes.values.column(k));
-      const auto& [status, value, duals] = next.solve(x_, deadline_.remaining());
+      const auto& [status, value, duals] = next.solve(x_);
       if (!is_answer(status)) return status;
       is_bounded &= status == Status::kOptimal;
       if (status == Status::kInfeasible && value > violation) {
@@ -130,7 +120,7 @@ class Policy::Stages {
     }
     const auto is_as_high = [&](const Cut& cut) {
       return cut.group != Cut::kFeasibility &&
-             nested::height(cut, x_) >= mean - options_.gap * std::max(1.0, std::abs(mean));
+             value_at(cut, x_) >= mean - options_.gap * std::max(1.0, std::abs(mean));
     };
     if (violation > 0) {
       lp.add(cut_through(Cut::kFeasibility, violation, slope, x_));
@@ -145,7 +135,7 @@ class Policy::Stages {
 
   const Program& program_;
   const Options& options_;
-  const Deadline& deadline_;
+  const Run& run_;
   EditableCore scenario_;
   std::deque<StageLp> lps_;
   std::vector<double> x_;  // The decisions so far, by the core's columns.
@@ -155,14 +145,12 @@ class Policy::Stages {
   int changes_ = 0;
 };
 
-Policy::Policy(const Program& program, const Options& options, const Deadline& deadline)
-    : program_(program), options_(options), deadline_(deadline), cuts_(program.stages()) {}
-
 Status Policy::train(std::span<const std::vector<double>> plans, const Sampling& sampling) {
-  if (program_.stages() == 2) return Status::kOptimal;
+  const Program& program = job_.program;
+  if (program.stages() == 2) return Status::kOptimal;
   const auto draw_training = [&](int index, int size) {
     const Sampling sized{.samples = size, .seed = sampling.seed};
-    return draw_for(Purpose::kTraining, index, program_, sized).factors.front().outcomes;
+    return draw_for(Purpose::kTraining, index, program, sized).factors.front().outcomes;
   };
   const Outcomes paths = draw_training(0, kMostPasses);
   const Outcomes outcomes = draw_training(1, std::min(sampling.samples, kMostOutcomes));
@@ -175,34 +163,28 @@ Status Policy::train(std::span<const std::vector<double>> plans, const Sampling&
     status = stages.learn(paths.values.column(pass), outcomes);
     idle = stages.changes() == changes ? idle + 1 : 0;
   }
-  for (int t = 1; t < program_.stages(); ++t) cuts_[t] = stages.cuts(t);
-  pivots_ += stages.pivots();
+  for (int t = 1; t < program.stages(); ++t) cuts_[t] = stages.cuts(t);
   return status;
 }
 
 // Paths are dealt to lanes by their number alone, so the number of threads changes no result.
-Policy::Walk Policy::follow(std::span<const double> plan, const Program& paths) {
+Policy::Walk Policy::follow(std::span<const double> plan, const Program& paths) const {
   const Outcomes& list = paths.factors.front().outcomes;
   const std::int64_t size = list.size();
-  const int per_lane = program_.core.integer_columns.empty() ? kPathsPerLane : 1;
+  const int per_lane = job_.program.core.integer_columns.empty() ? kPathsPerLane : 1;
   const int lanes = std::clamp(list.size() / per_lane, 1, kMostLanes);
   Walk walk{.objectives = std::vector<double>(size)};
   std::vector<Status> statuses(lanes, Status::kOptimal);
-  std::vector<std::int64_t> pivots(lanes);
-  const auto run = [&](int lane) {
+  job_.run.for_each(lanes, [&](std::size_t number) {
+    const auto lane = static_cast<int>(number);
     Stages stages(*this);
     stages.begin(plan);
     for (std::int64_t k = lane * size / lanes;
          k < (lane + 1) * size / lanes && is_answer(statuses[lane]); ++k) {
       statuses[lane] = stages.follow(list.values.column(static_cast<int>(k)), walk.objectives[k]);
     }
-    pivots[lane] = stages.pivots();
-  };
-  tbb::task_arena(concurrency(options_.threads)).execute([&] {
-    tbb::parallel_for(0, lanes, run, tbb::simple_partitioner());
   });
   for (int lane = 0; lane < lanes; ++lane) {
-    pivots_ += pivots[lane];
     if (!is_answer(statuses[lane])) walk.status = statuses[lane];
   }
   return walk;

@@ -1,101 +1,116 @@
 #include "stochastic/src/sampling/sample_solver.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <numeric>
-#include <utility>
 
+#include "lshaped/decomposition/internal/cutting_planes.h"
+#include "lshaped/stochastic/internal/methods.h"
 #include "stochastic/src/continuous/frank_wolfe.h"
-#include "stochastic/src/fitting.h"
-#include "stochastic/src/settings.h"
+#include "stochastic/src/prepare/huge_bounds.h"
+#include "stochastic/src/recourse/choose_procedure.h"
 
 namespace lshaped::stochastic {
+namespace {
 
-SampleSolver::SampleSolver(Options options, const Deadline& deadline)
-    : options_(std::move(options)), deadline_(deadline), arena_(concurrency(options_.threads)) {}
+// Of the Frank–Wolfe method. A sample's Q has kinks, and each iteration is several passes.
+constexpr int kStallLimit = 12;
 
-void SampleSolver::load(const Program& sample) {
-  problem_ = arrange(sample);
-  master_ = problem_.stages.first;
-  linking_ = decomposition::Linking(problem_.stages.technology);
-  if (!problem_.has_random_technology() && linking_->favours_tenders())
-    linking_->add_tenders(master_);
-  if (oracle_ && problem_.sources.front().edits.empty()) return oracle_->resample();
-
-  if (oracle_) {
-    counts_ += oracle_->counts();
-    seconds_ += oracle_->seconds();
-  }
-  options_.recourse = fitting_recourse(problem_, options_);
-  options_.limits.time_limit = deadline_.remaining().time_limit;
-  oracle_.emplace(problem_, *linking_, options_, arena_);
+void add_recourse_work(const Result& part, Result& total) {
+  total.recourse_work += part.recourse_work;
+  total.recourse_seconds += part.recourse_seconds;
 }
 
-decomposition::Result SampleSolver::solve(const Program& sample, const Lead& lead) {
-  Options options = options_;
-  options.limits.time_limit = deadline_.remaining().time_limit;
-  if (!lead.start.empty()) options.start = lead.start;
-  if (options.radius == 0) options.radius = lead.radius;
-  options.gap = std::max(options.gap, lead.gap);
-  if (can_load(sample) && options.method != Method::kExtensive &&
-      options.method != Method::kNested) {
-    load(sample);
-    return decompose(options);
-  }
-  Result solved = stochastic::solve(sample, options);
-  counts_ += solved.recourse_work;
-  seconds_ += solved.recourse_seconds;
-  other_pivots_ += std::exchange(solved.pivots, 0) - solved.recourse_work.pivots;
-  return solved;
+}  // namespace
+
+Result solve_by_frank_wolfe(const Job& job) {
+  const TwoStage problem = arrange(job.program);
+  Options options = job.options;
+  options.cuts = 1;
+  Decomposition parts(problem, options, job.run);
+  options.start = parts.with_tenders(options.start);
+  return parts.result_of(frank_wolfe(parts.first(), parts.oracle(), options, job.run, kStallLimit));
 }
 
-decomposition::Result SampleSolver::decompose(decomposition::Options options) {
-  constexpr int kPatience = 12;  // A sample's Q has kinks, and each iteration is several passes.
-  constexpr double kIterationsPerGap = 8;
-  constexpr double kMostWidening = 10;
-  if (!options.start.empty()) linking_->complete(options.start);
-
-  // Where the optimum is flat, the last of a gap closes very slowly. So a gap that stands for
-  // sampling error, and is not the user's own, widens as the iterations go by.
-  std::atomic<bool> is_near_enough = false;
-  if (options.gap > options_.gap) {
-    options.limits.interrupt = &is_near_enough;  // The oracle still hears the user's.
-    options.on_progress = [&](const decomposition::Progress& now) {
-      const double widening =
-          std::min(1 + static_cast<double>(now.iteration) / kIterationsPerGap, kMostWidening);
-      const double size = std::min(std::abs(now.lower_bound), std::abs(now.upper_bound));
-      const double gap = (now.upper_bound - now.lower_bound) / std::max(1.0, size);
-      if (gap <= widening * options.gap) is_near_enough = true;
-    };
-  }
-  decomposition::Result result =
-      options_.method == Method::kFrankWolfe
-          ? frank_wolfe(master_, *oracle_, options, kPatience)
-          : decomposition::solve(master_, *oracle_, options, stabilization_of(options_.method));
-  if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;
-  other_pivots_ += result.pivots - oracle_->pivots();
-  result.pivots = 0;
-  if (!result.solution.empty()) result.solution.resize(problem_.stages.first.columns());
+Result solve_alone(const Program& sample, const Options& options, const Run& run) {
+  const Job job{sample, options, run.inner(run.iteration_limit())};
+  Result result = solve(job);
+  result.iterations = job.run.iterations();
   return result;
 }
 
-ExpectedRecourse::Survey SampleSolver::survey(std::vector<double> plan) {
-  linking_->complete(plan);
-  return oracle_->survey(plan);
+bool SampleSolver::can_load(const Program& program, const Options& options) {
+  return program.stages() == 2 && program.core.integer_columns.empty() &&
+         huge_bounds(program, options).empty();
 }
 
-double SampleSolver::first_stage_objective(std::span<const double> plan) const {
-  return std::inner_product(plan.begin(), plan.end(), master_.cost.begin(), master_.constant);
+void SampleSolver::load(const Program& sample) {
+  problem_ = arrange(sample);
+  if (parts_ && problem_.sources.front().edits.empty()) return parts_->resample();
+  if (parts_) add_recourse_work(parts_->result_of({}), earlier_);
+  parts_.emplace(problem_, options_, run_);
+}
+
+decomposition::Result SampleSolver::solve(const Program& sample, const Hint& hint) {
+  Options options = options_;
+  if (!hint.start.empty()) options.start = hint.start;
+  if (options.radius == 0) options.radius = hint.radius;
+  options.gap = std::max(options.gap, hint.gap);
+  if (!can_load(sample, options) || row_of(options.method).can(kAnyStages)) {
+    Result solved = solve_alone(sample, options, run_);
+    add_recourse_work(solved, earlier_);
+    return solved;
+  }
+  load(sample);
+  options.start = parts_->with_tenders(options.start);
+  const Run run = run_.inner(run_.iteration_limit());
+  Result solved = parts_->result_of(
+      options.method == Method::kFrankWolfe
+          ? frank_wolfe(parts_->first(), parts_->oracle(), options, run, kStallLimit)
+          : decompose(options, run));
+  solved.iterations = run.iterations();
+  return solved;
+}
+
+// Where the optimum is flat, the last of a gap closes very slowly. So a gap that stands for
+// sampling error, and is not the user's own, widens as the iterations go by.
+decomposition::Result SampleSolver::decompose(const Options& options, const Run& run) {
+  constexpr double kIterationsPerGap = 8;
+  constexpr double kMostWidening = 10;
+  decomposition::CuttingPlanes planes(parts_->first(), parts_->oracle(), options, run,
+                                      step_rule(row_of(options.method).step_rule));
+  const decomposition::Bounds& bounds = planes.master().bounds;
+  bool is_near_enough = false;
+  while (!is_near_enough && planes.step()) {
+    const double widening =
+        std::min(1 + static_cast<double>(run.iterations()) / kIterationsPerGap, kMostWidening);
+    const double size = std::min(std::abs(bounds.lower), std::abs(bounds.upper));
+    is_near_enough = options.gap > options_.gap && size < kInfinity &&
+                     bounds.upper - bounds.lower <= absolute_gap(widening * options.gap, size);
+  }
+  decomposition::Result result = planes.finish();
+  if (is_near_enough && result.status == Status::kLimit) result.status = Status::kOptimal;
+  return result;
+}
+
+ExpectedRecourse::Survey SampleSolver::survey(const std::vector<double>& plan) {
+  std::vector<double> x = plan;
+  parts_->linking().complete(x);
+  ExpectedRecourse::Survey survey = parts_->oracle().survey(x);
+  const lp::Model& first = parts_->first();
+  const double lost =
+      static_cast<double>(survey.infeasible) / static_cast<double>(problem_.scenarios);
+  survey.value += (1 - lost) * (first.constant + lp::dot(plan, first.cost));
+  return survey;
 }
 
 void SampleSolver::add_work(Result& result) const {
-  Counts counts = counts_;
-  if (oracle_) counts += oracle_->counts();
-  result.recourse_work += counts;
-  result.pivots += other_pivots_ + counts.pivots;
-  result.recourse_seconds += seconds_ + (oracle_ ? oracle_->seconds() : 0);
-  if (oracle_) result.recourse = recourse_that_ran(options_.recourse, problem_, counts);
+  add_recourse_work(earlier_, result);
+  if (!parts_) return;
+  const Result last = parts_->result_of({});
+  add_recourse_work(last, result);
+  result.recourse = options_.recourse == Recourse::kAuto
+                        ? procedure_that_ran(Recourse::kAuto, result.recourse_work)
+                        : last.recourse;
 }
 
 }  // namespace lshaped::stochastic

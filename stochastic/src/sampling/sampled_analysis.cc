@@ -2,25 +2,25 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/analysis/branches.h"
 #include "stochastic/src/analysis/information.h"
 #include "stochastic/src/continuous/law.h"
+#include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/interval.h"
 #include "stochastic/src/sampling/policy.h"
-#include "stochastic/src/sampling/requirements.h"
+#include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
-
 // A number lies between two means, each of which is known by an interval.
 struct Bracket {
-  Interval lower{kUndefined, kUndefined};
-  Interval upper{kUndefined, kUndefined};
+  Interval lower{kUnknown, kUnknown};
+  Interval upper{kUnknown, kUnknown};
 
   static Bracket exactly(double value) { return {{value, 0}, {value, 0}}; }
 
@@ -67,27 +67,29 @@ Program with_discrete_factors(Program program, const Sampling& sampling) {
 SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const double> plan,
                                        const Options& options, const Sampling& sampling) {
   require_samplable(program, options, sampling);
-  const double worst = worst_objective(program);
+  const Program factored = without_tree(program);
+  const Prepared prepared(factored, options);
+  const Job& job = prepared.job();
+  const double worst = prepared.units().own_objective(kInfinity);
   SampledEvaluation result{{.status = Status::kInfeasible,
                             .objective = worst,
                             .violated = find_violation(program, plan, options)}};
   if (!result.violated.empty()) return result;
 
   const Sampling sized = with_size(sampling);
-  const Program factored = without_tree(program);
-  const Deadline deadline(options.limits);
-  Policy policy(factored, options, deadline);
-  const std::vector<std::vector<double>> plans = {{plan.begin(), plan.end()}};
+  Policy policy(job);
+  const std::vector<std::vector<double>> plans = {prepared.convert_plan(plan)};
   result.status = policy.train(plans, sized);
   std::vector<double> means;
   std::vector<ObjectiveDistribution::Atom> atoms;
   std::int64_t infeasible = 0;
   for (int b = 0; b < sized.batches && result.status == Status::kOptimal; ++b) {
     const auto [status, objectives] =
-        policy.follow(plan, draw_for(Purpose::kEvaluation, b, factored, sized));
+        policy.follow(plans[0], draw_for(Purpose::kEvaluation, b, job.program, sized));
     result.status = status;
     double& mean = means.emplace_back();
-    for (const double objective : objectives) {
+    for (const double cost : objectives) {
+      const double objective = prepared.units().own_objective(cost);
       mean += objective / sized.samples;
       infeasible += objective == worst ? 1 : 0;
       if (std::isfinite(objective)) atoms.push_back({objective, 1});
@@ -114,44 +116,49 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
                                     const Options& options, const Sampling& sampling) {
   require_samplable(program, options, sampling);
   lp::require_solvable(program.core, options.kernel);
+  require_fit(program, options);
   if (!solved.estimate && solved.status != Status::kOptimal)
     throw Error("an analysis needs an optimum, or an estimate of one");
   const Sampling sized = with_size(sampling);
   const Program factored = without_tree(program);
-  const Deadline deadline(options.limits);
-  const double worst = worst_objective(program);
-  SampledAnalysis analysis;
+  const Prepared prepared(factored, options);
+  const Job& job = prepared.job();
+  const double unit = prepared.units().objective;
 
-  const lp::Solution mean = solve_mean_value_problem(with_discrete_factors(factored, sized),
-                                                     deadline.applied_to(options));
-  analysis.mean_value = number_of({mean.status, mean.objective}, program, analysis.status);
+  SampledAnalysis analysis;
+  solve_mean_value_problem(with_discrete_factors(job.program, sized), job, analysis);
   Bracket planned;
-  if (mean.status == Status::kOptimal) {
-    std::vector<double>& plan = analysis.mean_value_plan;
-    for (const int j : program.first_stage_columns()) plan.push_back(mean.values[j]);
+  if (std::isfinite(analysis.mean_value)) {
+    const std::vector<double>& plan = analysis.mean_value_plan;
     Sampling other = sampling;
     other.seed = Stream(sampling.seed).next();
     other.on_replication = nullptr;
-    const Appraisal followed =
-        appraise(with_plan(factored, plan), from_plan(deadline.applied_to(options), plan), other);
+    const Program fixed = with_plan(job.program, plan);
+    const Job following = from_plan(job, fixed, plan);
+    const Appraisal followed = needs_appraisal(fixed, options, other) ? appraise(following, other)
+                                                                      : Appraisal{solve(following)};
     planned = bracket_of(followed);
     if (!followed.estimate && !is_answer(followed.status)) analysis.status = followed.status;
   }
-  std::vector<double> foreseen(sized.batches, kUndefined);
+
+  std::vector<double> foreseen(sized.batches, kUnknown);
   for (int b = 0; b < sized.batches && analysis.status == Status::kOptimal; ++b) {
-    const Program paths = draw_for(Purpose::kForesight, b, factored, sized);
-    foreseen[b] = number_of(wait_and_see(Scenarios(paths), deadline.applied_to(options)), program,
-                            analysis.status);
+    const Program paths = draw_for(Purpose::kForesight, b, job.program, sized);
+    foreseen[b] = number_of(wait_and_see(job.inner(paths, Run::kNoLimit)), analysis.status);
   }
 
-  const auto gain = [&](const Bracket& from, const Bracket& to) {
-    const auto& [high, low] = worst > 0 ? std::pair(from, to) : std::pair(to, from);
-    return Bracket{high.lower - low.upper, high.upper - low.lower}.hull();
+  const auto [lower, upper] = bracket_of(solved);
+  const Bracket optimum{own_interval(unit > 0 ? lower : upper, 1 / unit),
+                        own_interval(unit > 0 ? upper : lower, 1 / unit)};
+  const auto gain = [&](const Bracket& high, const Bracket& low) {
+    return own_interval(Bracket{high.lower - low.upper, high.upper - low.lower}.hull(),
+                        std::abs(unit));
   };
   const Interval foresight = interval_of(foreseen);
-  const SampledAnalysis::Intervals intervals{planned.hull(), foresight,
-                                             gain(bracket_of(solved), {foresight, foresight}),
-                                             gain(planned, bracket_of(solved))};
+  const SampledAnalysis::Intervals intervals{
+      own_interval(planned.hull(), unit), own_interval(foresight, unit),
+      gain(optimum, {foresight, foresight}), gain(planned, optimum)};
+  restore(prepared, analysis);
   analysis.mean_value_result = intervals.mean_value_result.mean;
   analysis.wait_and_see = intervals.wait_and_see.mean;
   analysis.evpi = intervals.evpi.mean;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "stochastic/src/describe.h"
+#include "stochastic/src/program/locations.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
 #include "lshaped/stochastic/program.h"
 #include "stochastic/src/smps/scenario_tree.h"
 #include "stochastic/src/smps/targets.h"

@@ -1,12 +1,12 @@
-#include "stochastic/src/smps/find_files.h"
+#include "lshaped/stochastic/internal/find_files.h"
 
 #include <algorithm>
 #include <cstdint>
 #include <filesystem>
 
-#include "lp/src/text/lines.h"
-#include "lp/src/text/path.h"
-#include "lp/src/text/words.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/words.h"
 
 namespace lshaped::stochastic {
 namespace {

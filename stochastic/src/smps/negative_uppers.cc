@@ -3,7 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "lp/src/add_entries.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::stochastic {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lp/src/mps/mps_file.h"
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/stochastic/program.h"
 #include "stochastic/src/smps/distributions.h"
 #include "stochastic/src/smps/time_file.h"

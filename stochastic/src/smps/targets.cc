@@ -1,6 +1,6 @@
 #include "stochastic/src/smps/targets.h"
 
-#include "stochastic/src/locations.h"
+#include "stochastic/src/program/locations.h"
 #include "stochastic/src/smps/time_file.h"
 
 namespace lshaped::stochastic {

@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "lp/src/mps/mps_file.h"
-#include "lp/src/text/lines.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/stochastic/program.h"
 
 namespace lshaped::stochastic {

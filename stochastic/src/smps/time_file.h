@@ -4,10 +4,10 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "lp/src/mps/mps_file.h"
-#include "lp/src/text/file.h"
-#include "lp/src/text/name_table.h"
+#include "lshaped/base/internal/text/file.h"
+#include "lshaped/base/internal/text/name_table.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/stochastic/program.h"
 
 namespace lshaped::stochastic {

@@ -4,9 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "lp/src/mps/mps_file.h"
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/stochastic/smps.h"
-#include "stochastic/src/editable_core.h"
+#include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/smps/targets.h"
 
 namespace lshaped::stochastic {
@@ -81,7 +82,6 @@ class StochWriter {
 
   // Limits vary by a range, or by a right-hand side that replaces a placeholder.
   void write_limits(int i) {
-    constexpr double kRounding = 1e-12;
     if (std::ranges::count(written_rows_, i) > 0) return;
     written_rows_.push_back(i);
     const double lower = limits_.row_lower(i);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <random>
 
-#include "decomposition/src/loss.h"
 #include "stochastic/src/two_stage/ordering.h"
 
 namespace lshaped::stochastic {
@@ -86,7 +85,7 @@ void append(const TwoStage& problem, const Box& box, bool has_costs, lp::Model& 
 }  // namespace
 
 lp::Model coarse_lp(const TwoStage& problem, int count, std::span<const Scenario> guards) {
-  lp::Model model = decomposition::as_loss(problem.stages.first);
+  lp::Model model = problem.stages.first;
   lp::SparseMatrix rows = model.matrix.transposed();
   for (const Box& box : partition(problem, count)) append(problem, box, true, model, rows);
   for (const Scenario& guard : guards) {

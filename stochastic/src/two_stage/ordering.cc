@@ -13,9 +13,9 @@ class Bisection {
   explicit Bisection(const Source& source) : source_(source) {}
 
   void order(std::span<int> outcomes) {
-    constexpr std::size_t kAlikeEnough = 8;
+    constexpr std::size_t kLeafSize = 8;
     const bool is_long_list = source_.size() > 4096;
-    if (outcomes.size() <= (is_long_list ? kAlikeEnough : 1) || source_.width == 0) return;
+    if (outcomes.size() <= (is_long_list ? kLeafSize : 1) || source_.width == 0) return;
     const int axis = widest_axis(outcomes);
     keys_.clear();
     for (const int k : outcomes) keys_.emplace_back(source_.coordinates_of(k)[axis], k);

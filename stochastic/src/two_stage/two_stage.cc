@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <utility>
 
-#include "decomposition/src/loss.h"
 #include "lshaped/lp/error.h"
+#include "stochastic/src/program/shape.h"
 #include "stochastic/src/two_stage/ordering.h"
 
 namespace lshaped::stochastic {
@@ -34,8 +33,7 @@ class Builder {
 
   [[nodiscard]] decomposition::LShapedProgram split() const {
     const lp::Model& core = program_.core;
-    decomposition::LShapedProgram stages{.first = {.sense = core.sense, .constant = core.constant},
-                                         .second = {.sense = core.sense}};
+    decomposition::LShapedProgram stages{.first = {.constant = core.constant}};
     const auto stage = [&](int number) -> lp::Model& {
       return number == 0 ? stages.first : stages.second;
     };
@@ -62,7 +60,6 @@ class Builder {
       own.add_column(core.cost[j], core.column_lower[j], core.column_upper[j]);
       if (program_.column_stages[j] == 0) stages.technology.close_column();
     }
-    stages.second = decomposition::as_loss(std::move(stages.second));
     return stages;
   }
 
@@ -83,15 +80,13 @@ class Builder {
       slot.is_coordinate =
           location.kind == Kind::kRhsShift ||
           (location.kind == Kind::kCoefficient && program_.column_stages[location.column] == 0);
-      slot.sign =
-          location.kind == Kind::kCost && program_.core.sense == lp::Sense::kMaximize ? -1 : 1;
       if (slot.is_coordinate) {
         slot.place = source.width++;
         coordinates.push_back({own.row, own.column});
       } else if (location.kind != Kind::kConstant) {
         slot.place = static_cast<int>(source.edits.size());
         source.edits.push_back(own);
-        core_edits.push_back(slot.sign * slot.core);
+        core_edits.push_back(slot.core);
       }
     }
     if (outcomes.size() * static_cast<double>(source.width + core_edits.size()) >
@@ -108,7 +103,7 @@ class Builder {
         if (slot.is_coordinate) {
           source.coordinates[k * source.width + slot.place] = value - slot.core;
         } else if (slot.place >= 0) {
-          source.edit_values[k * core_edits.size() + slot.place] = slot.sign * value;
+          source.edit_values[k * core_edits.size() + slot.place] = value;
         } else {
           constant += outcomes.probabilities[k] * (value - slot.core);
         }
@@ -123,7 +118,6 @@ class Builder {
     int place = -1;
     bool is_coordinate = false;
     double core = 0;
-    double sign = 1;
   };
 
   const Program& program_;
@@ -131,10 +125,6 @@ class Builder {
   std::vector<int> columns_;
   std::vector<Slot> slots_;  // By location.
 };
-
-double total(const std::vector<double>& probabilities) {
-  return std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
-}
 
 // A tree of two stages is a list of scenarios, and no randomness at all is a list of one.
 Outcomes only_list(const Tree& tree) {
@@ -156,8 +146,8 @@ TwoStage arrange(const Program& program) {
   const auto add_source = [&](const Outcomes& outcomes) {
     double change = 0;
     sources.push_back(builder.tabulate(outcomes, problem.coordinates, change));
-    constant = constant * total(outcomes.probabilities) + change * mass;
-    mass *= total(outcomes.probabilities);
+    constant = constant * total_probability(outcomes) + change * mass;
+    mass *= total_probability(outcomes);
   };
   for (const Factor& factor : program.factors) add_source(factor.outcomes);
   if (sources.empty()) add_source(only_list(program.tree));

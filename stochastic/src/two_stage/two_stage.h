@@ -26,7 +26,7 @@ struct Source {
   std::vector<double> coordinates;  // Outcomes by `width`.
 
   std::vector<Location> edits;      // In the second stage's numbering.
-  std::vector<double> edit_values;  // Variants by edits, with costs as losses.
+  std::vector<double> edit_values;  // Variants by edits.
   std::vector<int> variants;        // Of each outcome.
   std::vector<int> variant_ends;    // The outcome after each variant's last.
 
@@ -47,7 +47,7 @@ struct TwoStage {
   [[nodiscard]] bool has_random_technology() const;
   [[nodiscard]] bool has_only_random_costs() const;
 
-  // The second stage is a loss, and the first has the expected constant. T and W have an entry
+  // The first stage has the expected constant. T and W have an entry
   // wherever one is random.
   decomposition::LShapedProgram stages;
   std::vector<Coordinate> coordinates;
@@ -56,7 +56,7 @@ struct TwoStage {
   std::int64_t families = 1;
 };
 
-// The program has two stages, and few enough scenarios to count.
+// The program is a minimisation of two stages, with few enough scenarios to count.
 TwoStage arrange(const Program& program);
 
 }  // namespace lshaped::stochastic

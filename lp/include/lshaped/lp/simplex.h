@@ -76,8 +76,8 @@ class Simplex {
   void add_rows(std::span<const Row> new_rows);           // They start basic.
   void add_columns(std::span<const Column> new_columns);  // They start nonbasic.
   // Those that remain keep their order.
-  void delete_rows(std::span<const int> doomed);
-  void delete_columns(std::span<const int> doomed);
+  void delete_rows(std::span<const int> deleted);
+  void delete_columns(std::span<const int> deleted);
 
   // A copy of the basis is a snapshot. One that is singular, has the wrong number of basic
   // variables, or rests on an infinite bound is repaired when it is set.
@@ -94,6 +94,8 @@ class Simplex {
   void pivot(int entering, int leaving, State rest = State::kAtLower);
 
  private:
+  friend void report_in_units(Simplex& simplex, std::span<const double> units);
+
   class Engine;
   std::unique_ptr<Engine> engine_;
 };

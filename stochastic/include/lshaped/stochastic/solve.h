@@ -67,8 +67,10 @@ struct Counts {
   std::int64_t scenarios = 0;  // Evaluated exactly, over all iterations.
   std::int64_t solves = 0;     // Of a second-stage LP.
   std::int64_t pivots = 0;
-  std::int64_t bases = 0;  // Prepared for testing scenarios against.
-  std::int64_t tests = 0;  // Of a scenario, or a box of them, against a basis.
+  std::int64_t bases = 0;    // Prepared for testing scenarios against.
+  std::int64_t tests = 0;    // Of a scenario, or a box of them, against a basis.
+  std::int64_t bunched = 0;  // Scenarios that a known basis settled, with no LP of their own.
+  std::int64_t sifted = 0;   // Those of them that were accepted in whole boxes.
 
   Counts& operator+=(const Counts& other) {
     scenarios += other.scenarios;
@@ -76,12 +78,15 @@ struct Counts {
     pivots += other.pivots;
     bases += other.bases;
     tests += other.tests;
+    bunched += other.bunched;
+    sifted += other.sifted;
     return *this;
   }
 };
 
 struct Result : decomposition::Result {
-  // What really ran. The extensive form evaluates no recourse, and leaves that at kAuto.
+  // What really ran. The extensive form evaluates no recourse, and leaves that at kAuto. A run of
+  // Recourse::kAuto is kSift or kBunch if that settled over a tenth of the scenarios.
   Method method = Method::kAuto;
   Recourse recourse = Recourse::kAuto;
   int cut_groups = 0;  // Of scenarios, which each had a cut of their own.

@@ -1,0 +1,56 @@
+#include "cli/commands/answer.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "cli/output/convergence.h"
+#include "cli/output/csv.h"
+
+namespace lshaped::cli {
+
+ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocation& invocation) {
+  const decomposition::Result& result = answer.result;
+  const NamedValues solution{columns, result.solution};
+  Report report = {
+      {"status", std::string(to_string(result.status))},
+      {"objective", result.objective},
+      {"lower_bound", result.lower_bound},
+      {"upper_bound", result.upper_bound},
+      {"method", answer.method},
+      {"recourse", answer.recourse},
+      {"iterations", result.iterations},
+      {"pivots", result.pivots},
+      {"seconds", invocation.seconds()},
+      {"solution", solution},
+  };
+  std::ranges::move(answer.details, std::back_inserter(report));
+  return invocation.publish(result.status, report,
+                            [&](std::ostream& out) { write_csv(solution, out); });
+}
+
+BoundsWatch::BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense)
+    : arguments_(arguments), invocation_(invocation), sense_(sense) {
+  if (!arguments.quiet && !arguments.cycles) line_.emplace(invocation.stopwatch());
+}
+
+void BoundsWatch::hear(const decomposition::Progress& progress) {
+  if (line_) line_->show(progress, sense_);
+  if (!arguments_.plot_file.empty()) history_.push_back(progress);
+}
+
+void BoundsWatch::hear_sample(int replication, double objective) {
+  if (line_) line_->show_sample(replication, objective);
+}
+
+void BoundsWatch::plot(const Answer& answer) {
+  const decomposition::Result& result = answer.result;
+  history_.push_back({result.iterations, result.lower_bound, result.upper_bound});
+  const std::string title = std::filesystem::path(arguments_.inputs.back()).filename().string() +
+                            ": " + std::string(to_string(result.status)) + ", method " +
+                            answer.method;
+  invocation_.deliver(arguments_.plot_file, [&](std::ostream& out) {
+    write_svg(convergence_figure(title, history_), out);
+  });
+}
+
+}  // namespace lshaped::cli

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cli/output/progress.h"
+#include "cli/process/invocation.h"
+#include "lshaped/driver/internal/solve.h"
+
+namespace lshaped::cli {
+
+// What `solve` says of any MPS or SMPS problem.
+struct Answer {
+  decomposition::Result result;
+  std::string method;
+  std::string recourse;  // Empty if none was evaluated.
+  Report details;        // The keys that only this kind of problem has.
+};
+
+ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocation& invocation);
+
+// Follows the bounds of a solve, for the progress line and --plot. It borrows its arguments.
+class BoundsWatch {
+ public:
+  BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense);
+
+  void hear(const decomposition::Progress& progress);
+  void hear_sample(int replication, double objective);
+  void stop() { line_.reset(); }  // Erases the line.
+  void plot(const Answer& answer);
+
+ private:
+  const Arguments& arguments_;
+  Invocation& invocation_;
+  lp::Sense sense_;
+  std::optional<ProgressLine> line_;
+  std::vector<decomposition::Progress> history_;
+};
+
+// The command `solve` for each kind of problem, from its flags to its report.
+ExitStatus solve(const lp::QuadraticModel& model, const Arguments& arguments,
+                 Invocation& invocation);
+ExitStatus solve(const stochastic::Program& program, const Arguments& arguments,
+                 Invocation& invocation);
+ExitStatus solve(const control::Problem& problem, const Arguments& arguments,
+                 Invocation& invocation);
+
+}  // namespace lshaped::cli

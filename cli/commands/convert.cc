@@ -1,0 +1,56 @@
+#include "cli/commands/commands.h"
+#include "cli/input/problem.h"
+#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/sink.h"
+#include "lshaped/lp/mps.h"
+#include "lshaped/stochastic/staircase.h"
+
+namespace lshaped::cli {
+namespace {
+
+lp::QuadraticModel undecomposed(const Arguments& arguments) {
+  driver::Problem problem = read_problem(arguments);
+  if (const auto* control = std::get_if<control::Problem>(&problem)) {
+    try {
+      return {extensive_form(*control), {}};
+    } catch (const Error& error) {
+      arguments.fail(error.what());  // It gives a path within the file, but not the file.
+    }
+  }
+  const auto* program = std::get_if<stochastic::Program>(&problem);
+  if (program == nullptr) return std::get<lp::QuadraticModel>(std::move(problem));
+  return {arguments.staircase ? stochastic::staircase_form(*program, /*with_names=*/true)
+                              : stochastic::extensive_form(*program, /*with_names=*/true),
+          {}};
+}
+
+}  // namespace
+
+ExitStatus run_convert(const Arguments& arguments) {
+  const std::string& path = arguments.output_file;
+  if (text::extension_of(path) == ".gz") {
+    throw Error(path + ": convert writes plain MPS; leave out --output and pipe it to gzip");
+  }
+  if (text::extension_of(path) == ".lp") {
+    throw Error(path + ": convert writes MPS, and a file of that name would be read as LP format");
+  }
+  if (!path.empty()) text::require_writable(path);
+
+  const auto deliver = [&](const text::Writer& write) {
+    path.empty() ? text::write_standard_output(write) : text::write_file(path, write);
+    return ExitStatus::kAnswer;
+  };
+  if (arguments.sampling.samples == 0) {
+    arguments.refuse({"--seed", "--scheme"}, "needs --samples");
+    const lp::QuadraticModel model = undecomposed(arguments);
+    return deliver([&](std::ostream& out) { lp::write_qps(model, out); });
+  }
+  arguments.refuse({"--staircase", "--maximize", "--relax"},
+                   "does not apply to a sample, which is written as a stoch file");
+  const driver::Files files = driver::find_files(arguments.inputs);
+  const stochastic::Program sample = stochastic::draw_sample(
+      std::get<stochastic::Program>(read_problem(arguments, files)), arguments.sampling);
+  return deliver([&](std::ostream& out) { stochastic::write_stoch(sample, files.core, out); });
+}
+
+}  // namespace lshaped::cli

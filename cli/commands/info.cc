@@ -1,0 +1,108 @@
+#include <map>
+
+#include "cli/commands/commands.h"
+#include "cli/input/problem.h"
+#include "cli/output/report.h"
+
+namespace lshaped::cli {
+namespace {
+
+using stochastic::Location;
+using stochastic::Program;
+
+std::string_view part_of(const Program& program, const Location& location) {
+  switch (location.kind) {
+    case Location::Kind::kRhsShift:
+      return "right_hand_sides";
+    case Location::Kind::kRowLower:
+    case Location::Kind::kRowUpper:
+      return "row_limits";
+    case Location::Kind::kColumnLower:
+    case Location::Kind::kColumnUpper:
+      return "bounds";
+    case Location::Kind::kCost:
+    case Location::Kind::kConstant:
+      return "costs";
+    case Location::Kind::kCoefficient:
+      break;
+  }
+  const bool own_stage = program.row_stages[location.row] == program.column_stages[location.column];
+  return own_stage ? "recourse_entries" : "technology_entries";
+}
+
+Report count_random_parts(const Program& program) {
+  std::map<std::string_view, std::int64_t> counts;
+  for (const Location& location : program.locations) ++counts[part_of(program, location)];
+  Report report;
+  for (const auto& [part, count] : counts) report.push_back({part, count});
+  return report;
+}
+
+std::vector<Report> describe_stages(const Program& program) {
+  std::vector<std::int64_t> rows(program.stages());
+  std::vector<std::int64_t> columns(program.stages());
+  for (const int stage : program.row_stages) ++rows[stage];
+  for (const int stage : program.column_stages) ++columns[stage];
+  std::vector<Report> stages(program.stages());
+  for (int t = 0; t < program.stages(); ++t) {
+    stages[t] = {{"name", program.stage_names[t]}, {"rows", rows[t]}, {"columns", columns[t]}};
+  }
+  return stages;
+}
+
+const char* name_of(lp::Sense sense) {
+  return sense == lp::Sense::kMinimize ? "minimize" : "maximize";
+}
+
+Report describe(const lp::Model& model) {
+  return {
+      {"name", model.name},
+      {"sense", name_of(model.sense)},
+      {"rows", model.rows()},
+      {"columns", model.columns()},
+      {"nonzeros", std::ssize(model.matrix.entries)},
+      {"integer_columns", std::ssize(model.integer_columns)},
+  };
+}
+
+Report describe(const lp::QuadraticModel& model) {
+  Report report = describe(model.linear);
+  if (!model.is_linear())
+    report.push_back({"quadratic_nonzeros", std::ssize(model.hessian.entries)});
+  return report;
+}
+
+Report describe(const Program& program) {
+  Report report = describe(program.core);
+  const std::int64_t continuous = std::ssize(program.continuous_factors);
+  report.push_back({"stages", describe_stages(program)});
+  report.push_back({"scenarios", program.scenarios()});
+  report.push_back({"factors", std::ssize(program.factors) + continuous});
+  if (continuous > 0) report.push_back({"continuous_factors", continuous});
+  report.push_back({"random", count_random_parts(program)});
+  return report;
+}
+
+Report describe(const control::Problem& problem) {
+  return {
+      {"name", problem.name},
+      {"sense", name_of(problem.sense)},
+      {"states", problem.states()},
+      {"controls", problem.controls()},
+      {"steps", problem.steps},
+      {"step_length", problem.step_length()},
+      {"control_constraints", std::ssize(problem.control_constraints)},
+      {"state_constraints", std::ssize(problem.state_constraints)},
+  };
+}
+
+}  // namespace
+
+ExitStatus run_info(const Arguments& arguments) {
+  print_report(
+      std::visit([](const auto& problem) { return describe(problem); }, read_problem(arguments)),
+      arguments.json);
+  return ExitStatus::kAnswer;
+}
+
+}  // namespace lshaped::cli

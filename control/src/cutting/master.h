@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "control/src/cutting/coarse_grid.h"
+#include "control/src/cutting/separation.h"
+#include "control/src/solve/certificate.h"
+#include "control/src/system/shooting.h"
+#include "lshaped/decomposition/internal/cut_pool.h"
+
+namespace lshaped::control {
+
+// The LP in the controls (Van Slyke and Wets 1969, (40)), with only the rows and the columns that
+// have proved necessary. Its columns are the states at the knots, then pieces of controls; the
+// other pieces rest on a bound. Its rows join the segments at the knots, and then come the cuts.
+class Master {
+ public:
+  // Borrows the system.
+  Master(const System& system, const Start& start, const lp::Options& kernel);
+
+  // Takes up a change in the system's initial state.
+  void update_initial_state();
+  void add_cuts(std::span<const Cut> cuts);
+  // Takes in resting pieces that the prices would move. Returns whether there were any.
+  bool add_pieces(const Prices& prices, double tolerance);
+
+  [[nodiscard]] decomposition::CutPool& pool() { return pool_; }
+  [[nodiscard]] int cuts() const { return static_cast<int>(cuts_.size()); }
+  [[nodiscard]] const std::vector<bool>& held_rows() const { return held_; }
+
+  // From the values of its columns, or a ray in them.
+  [[nodiscard]] Trajectory trajectory(std::span<const double> columns, bool is_ray) const;
+  // From the duals of its rows, or without costs from a Farkas proof.
+  [[nodiscard]] Prices prices(std::span<const double> duals, bool with_costs) const;
+  [[nodiscard]] Pattern pattern() const;
+
+ private:
+  static constexpr int kNotInMaster = -1;  // As a column.
+
+  [[nodiscard]] int knot_columns() const { return shooting_.knots() * system_.states; }
+  [[nodiscard]] int joining_rows() const { return knot_columns() - system_.states; }
+  [[nodiscard]] int place_of(int piece) const;  // Its control's, in a Trajectory.
+  [[nodiscard]] Piece piece_at(int piece) const;
+
+  lp::Model build(const Start& start);
+  void set_start_basis(const Pattern& basis);
+  lp::Column hold_piece(int piece, double origin);
+  lp::Row hold_row(Form form, Range range);
+  lp::Row hold_cut(const Cut& cut);
+
+  const System& system_;
+  Shooting shooting_;
+  Form objective_;
+  Trajectory reference_;  // Where all columns are zero.
+
+  lp::Basis rests_;             // Of each piece, for as long as it is no column.
+  std::vector<int> column_of_;  // Each piece.
+  std::vector<int> piece_of_;   // Each column after the knots.
+  std::vector<Form> forms_;     // Of each row.
+  std::vector<Cut> cuts_;       // Each row after those that join.
+  std::vector<bool> held_;      // By step · limits + limit.
+  decomposition::CutPool pool_;
+};
+
+}  // namespace lshaped::control

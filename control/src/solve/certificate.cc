@@ -1,0 +1,140 @@
+#include "control/src/solve/certificate.h"
+
+#include "lshaped/base/internal/tolerances.h"
+
+namespace lshaped::control {
+namespace {
+
+// Rounding keeps the bounds from closing further.
+// A sum below this share of its terms may be rounding error.
+
+struct Sum {
+  double value = 0;
+  double magnitude = 0;
+
+  void add(double term) {
+    value += term;
+    magnitude += std::abs(term);
+  }
+};
+
+Sum least_lagrangian(const System& system, const Prices& prices, double tolerance) {
+  const Trajectory& gradient = prices.gradient;
+  const double scale = slope_scale(system, prices);
+  Sum sum;
+  for (int i = 0; i < system.states; ++i) sum.add(gradient[i] * system.initial_state[i]);
+  for (const auto [step, limit, value] : prices.multipliers)
+    sum.add(value * system.limits[limit].range[step].side(value));
+  for (int k = 0; k < system.steps; ++k) {
+    const double* next = &gradient[system.control_at(k)];
+    for (const Input& input : system.inputs[k]) {
+      for (int which = 0; which < Input::kPieces; ++which) {
+        const auto [range, l1] = input.piece(which);
+        const double slope = *next + (prices.with_costs ? l1 : 0);
+        const double end = range.side(slope);
+        const bool is_flat = std::abs(slope) <= (std::isinf(end) ? tolerance : kRounding) * scale;
+        sum.add(slope * (is_flat ? range.nearest(0) : end));
+      }
+      ++next;
+    }
+    for (const double drift : system.drift[k]) sum.add(drift * *next++);
+  }
+  return sum;
+}
+
+// For each component of (q, u), the largest term in its adjoint equation at any step.
+std::vector<double> largest_terms(const System& system, const Prices& prices) {
+  std::vector<double> terms(system.width(), 0.0);
+  const auto include = [&](int j, double term) { terms[j] = std::max(terms[j], std::abs(term)); };
+  for (const auto [step, limit, weight] : prices.multipliers) {
+    for (const auto [j, value] : system.limits[limit].row[step])
+      include((system.states + j) % system.width(), weight * value);
+  }
+  for (int k = 0; k < system.steps; ++k) {
+    const lp::SparseMatrix& matrix = system.dynamics[k];
+    for (int i = 0; i < system.states; ++i) {
+      const double costate = prices.gradient[system.state_at(k + 1) + i];
+      include(i, costate);
+      for (const auto [j, value] : matrix.column(i)) include(j, value * costate);
+    }
+  }
+  for (int k = 0; prices.with_costs && k < system.inputs.size(); ++k) {
+    for (int j = system.states; const Input& input : system.inputs[k])
+      include(j++, std::abs(input.cost) + std::abs(input.l1));
+  }
+  return terms;
+}
+
+bool follows_adjoint(const System& system, const Prices& prices, double tolerance) {
+  Trajectory residuals = adjoint_steps(system, prices);
+  for (int j = 0; j < system.size(); ++j) residuals[j] -= prices.gradient[j];
+  return largest_magnitude(residuals) <=
+         tolerance * largest_magnitude(largest_terms(system, prices));
+}
+
+}  // namespace
+
+// A costate that cancels to zero still carries the rounding errors of its terms.
+double slope_scale(const System& system, const Prices& prices) {
+  const std::vector<double> terms = largest_terms(system, prices);
+  double scale = largest_magnitude(std::span(terms).subspan(system.states));
+  for (int k = 0; k < system.dynamics.size(); ++k) {
+    for (int i = 0; i < system.states; ++i) {
+      for (const auto [j, value] : system.dynamics[k].column(i)) {
+        if (j >= system.states) scale = std::max(scale, std::abs(value) * terms[i]);
+      }
+    }
+  }
+  return scale;
+}
+
+double lagrangian_bound(const System& system, const Prices& prices, double tolerance) {
+  return least_lagrangian(system, prices, tolerance).value;
+}
+
+Trajectory adjoint_steps(const System& system, const Prices& prices) {
+  Trajectory gradient = system.net_costs(prices.multipliers, prices.with_costs);
+  for (int k = 0; k < system.steps; ++k)
+    system.pull_back(k, &prices.gradient[system.state_at(k + 1)], &gradient[system.state_at(k)]);
+  return gradient;
+}
+
+bool is_feasible(const System& system, const Trajectory& x, double tolerance) {
+  if (!std::isfinite(largest_magnitude(x))) return false;
+  const auto within = [tolerance](Range range, double value) {
+    return std::abs(range.excess(value)) <= tolerance;
+  };
+  std::vector<double> expected = system.initial_state;
+  for (int k = 0;; ++k) {
+    const double* const now = &x[system.state_at(k)];
+    for (int i = 0; i < system.states; ++i) {
+      if (!within({expected[i], expected[i]}, now[i])) return false;
+    }
+    if (k == system.steps) return true;
+    for (int j = 0; j < system.controls; ++j) {
+      if (!within(system.inputs[k][j].range, now[system.states + j])) return false;
+    }
+    for (const Limit& limit : system.limits) {
+      if (k >= limit.first_step && !within(limit.range[k], system.activity(k, limit, x)))
+        return false;
+    }
+    system.advance(k, now, expected.data());
+    for (int i = 0; i < system.states; ++i) expected[i] += system.drift[k][i];
+  }
+}
+
+double allowed_gap(const Options& options, double objective) {
+  return absolute_gap(std::max(options.gap, kObjectiveAccuracy), objective);
+}
+
+bool is_proven(const System& system, const Outcome& outcome, const Options& options) {
+  const double tolerance = options.kernel.optimality_tolerance;
+  if (!follows_adjoint(system, outcome.prices, tolerance)) return false;
+  const Sum bound = least_lagrangian(system, outcome.prices, tolerance);
+  if (outcome.status == Status::kInfeasible) return bound.value > kRounding * bound.magnitude;
+  return !outcome.trajectory.empty() &&
+         is_feasible(system, outcome.trajectory, options.kernel.feasibility_tolerance) &&
+         std::abs(outcome.objective - bound.value) <= allowed_gap(options, outcome.objective);
+}
+
+}  // namespace lshaped::control

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "lshaped/decomposition/internal/step_rule.h"
+
+namespace lshaped::decomposition {
+
+// All that a run of cutting planes has learnt.
+struct CutsAndBounds {
+  double lower = -kInfinity;
+  double upper = kInfinity;
+  std::vector<double> best;  // The point that gave `upper`.
+  double radius = 0;         // Of the trust region, if there is one.
+  std::vector<Cut> cuts;
+};
+
+// The L-shaped method (Van Slyke and Wets 1969, §2.3), an iteration at a time: a step rule proposes
+// a trial point, and the master visits it. The first stage is valid, and a minimisation.
+class CuttingPlanes {
+ public:
+  // Borrows the oracle. It goes on from what a run with an equal first stage and oracle had learnt.
+  CuttingPlanes(const lp::Model& first, Oracle& oracle, Options options, Run run,
+                const StepRuleFactory& make_rule, const CutsAndBounds& known = {});
+
+  // Makes an iteration, and reports it. Returns false once the method has ended.
+  bool step();
+  // If it has not ended, it does so now, as at a limit.
+  Result finish();
+  Result solve();  // Both, to the end.
+
+  [[nodiscard]] Master& master() { return master_; }
+  [[nodiscard]] const std::vector<Cut>& last_cuts() const { return last_cuts_; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  [[nodiscard]] CutsAndBounds cuts_and_bounds() const;
+
+ private:
+  // These return a status to end the method.
+  std::optional<Status> iterate();
+  std::optional<Status> visit(const Trial& trial);
+  std::optional<Status> follow_ray(const Trial& trial);
+  void note(std::vector<Cut> added);
+  void remove_cuts();
+
+  Oracle& oracle_;
+  Run run_;
+  CutRemoval cut_removal_;
+  Master master_;
+  std::unique_ptr<StepRule> rule_;
+  std::optional<Trial> start_;
+  std::optional<Status> status_;
+  std::int64_t iterations_ = 0;
+  std::vector<Cut> last_cuts_;
+  double removal_lower_;  // The bounds when cuts were last removed.
+  double removal_upper_;
+};
+
+}  // namespace lshaped::decomposition

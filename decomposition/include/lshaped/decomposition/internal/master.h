@@ -1,0 +1,106 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lshaped/decomposition/internal/bounds.h"
+#include "lshaped/decomposition/internal/cut_pool.h"
+#include "lshaped/decomposition/oracle.h"
+#include "lshaped/lp/internal/kkt.h"
+
+namespace lshaped::decomposition {
+
+inline double value_at(const Cut& cut, std::span<const double> x) {
+  return cut.constant + lp::dot(cut.slope, x);
+}
+
+// The same direction, with 1 as its largest magnitude.
+std::vector<double> normalized(std::vector<double> ray);
+
+// Whether the objective falls without end along a normalized ray, given the rate of its linear part
+// and what the oracle says of the rest. Either may be what is left of terms of the size `hidden`.
+bool falls(double rate, const Answer& answer, double hidden = 0);
+
+// A point for the oracle.
+struct Trial {
+  Status status = Status::kOptimal;  // The master's. With kUnbounded there is a ray too.
+  std::vector<double> point;
+  std::vector<double> ray;
+  std::vector<double> estimates;  // The value of each θ; empty if some have no cut yet.
+  double target = kInfinity;      // An objective above this is of no interest.
+  // Whether it meets all the first stage's constraints. If not, its cuts are still valid.
+  bool is_candidate = true;
+};
+
+// The master problem, (22) of Van Slyke and Wets (1969), with the steps of their §2.3. Its LP is a
+// first stage that is minimised, a column θ for each group, and the cuts. Each θ stays at zero
+// until it has a cut. Whoever drives it chooses the trial points, and says when to stop.
+class Master {
+ public:
+  Master(lp::Model first, int groups, const lp::Options& kernel, double gap = 0);
+
+  // Step 1.
+  Status solve(const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
+    return pool_.solve(run, most_pivots);
+  }
+  // What the last solve found. The second reads another LP that begins with the same columns.
+  [[nodiscard]] Trial trial(Status status) const { return trial_in(simplex(), status); }
+  [[nodiscard]] Trial trial_in(const lp::Simplex& lp, Status status) const;
+
+  // Step 2. Asks the oracle, updates the upper bound, and adds the cuts that exceed their θ by more
+  // than `negligible`: by default a small share of the gap. It returns the oracle's answer, with
+  // the whole objective as its value, and only the cuts that were added.
+  Answer visit(Oracle& oracle, const Trial& trial, std::optional<double> negligible = {});
+  // Step 2′. kUnbounded says that the objective falls along the ray from any feasible point, and
+  // kOptimal that the returned cuts have been added, for good. `hidden` is as for falls().
+  Answer follow_ray(Oracle& oracle, const Trial& trial, double hidden = 0);
+  // Rounding can leave a cut too shallow to move the LP. When a state repeats, the LP is solved
+  // more exactly, and in the end this gives up.
+  bool is_stuck(std::vector<double> state);
+
+  [[nodiscard]] static bool cuts_off(const Cut& cut, const Trial& trial, double negligible);
+  // Throws an Error if a cut has an index out of range.
+  void require_fit(std::span<const Cut> cuts) const;
+  // The second also checks and counts them.
+  void add(std::span<const Cut> cuts, bool lasting = false);
+  void accept(std::span<const Cut> cuts, bool lasting = false);
+  // For a Q whose parts are never negative. That spares most rays.
+  void make_estimates_nonnegative();
+  // A cut's row is the cut times this factor.
+  [[nodiscard]] static double row_factor(const Cut& cut);
+  [[nodiscard]] std::vector<lp::Row> rows_of(std::span<const Cut> cuts) const;
+  [[nodiscard]] std::vector<Cut> held_cuts() const;
+
+  // Whether every θ has a cut, so that the LP's objective is a lower estimate of the true one.
+  [[nodiscard]] bool is_complete() const { return groups_without_cut_ == 0; }
+  [[nodiscard]] int columns() const { return static_cast<int>(costs_.size()); }  // Without θ.
+  [[nodiscard]] int groups() const { return static_cast<int>(has_cut_.size()); }
+  [[nodiscard]] double first_stage_cost(std::span<const double> x) const {
+    return constant_ + lp::dot(costs_, x);
+  }
+  [[nodiscard]] CutPool& pool() { return pool_; }
+  [[nodiscard]] lp::Simplex& simplex() { return pool_.simplex(); }
+  [[nodiscard]] const lp::Simplex& simplex() const { return pool_.simplex(); }
+
+  void report(const Run& run) const { bounds.report(run, pool_.size(), simplex().work()); }
+  [[nodiscard]] Result result(Status status) const;
+
+  Bounds bounds;
+
+ private:
+  std::vector<double> costs_;
+  double constant_;
+  CutPool pool_;
+  std::vector<bool> has_cut_;
+  int groups_without_cut_;
+  std::int64_t feasibility_cuts_ = 0;
+  std::int64_t optimality_cuts_ = 0;
+  std::vector<double> last_state_;
+  int repeats_ = 0;
+};
+
+// Whether two points differ by no more than a new factorization would make them.
+bool are_alike(std::span<const double> one, std::span<const double> other);
+
+}  // namespace lshaped::decomposition

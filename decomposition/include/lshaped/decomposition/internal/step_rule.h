@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lshaped/decomposition/internal/master.h"
+
+namespace lshaped::decomposition {
+
+// Chooses trial points. This one takes the master's optimum; those derived from it stay nearer to
+// the best point, and so avoid the wild early steps of the plain method.
+class StepRule {
+ public:
+  explicit StepRule(Master& master) : master_(master) {}
+  virtual ~StepRule() = default;
+
+  // It ages the master's cuts, and raises the lower bound where it learns a better one.
+  virtual Trial propose(const Run& run);
+  // Hears a trial's objective, which is +∞ if it is infeasible, and the best one before it.
+  virtual void observe(const Trial& /*trial*/, double /*objective*/, double /*incumbent*/) {}
+  // These two follow the master's cuts, for a rule that has an LP of its own.
+  virtual void add(std::span<const Cut> /*cuts*/) {}
+  virtual void remove_slack_cuts(int /*least_age*/) {}
+  // A last chance to raise the lower bound, when a run stops early.
+  virtual void conclude(const Run& /*run*/) {}
+  [[nodiscard]] virtual double radius() const { return 0; }
+
+ protected:
+  Master& master_;
+};
+
+// Makes a rule for a master that has no cuts yet. Distance is measured in the `linking` columns.
+using StepRuleFactory = std::function<std::unique_ptr<StepRule>(
+    Master& master, std::vector<int> linking, const Options& options)>;
+
+StepRuleFactory step_rule(Stabilization stabilization);
+
+std::unique_ptr<StepRule> make_level_rule(Master&, std::vector<int> linking, const Options&);
+std::unique_ptr<StepRule> make_trust_region(Master&, std::vector<int> linking, const Options&);
+
+}  // namespace lshaped::decomposition

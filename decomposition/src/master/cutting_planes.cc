@@ -1,0 +1,135 @@
+#include "lshaped/decomposition/internal/cutting_planes.h"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace lshaped::decomposition {
+namespace {
+
+constexpr int kCutAge = 6;  // For CutRemoval::kAged.
+
+}  // namespace
+
+std::string_view to_string(CutRemoval removal) {
+  constexpr std::array kNames = {"aged", "murty", "none"};
+  return kNames.at(static_cast<std::size_t>(removal));
+}
+
+CuttingPlanes::CuttingPlanes(const lp::Model& first, Oracle& oracle, Options options, Run run,
+                             const StepRuleFactory& make_rule, const CutsAndBounds& known)
+    : oracle_(oracle),
+      run_(std::move(run)),
+      cut_removal_(options.cut_removal),
+      master_(first, oracle.groups(), options.kernel),
+      removal_lower_(known.lower),
+      removal_upper_(known.upper) {
+  master_.bounds = {std::max(options.gap, kLeastGap), known.lower, known.upper, known.best};
+  std::vector<int> linking = oracle.linking_columns();
+  if (linking.empty()) {
+    linking.resize(first.columns());
+    std::iota(linking.begin(), linking.end(), 0);
+  }
+  if (known.radius > 0) options.radius = known.radius;
+  rule_ = make_rule(master_, std::move(linking), options);
+
+  master_.require_fit(known.cuts);
+  master_.add(known.cuts);
+  rule_->add(known.cuts);
+  if (!known.best.empty()) rule_->observe({.point = known.best}, known.upper, known.upper);
+  if (options.start.empty() || !known.cuts.empty()) return;
+  start_ = {
+      .point = options.start,
+      .is_candidate = lp::is_feasible(first, options.start, options.kernel.feasibility_tolerance)};
+}
+
+bool CuttingPlanes::step() {
+  last_cuts_.clear();
+  status_ = iterate();
+  master_.report(run_);
+  return !status_;
+}
+
+Result CuttingPlanes::finish() {
+  const Status status = status_.value_or(Status::kLimit);
+  if (status == Status::kLimit) rule_->conclude(run_);
+  return master_.result(status);
+}
+
+Result CuttingPlanes::solve() {
+  while (step()) {
+  }
+  return finish();
+}
+
+CutsAndBounds CuttingPlanes::cuts_and_bounds() const {
+  const Bounds& bounds = master_.bounds;
+  return {bounds.lower, bounds.upper, bounds.best, rule_->radius(), master_.held_cuts()};
+}
+
+std::optional<Status> CuttingPlanes::iterate() {
+  const Bounds& bounds = master_.bounds;
+  const Trial trial = start_ ? *std::exchange(start_, std::nullopt) : rule_->propose(run_);
+  if (trial.status == Status::kInfeasible && bounds.upper < kInfinity)
+    return Status::kNumericalFailure;
+  if (trial.status != Status::kOptimal && trial.status != Status::kUnbounded) return trial.status;
+  if (bounds.are_closed()) return Status::kOptimal;
+  if (!run_.begin_iteration()) return Status::kLimit;
+  ++iterations_;
+  if (trial.status == Status::kUnbounded) return follow_ray(trial);
+
+  std::vector<double> state = trial.point;
+  state.insert(state.end(), {bounds.lower, bounds.upper});
+  if (master_.is_stuck(std::move(state))) return Status::kNumericalFailure;
+  remove_cuts();
+  return visit(trial);
+}
+
+std::optional<Status> CuttingPlanes::visit(const Trial& trial) {
+  const double incumbent = master_.bounds.upper;
+  Answer answer = master_.visit(oracle_, trial);
+  if (answer.status == Status::kUnbounded && !trial.is_candidate) return std::nullopt;
+  if (answer.status != Status::kOptimal && answer.status != Status::kInfeasible)
+    return answer.status;
+
+  const double objective = trial.is_candidate ? answer.value : kInfinity;
+  rule_->observe(trial, answer.exact ? objective : std::max(objective, incumbent), incumbent);
+  note(std::move(answer.cuts));
+  return master_.bounds.are_closed() ? std::optional(Status::kOptimal) : std::nullopt;
+}
+
+// A ray that cannot be cut off proves unboundedness, once some point is feasible.
+std::optional<Status> CuttingPlanes::follow_ray(const Trial& trial) {
+  Answer answer = master_.follow_ray(oracle_, trial);
+  note(std::move(answer.cuts));
+  if (answer.status == Status::kOptimal) return std::nullopt;
+  if (answer.status == Status::kUnbounded && master_.bounds.upper == kInfinity) {
+    const std::optional<Status> status = visit(trial);
+    if (master_.bounds.upper == kInfinity) return status;
+  }
+  return answer.status;
+}
+
+void CuttingPlanes::note(std::vector<Cut> added) {
+  rule_->add(added);
+  last_cuts_ = std::move(added);
+}
+
+// Between removals a bound moves by a fixed amount, so they are finitely many.
+void CuttingPlanes::remove_cuts() {
+  if (cut_removal_ == CutRemoval::kNone) return;
+  const auto& [gap, lower, upper, best] = master_.bounds;
+  const double progress = 1e-3 * absolute_gap(gap, std::min(std::abs(lower), std::abs(upper)));
+  if (!(lower - progress > removal_lower_ || upper + progress < removal_upper_)) return;
+  removal_lower_ = lower;
+  removal_upper_ = upper;
+  // A long run may be making again the cuts that it dropped, so it keeps them longer.
+  const int age = cut_removal_ == CutRemoval::kMurty
+                      ? 1
+                      : static_cast<int>(std::max<std::int64_t>(kCutAge, iterations_ / 6));
+  master_.pool().remove_slack(age);
+  rule_->remove_slack_cuts(age);
+}
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,139 @@
+#include <bit>
+
+#include "lshaped/decomposition/internal/step_rule.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
+constexpr double kLeastFirstRadius = 1e-4;
+constexpr double kLeastPredictedDecrease = 1e-3;  // Of the gap that ends the run.
+constexpr double kWidening = 4;
+constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped.
+
+// The ℓ∞ trust region of Linderoth and Wright (2003). The box is no part of any proof: a lower
+// bound comes only from a solve in which it does not bind.
+class TrustRegion final : public StepRule {
+ public:
+  TrustRegion(Master& master, std::vector<int> linking, double radius)
+      : StepRule(master), linking_(std::move(linking)), radius_(radius) {
+    for (const int j : linking_)
+      own_.emplace_back(master.simplex().lower(j), master.simplex().upper(j));
+  }
+
+  Trial propose(const Run& run) override {
+    const Bounds& bounds = master_.bounds;
+    if (center_.empty()) return StepRule::propose(run);
+    // Now and then look outside, for a lower bound or for the ray that a growing box is chasing.
+    ++proposals_;
+    if (expansions_ >= 8 || (proposals_ >= 32 && std::has_single_bit(proposals_))) {
+      Trial outside = solve_within(kInfinity, run);
+      if (outside.status != Status::kOptimal) return outside;
+      expansions_ = 0;
+    }
+    for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
+      const bool boxed = widenings < kMostWidenings;
+      Trial trial = solve_within(boxed ? radius_ : kInfinity, run);
+      if (trial.status == Status::kInfeasible && boxed) continue;
+      if (trial.status != Status::kOptimal) return trial;
+      predicted_ = master_.is_complete() ? master_.simplex().objective() : -kInfinity;
+      const double predicted_decrease = bounds.upper - predicted_;
+      if (bounds.upper < kInfinity && predicted_decrease <= bounds.tolerance() &&
+          !bounds.are_closed() && boxed) {
+        // The end may be here. If it is not, a wider box would bring wild steps across a flat
+        // valley, so small gains nearby come first.
+        Trial outside = solve_within(kInfinity, run);
+        if (outside.status != Status::kOptimal || bounds.are_closed()) return outside;
+        if (predicted_decrease <= kLeastPredictedDecrease * bounds.tolerance()) continue;
+        solve_within(radius_, run);  // Cuts age by the box's basis.
+      }
+      master_.pool().age();
+      if (bounds.upper < kInfinity && predicted_ > -kInfinity) {
+        trial.target = bounds.upper - 0.1 * (bounds.upper - predicted_);
+      }
+      return trial;
+    }
+  }
+
+  void observe(const Trial& trial, double objective, double incumbent) override {
+    if (center_.empty()) {
+      center_ = trial.point;
+      double size = 1;
+      for (const int j : linking_) size = std::max(size, std::abs(center_[j]));
+      radius_ = radius_ > 0 ? std::max(radius_, kLeastFirstRadius * size) : kFirstRadius * size;
+      return;
+    }
+    if (objective == kInfinity) return;
+    const double predicted_decrease = incumbent - predicted_;
+    const double shortfall =
+        (objective - incumbent) / predicted_decrease;  // −1 if it fell as predicted.
+    if (objective < incumbent) {
+      if (shortfall <= -0.5 && distance(trial.point) >= 0.99 * radius_) {
+        radius_ *= 2;
+        ++expansions_;
+      }
+      center_ = trial.point;
+      failed_steps_ = 0;
+    } else if (++failed_steps_; shortfall > 3 || (shortfall > 1 && failed_steps_ >= 3)) {
+      radius_ = std::min(radius_, distance(trial.point)) / std::min(shortfall, 4.0);
+      radius_ = std::max(radius_, 1e-9);
+      failed_steps_ = 0;
+    }
+  }
+
+  void conclude(const Run& run) override {
+    if (!center_.empty()) solve_within(kInfinity, run.overtime(kInfinity), 1000 + master_.groups());
+  }
+
+  [[nodiscard]] double radius() const override { return radius_; }
+
+ private:
+  Trial solve_within(double radius, const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
+    lp::Simplex& simplex = master_.simplex();
+    for (std::size_t k = 0; k < linking_.size(); ++k) {
+      const auto [lower, upper] = own_[k];
+      const double middle = std::max(lower, std::min(center_[linking_[k]], upper));
+      simplex.set_column_bounds(linking_[k], std::max(lower, middle - radius),
+                                std::min(upper, middle + radius));
+    }
+    Trial trial = master_.trial(master_.solve(run, most_pivots));
+    if (trial.status == Status::kOptimal && master_.is_complete() && !box_binds())
+      master_.bounds.raise(simplex.objective());
+    return trial;
+  }
+
+  [[nodiscard]] bool box_binds() const {
+    const lp::Simplex& simplex = master_.simplex();
+    for (std::size_t k = 0; k < linking_.size(); ++k) {
+      const int j = linking_[k];
+      const double rate = simplex.reduced_cost(j);
+      if (rate > 0 && simplex.lower(j) > own_[k].first) return true;
+      if (rate < 0 && simplex.upper(j) < own_[k].second) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] double distance(std::span<const double> point) const {
+    double largest = 0;
+    for (const int j : linking_) largest = std::max(largest, std::abs(point[j] - center_[j]));
+    return largest;
+  }
+
+  std::vector<int> linking_;
+  std::vector<std::pair<double, double>> own_;  // The linking columns' own bounds.
+  std::vector<double> center_;
+  double radius_;
+  double predicted_ = -kInfinity;
+  int failed_steps_ = 0;
+  int expansions_ = 0;
+  unsigned proposals_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<StepRule> make_trust_region(Master& master, std::vector<int> linking,
+                                            const Options& options) {
+  return std::make_unique<TrustRegion>(master, std::move(linking), options.radius);
+}
+
+}  // namespace lshaped::decomposition

@@ -1,0 +1,2 @@
+lshaped_module(driver PRIVATE)
+target_link_libraries(lshaped_driver PUBLIC lshaped::stochastic lshaped::control)

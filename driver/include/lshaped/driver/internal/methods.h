@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "lshaped/driver/internal/problem.h"
+#include "lshaped/driver/internal/request.h"
+
+// Which methods there are, and which options fit them.
+namespace lshaped::driver {
+
+// The kinds of problem, as bits.
+enum Kind : std::uint8_t {
+  kContinuousModel = 1 << 0,
+  kIntegerModel = 1 << 1,
+  kImplicitRows = 1 << 2,
+  kProgram = 1 << 3,
+  kControl = 1 << 4,
+  kAnyKind = (1 << 5) - 1,
+};
+
+Kind kind_of(const lp::QuadraticModel& model, const Request& request);
+
+struct Method {
+  std::string_view name;
+  std::string_view summary;
+  unsigned kinds = 0;
+  std::string_view refuses;  // As in stochastic::MethodRow.
+  stochastic::Method of_programs = stochastic::Method::kAuto;
+};
+
+// The method table of stochastic programs, with the other problems that each row solves, and the
+// methods that only those have.
+std::span<const Method> methods();
+std::vector<std::string_view> method_names(Kind kind);
+
+// Each throws an Error unless the method and the options fit each other and the problem.
+void require_consistent(const Request& request);
+void require_fit(const lp::QuadraticModel& model, const Request& request);
+void require_fit(const stochastic::Program& program, const Request& request);
+void require_fit(const control::Problem& problem, const Request& request);
+void require_fit_to_evaluate(const stochastic::Program& program, const Request& request);
+
+// The request's options, with its method among them.
+stochastic::Options options_for_programs(const Request& request);
+// Whether a program is solved or evaluated without a list of its scenarios.
+bool is_unlisted(const stochastic::Program& program, const Request& request);
+
+}  // namespace lshaped::driver

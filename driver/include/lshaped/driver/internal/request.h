@@ -1,0 +1,40 @@
+#pragma once
+
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lshaped/control/options.h"
+#include "lshaped/decomposition/implicit_rows.h"
+#include "lshaped/stochastic/analysis.h"
+
+namespace lshaped::driver {
+
+// What a user asks of a solve, through any front end. Options go by the names of their flags.
+struct Request {
+  std::string method = "auto";
+  stochastic::Options options;  // Any problem takes what it needs of these, but for the method.
+  stochastic::Sampling sampling;
+  stochastic::Risk risk;  // If --cvar was given.
+  bool analyze = false;
+  bool cycles = false;
+  control::CutRule cut_rule = control::Options().cut_rule;
+  bool no_coarse_grid = false;
+  lp::Basis basis;  // An LP's start.
+  std::optional<decomposition::ImplicitRows> implicit_rows;
+
+  std::vector<std::string> given;  // The options that the user set.
+  std::string source;              // The problem's file, for messages.
+  // Python spells options as keywords, and passes over one that is merely of no use.
+  bool is_from_python = false;
+
+  [[nodiscard]] bool has(std::string_view option) const;
+  // Each throws an Error, the option's name and then the reason, if one of these was given.
+  void forbid(std::initializer_list<std::string_view> contradictory, std::string_view reason) const;
+  void refuse(std::initializer_list<std::string_view> useless, std::string_view reason) const;
+  [[noreturn]] void fail(const std::string& fault) const;  // Of the problem, whose file it names.
+};
+
+}  // namespace lshaped::driver

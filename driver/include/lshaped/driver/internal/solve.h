@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "lshaped/base/internal/run.h"
+#include "lshaped/control/solve.h"
+#include "lshaped/driver/internal/methods.h"
+#include "lshaped/stochastic/sampled_analysis.h"
+
+// A problem and a request in, a report out. The run's limits count in place of the request's, and
+// it hears of the options that the method has left unused. Each throws an Error as require_fit().
+namespace lshaped::driver {
+
+struct ModelReport {
+  decomposition::Result result;
+  std::string_view method;                 // What really ran.
+  std::optional<lp::Solution> continuous;  // An LP's or a QP's, with its duals.
+};
+
+struct ProgramReport {
+  stochastic::Appraisal result;
+  std::string_view recourse;  // Empty if no such procedure ran.
+  // If it was asked for, and there is an optimum or an estimate.
+  std::optional<stochastic::SampledAnalysis> analysis;
+};
+
+ModelReport solve(const lp::QuadraticModel& model, const Request& request, const Run& run);
+ProgramReport solve(const stochastic::Program& program, const Request& request, const Run& run);
+control::Result solve(const control::Problem& problem, const Request& request, const Run& run);
+
+stochastic::SampledEvaluation evaluate(const stochastic::Program& program,
+                                       std::span<const double> plan, const Request& request,
+                                       const Run& run);
+
+// A model's conflict is that of a first stage.
+stochastic::ScenarioConflict find_conflict(const lp::Model& model, const Request& request,
+                                           const Run& run);
+stochastic::ScenarioConflict find_conflict(const stochastic::Program& program,
+                                           const Request& request, const Run& run);
+
+// For what follows a solve. The method, the start and the iteration limit are the solve's alone.
+stochastic::Options follow_up_options(const Request& request, const Run& run);
+
+}  // namespace lshaped::driver

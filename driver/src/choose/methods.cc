@@ -1,0 +1,141 @@
+#include "lshaped/driver/internal/methods.h"
+
+#include <algorithm>
+#include <sstream>
+
+#include "lshaped/stochastic/internal/methods.h"
+
+namespace lshaped::driver {
+namespace {
+
+constexpr std::string_view kNeedsRelax = "does not apply to integer columns without --relax";
+
+std::vector<Method> make_table() {
+  using enum stochastic::Method;
+  std::vector<Method> table;
+  for (const stochastic::MethodRow& row : stochastic::method_table()) {
+    unsigned kinds = row.method == kAuto ? kAnyKind : kProgram;
+    if (row.method == kExtensive) kinds |= kContinuousModel | kIntegerModel | kControl;
+    if (row.method == kLShaped) kinds |= kImplicitRows | kControl;
+    table.push_back({row.name, row.summary, kinds, row.refuses, row.method});
+  }
+  table.push_back(
+      {"benders", "Benders's method, with a model's integer columns in the master", kIntegerModel});
+  return table;
+}
+
+const Method& method_of(const Request& request) {
+  const auto row = std::ranges::find(methods(), request.method, &Method::name);
+  if (row == methods().end()) throw Error("there is no method '" + request.method + "'");
+  return *row;
+}
+
+void require_method(const Request& request, Kind kind, const std::string& reason) {
+  require_consistent(request);
+  const Method& method = method_of(request);
+  if ((method.kinds & kind) == 0) request.fail("--method " + request.method + " " + reason);
+  std::istringstream refused{std::string(method.refuses)};
+  for (std::string option; refused >> option;)
+    request.refuse({"--" + option}, "does not apply to --method " + request.method);
+}
+
+}  // namespace
+
+Kind kind_of(const lp::QuadraticModel& model, const Request& request) {
+  if (request.implicit_rows) return kImplicitRows;
+  return model.linear.integer_columns.empty() ? kContinuousModel : kIntegerModel;
+}
+
+std::span<const Method> methods() {
+  static const std::vector<Method> table = make_table();
+  return table;
+}
+
+std::vector<std::string_view> method_names(Kind kind) {
+  std::vector<std::string_view> names;
+  for (const Method& method : methods()) {
+    if ((method.kinds & kind) != 0) names.push_back(method.name);
+  }
+  return names;
+}
+
+stochastic::Options options_for_programs(const Request& request) {
+  stochastic::Options options = request.options;
+  options.method = method_of(request).of_programs;
+  return options;
+}
+
+bool is_unlisted(const stochastic::Program& program, const Request& request) {
+  return needs_appraisal(program, options_for_programs(request), request.sampling);
+}
+
+void require_consistent(const Request& request) {
+  if (request.cycles && request.method != "benders")
+    request.forbid({"--cycles"}, "needs --method benders");
+  if (!request.has("--cvar")) request.forbid({"--risk-weight"}, "needs --cvar");
+}
+
+void require_fit(const lp::QuadraticModel& model, const Request& request) {
+  require_method(
+      request, kind_of(model, request),
+      (method_of(request).kinds & kIntegerModel) != 0
+          ? "needs integer columns for its master; to decompose an LP, add a time file: "
+            "CORE TIME"
+          : "needs stages, and an MPS file has none; add a time file: CORE TIME [STOCH]");
+  const std::vector<int>& integers = model.linear.integer_columns;
+  if (model.is_linear() && integers.empty()) return;
+  if (request.implicit_rows && !model.is_linear())
+    request.fail("implicit rows need a linear objective");
+  if (!model.is_linear() && !integers.empty()) {
+    request.fail("column '" + model.linear.column_name(integers.front()) +
+                 "' is integer, and a quadratic objective needs continuous columns; " +
+                 (request.is_from_python ? "relax" : "--relax") + " makes them so");
+  }
+  request.refuse({"--read-basis", "--write-basis", "--trace", "--ranging"},
+                 integers.empty() ? "does not apply to a quadratic objective" : kNeedsRelax);
+  if (!integers.empty()) request.refuse({"--conflict"}, kNeedsRelax);
+}
+
+void require_fit(const stochastic::Program& program, const Request& request) {
+  require_method(request, kProgram, "applies to an MPS file; for SMPS it is --method lshaped");
+  if (!program.core.integer_columns.empty())
+    request.refuse({"--analyze", "--conflict", "--write-recourse"}, kNeedsRelax);
+  if (request.has("--cvar")) {
+    if (request.analyze)
+      request.forbid({"--analyze"}, "compares expectations, so it does not go with --cvar");
+    request.refuse({"--certificate"}, "proves an expectation, so it does not go with --cvar");
+    if (program.stages() > 2)
+      request.refuse({"--write-recourse"}, "goes with --cvar only for two stages");
+  }
+  if (!is_unlisted(program, request)) {
+    request.refuse({"--replications", "--seed", "--scheme"},
+                   "needs --samples, since this program is solved exactly");
+  } else if (request.sampling.samples == 0) {
+    request.refuse({"--write-recourse"},
+                   "needs --samples, since this solve does not list the scenarios");
+    request.refuse({"--conflict", "--certificate"}, "needs a solve that lists the scenarios");
+  } else {
+    request.refuse({"--conflict", "--certificate"},
+                   "does not go with --samples; convert can write a sample");
+    request.refuse({"--plot"}, "does not go with --samples, which proves no bounds");
+  }
+}
+
+void require_fit(const control::Problem& /*problem*/, const Request& request) {
+  require_method(request, kControl,
+                 "does not apply to a control problem; use lshaped or extensive");
+}
+
+void require_fit_to_evaluate(const stochastic::Program& program, const Request& request) {
+  const bool has_integers = !program.core.integer_columns.empty();
+  if (!is_unlisted(program, request)) {
+    request.refuse({"--seed", "--scheme"}, "needs --samples");
+    if (has_integers && !request.is_from_python)
+      request.fail("with integer columns, evaluate needs --samples or --relax");
+  } else if (request.sampling.samples == 0) {
+    request.refuse({"--write-recourse"}, "needs --samples, since the scenarios cannot be listed");
+  }
+  if (has_integers) request.refuse({"--write-recourse"}, kNeedsRelax);
+}
+
+}  // namespace lshaped::driver

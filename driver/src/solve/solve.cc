@@ -1,0 +1,166 @@
+#include "lshaped/driver/internal/solve.h"
+
+#include <cmath>
+
+#include "lshaped/decomposition/benders.h"
+#include "lshaped/decomposition/integer.h"
+#include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/solve.h"
+
+namespace lshaped::driver {
+namespace {
+
+stochastic::Options options_within(const Run& run, const Request& request) {
+  stochastic::Options options = options_for_programs(request);
+  options.limits = run.all_left();
+  return options;
+}
+
+// Which way a problem goes is known only afterwards, so these cannot be errors.
+void warn_of_unused(const std::string& what, std::initializer_list<const char*> options,
+                    const Request& request, const Run& run) {
+  for (const char* option : options) {
+    if (request.has(option)) run.warn(what + " does not use " + option);
+  }
+}
+
+void warn_of_undecomposed(const Request& request, const Run& run) {
+  warn_of_unused("an undecomposed solve",
+                 {"--start", "--recourse", "--cuts", "--cut-removal", "--phase-one-weights",
+                  "--cut-rule", "--no-coarse-grid"},
+                 request, run);
+}
+
+stochastic::SampledAnalysis analyze(const stochastic::Program& program,
+                                    const stochastic::Appraisal& solved, const Request& request,
+                                    const Run& run) {
+  const stochastic::Options options = follow_up_options(request, run);
+  stochastic::SampledAnalysis worth =
+      is_unlisted(program, request)
+          ? analyze_by_sampling(program, solved, options, request.sampling)
+          : stochastic::SampledAnalysis{stochastic::analyze(program, solved.objective, options)};
+  if (worth.status != Status::kOptimal && !worth.estimate)
+    run.warn("--analyze ended at a limit or a numerical failure, before it had every value");
+  if (std::isinf(worth.mean_value_result))
+    run.warn("the mean-value plan has no recourse in some scenario, so the VSS is infinite");
+  return worth;
+}
+
+}  // namespace
+
+ModelReport solve(const lp::QuadraticModel& model, const Request& request, const Run& run) {
+  require_fit(model, request);
+  decomposition::BendersOptions options{options_within(run, request)};
+  const Kind kind = kind_of(model, request);
+  if (kind == kImplicitRows)
+    return {decomposition::solve(model.linear, *request.implicit_rows, options), "lshaped"};
+  if (request.method == "benders") {
+    if (request.cycles) options.search = decomposition::BendersOptions::Search::kCycles;
+    options.relax_first = !request.cycles;
+    return {decomposition::benders(model.linear, options), "benders"};
+  }
+  if (kind == kIntegerModel)
+    return {decomposition::branch_and_bound(model.linear, options), "extensive"};
+
+  const Run pivoting = run.inner(run.iteration_limit());
+  lp::Solution found = model.is_linear()
+                           ? lp::solve(model.linear, options.kernel, pivoting, request.basis)
+                           : lp::solve_quadratic(model, options.kernel, pivoting);
+  warn_of_undecomposed(request, run);
+  return {{found.status, found.objective, found.values, found.lower_bound, found.upper_bound,
+           found.pivots, found.pivots},
+          "extensive",
+          std::move(found)};
+}
+
+ProgramReport solve(const stochastic::Program& program, const Request& request, const Run& run) {
+  require_fit(program, request);
+  const stochastic::Options options = options_within(run, request);
+  ProgramReport report{request.has("--cvar")
+                           ? solve_with_risk(program, request.risk, options, request.sampling)
+                           : appraise(program, options, request.sampling)};
+  const stochastic::Appraisal& result = report.result;
+  if (result.status == Status::kNumericalFailure) return report;
+  if (result.method == stochastic::Method::kExtensive) {
+    warn_of_undecomposed(request, run);
+  } else if (result.recourse != stochastic::Recourse::kAuto) {
+    report.recourse = to_string(result.recourse);
+  }
+  if (result.used_closed_form) {
+    const std::string what = "the closed form of simple recourse";
+    warn_of_unused(what, {"--replications", "--recourse", "--cuts"}, request, run);
+    if (!request.analyze) warn_of_unused(what, {"--seed", "--scheme"}, request, run);
+  }
+  if (request.analyze && (result.status == Status::kOptimal || result.estimate)) {
+    report.analysis = analyze(program, result, request, run);
+  } else if (request.analyze) {
+    run.warn("--analyze needs an optimum, but the status is " +
+             std::string(to_string(result.status)));
+  }
+  return report;
+}
+
+control::Result solve(const control::Problem& problem, const Request& request, const Run& run) {
+  require_fit(problem, request);
+  const stochastic::Options common = options_within(run, request);
+  control::Options options{.cut_rule = request.cut_rule,
+                           .coarse_grid = !request.no_coarse_grid,
+                           .gap = common.gap,
+                           .limits = common.limits,
+                           .kernel = common.kernel,
+                           .on_progress = common.on_progress};
+  for (const auto method : {control::Method::kExtensive, control::Method::kLShaped}) {
+    if (to_string(method) == request.method) options.method = method;
+  }
+  try {
+    control::Result result = control::solve(problem, options);
+    if (result.method == control::Method::kExtensive) warn_of_undecomposed(request, run);
+    return result;
+  } catch (const Error& error) {
+    request.fail(error.what());  // It gives a path within the file, but not the file.
+  }
+}
+
+stochastic::SampledEvaluation evaluate(const stochastic::Program& program,
+                                       std::span<const double> plan, const Request& request,
+                                       const Run& run) {
+  require_fit_to_evaluate(program, request);
+  const stochastic::Options options = follow_up_options(request, run);
+  if (!is_unlisted(program, request)) return {stochastic::evaluate(program, plan, options)};
+  if (request.sampling.samples == 0) {
+    run.warn("the scenarios cannot be listed; estimating from " +
+             std::to_string(request.sampling.batches) + " samples of " +
+             std::to_string(stochastic::Sampling::kUsualSamples));
+  }
+  return evaluate_by_sampling(program, plan, options, request.sampling);
+}
+
+stochastic::ScenarioConflict find_conflict(const lp::Model& model, const Request& request,
+                                           const Run& run) {
+  lp::Options options = request.options.kernel;
+  options.limits = run.all_left();
+  const auto [bounds, is_minimal] = lp::find_conflict(model, options);
+  stochastic::ScenarioConflict conflict{.is_minimal = is_minimal};
+  for (const auto [j, is_upper] : bounds) {
+    const int i = j - model.columns();
+    const double bound = i < 0 ? (is_upper ? model.column_upper : model.column_lower)[j]
+                               : (is_upper ? model.row_upper : model.row_lower)[i];
+    conflict.members.push_back({-1, std::max(i, -1), i < 0 ? j : -1, is_upper, bound});
+  }
+  return conflict;
+}
+
+stochastic::ScenarioConflict find_conflict(const stochastic::Program& program,
+                                           const Request& request, const Run& run) {
+  return stochastic::find_conflict(program, follow_up_options(request, run));
+}
+
+stochastic::Options follow_up_options(const Request& request, const Run& run) {
+  const stochastic::Options& asked = request.options;
+  stochastic::Options options{
+      {.gap = asked.gap, .limits = run.time_left(), .kernel = asked.kernel}};
+  options.threads = asked.threads;
+  return options;
+}
+
+}  // namespace lshaped::driver

@@ -1,7 +1,0 @@
-#include "fuzz/round_trip.h"
-#include "lshaped/lp/lp_format.h"
-
-void lshaped::fuzz::fuzz(std::string_view bytes) {
-  lp::QuadraticModel model;
-  if (accepts([&] { model = lp::read_lp(MemoryFile(bytes).path()); })) check_round_trip(model);
-}

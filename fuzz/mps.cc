@@ -1,6 +1,0 @@
-#include "fuzz/round_trip.h"
-
-void lshaped::fuzz::fuzz(std::string_view bytes) {
-  lp::QuadraticModel model;
-  if (accepts([&] { model = lp::read_qps(MemoryFile(bytes).path()); })) check_round_trip(model);
-}

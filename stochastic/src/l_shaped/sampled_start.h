@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace lshaped::stochastic {
+
+// What the solve of a sample says about the work of a larger one.
+struct SampleStatistics {
+  // More groups mean fewer iterations, but the master's work in each grows with their square.
+  [[nodiscard]] int groups_for(double more_scenarios) const {
+    constexpr double kMasterShare = 0.6;  // Of the work of recourse.
+    constexpr int kLeastGroups = 32;
+    constexpr int kMostGroups = 512;
+    if (master_work == 0 || was_quick) return kLeastGroups;
+    const double recourse =
+        recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
+    const double best = groups * std::sqrt(kMasterShare * recourse / master_work);
+    return static_cast<int>(std::clamp<double>(best, kLeastGroups, kMostGroups));
+  }
+
+  double scenarios = 0;
+  double groups = 0;
+  double master_work = 0;
+  double recourse_work = 0;
+  bool was_quick = false;   // Its start was all but optimal.
+  double solved_share = 1;  // Of the scenarios, that needed an LP of their own.
+};
+
+// A start for the whole program, from samples of growing size. Each starts from the last one's
+// plan, and uses nothing else of it in a proof.
+struct SampledStart {
+  static constexpr int kFirstSample = 32;
+
+  // Where most scenarios are bunched, a sample is little cheaper than the whole.
+  [[nodiscard]] bool is_worth_sampling(int size, double scenarios) const {
+    constexpr int kLargestSample = 10'000;
+    return size <= scenarios / 4 && size <= kLargestSample && last.solved_share > 0.5 &&
+           !last.was_quick;
+  }
+
+  // Equal ratios lead from here to the whole.
+  static int next_sample(int size, double scenarios) {
+    constexpr int kGrowth = 8;
+    const double ratio = scenarios / size;
+    const double steps = std::max(1.0, std::round(std::log(ratio) / std::log(kGrowth)));
+    return static_cast<int>(size * std::pow(ratio, 1 / steps));
+  }
+
+  std::vector<double> plan;
+  double radius = 0;  // Of the trust region.
+  SampleStatistics last;
+};
+
+}  // namespace lshaped::stochastic

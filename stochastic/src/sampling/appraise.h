@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cmath>
+
+#include "lshaped/stochastic/sampling.h"
+#include "stochastic/src/solve/job.h"
+
+// Each takes a program of two or more stages, with no tree.
+namespace lshaped::stochastic {
+
+// As the public function, for a program that is not left to solve().
+Appraisal appraise(const Job& job, const Sampling& sampling);
+
+// By samples, of which there is a size. Status::kUnbounded says only that a sample is, and `reason`
+// then says which.
+Appraisal estimate(const Job& job, const Sampling& sampling);
+
+// An objective's interval, from the prepared units to the user's.
+inline Interval own_interval(const Interval& interval, double unit) {
+  return {unit * interval.mean + 0.0, std::abs(unit) * interval.half_width};
+}
+
+}  // namespace lshaped::stochastic

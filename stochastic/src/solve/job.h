@@ -1,0 +1,42 @@
+#pragma once
+
+#include "lshaped/base/internal/run.h"
+#include "lshaped/stochastic/solve.h"
+
+namespace lshaped::stochastic {
+
+class Checkpoint;
+
+// What a method is given. The program is prepared: valid, a minimisation, and in good units. The
+// limits, the threads and the callbacks are the run's, and no longer in the options.
+struct Job {
+  const Program& program;
+  Options options;
+  Run run;
+  Checkpoint* checkpoint = nullptr;
+  // Whether it may stop, as at a limit, where the extensive form is likely to be quicker.
+  bool may_give_up = false;
+
+  // A solve within this one, with its own count of iterations.
+  [[nodiscard]] Job inner(const Program& part, std::int64_t iteration_limit) const {
+    return {part, options, run.inner(iteration_limit)};
+  }
+};
+
+// Chooses the method for a discrete program, and solves with huge bounds deferred.
+Result solve(const Job& job);
+
+// The methods of the table. Each leaves the totals of iterations and pivots to the run.
+Result solve_extensive(const Job& job);
+Result solve_staircase(const Job& job);
+Result solve_l_shaped(const Job& job);
+Result solve_nested(const Job& job);
+Result solve_by_dantzig_wolfe(const Job& job);
+Result solve_by_dual_factorization(const Job& job);
+Result solve_by_tenders(const Job& job);
+Result solve_by_frank_wolfe(const Job& job);
+
+// A run with the options' limits, callbacks and threads.
+Run start_run(const Options& options);
+
+}  // namespace lshaped::stochastic

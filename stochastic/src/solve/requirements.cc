@@ -1,0 +1,70 @@
+#include "stochastic/src/solve/requirements.h"
+
+#include <algorithm>
+
+#include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/decomposition/internal/subproblem.h"
+#include "lshaped/lp/internal/requirements.h"
+
+namespace lshaped::stochastic {
+namespace {
+
+void require_counts(const Options& options) {
+  if (options.cuts < 0 || options.threads < 0)
+    throw Error("the numbers of cuts and threads cannot be negative");
+}
+
+}  // namespace
+
+void require_analyzable(const Program& program, const Options& options) {
+  validate(program);
+  lp::require_solvable(program.core, options.kernel);
+  if (options.threads < 0) throw Error("the number of threads cannot be negative");
+}
+
+void require_samplable(const Program& program, const Options& options, const Sampling& sampling) {
+  validate(program, Accept::kContinuous);
+  lp::require_tolerances(options.kernel.feasibility_tolerance, options.kernel.optimality_tolerance);
+  lp::require_gap(options.gap);
+  require_counts(options);
+  if (program.stages() < 2) throw Error("a program of one stage has nothing to sample");
+  if (sampling.replications < 2 || sampling.batches < 2)
+    throw Error("an interval needs at least 2 replications and 2 batches");
+  if (!(sampling.precision >= 0 && sampling.precision < kInfinity))
+    throw Error("the precision must be finite and not negative");
+}
+
+void require_fit(const Program& program, const Options& options) {
+  const MethodRow& row = row_of(options.method);
+  require_counts(options);
+  if (!program.core.integer_columns.empty())
+    require_ability(row.method, kIntegerColumns, "integer columns");
+  if (!row.can(kAnyStages) && program.stages() != 2) {
+    throw Error("the method " + std::string(row.name) + " needs two stages, and this program has " +
+                std::to_string(program.stages()));
+  }
+  if (!options.tenders.empty() && row.method != Method::kTenders)
+    throw Error("only the method tenders takes starting tenders");
+}
+
+void refuse_checkpoint(const Options& options, const std::string& what) {
+  if (options.checkpoint.empty()) return;
+  throw Error(what +
+              " cannot be resumed, so it takes no checkpoint; those are for sampling, and for "
+              "the methods auto, lshaped, level and trust-region on two continuous stages");
+}
+
+void require_start(const Program& program, const Options& options) {
+  decomposition::require_options(options, static_cast<int>(program.first_stage_columns().size()));
+  decomposition::require_weights(
+      options,
+      static_cast<int>(std::ranges::count(program.row_stages, std::max(1, program.stages() - 1))));
+}
+
+Sampling with_size(Sampling sampling) {
+  if (sampling.samples < 0) throw Error("the number of samples cannot be negative");
+  if (sampling.samples == 0) sampling.samples = Sampling::kUsualSamples;
+  return sampling;
+}
+
+}  // namespace lshaped::stochastic

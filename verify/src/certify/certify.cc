@@ -1,0 +1,73 @@
+#include "lshaped/verify/internal/certify.h"
+
+#include <functional>
+
+#include "lshaped/control/internal/duals.h"
+#include "lshaped/lp/error.h"
+#include "verify/src/certify/forms.h"
+
+namespace lshaped::verify {
+namespace {
+
+// Of the search for cuts. A program that was solved undecomposed may be one that cuts do not suit.
+constexpr int kMostRounds = 1000;
+constexpr int kMostRoundsIfUndecomposed = 50;
+
+using Attempt = std::function<Certificate()>;
+
+template <typename Problem>
+std::optional<Certificate> first_accepted(const std::vector<Attempt>& attempts,
+                                          const Problem& problem, const Claim& claim,
+                                          const LpSettings& settings) {
+  for (const Attempt& attempt : attempts) {
+    if (settings.run.has_expired()) break;
+    try {
+      Certificate certificate = attempt();
+      const Finding finding =
+          check(problem, claim, &certificate, tolerances_of(settings.user, settings.gap));
+      if (finding.verdict != Verdict::kRejected) return certificate;
+    } catch (const AttemptFailed&) {
+      continue;
+    } catch (const Error&) {
+      continue;  // That form is too large.
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Certificate> certify(const stochastic::Program& program, const Claim& claim,
+                                   stochastic::Method method, const stochastic::Options& options) {
+  const LpSettings settings{options.kernel, options.gap, Run(options.limits)};
+  const int rounds =
+      method == stochastic::Method::kExtensive ? kMostRoundsIfUndecomposed : kMostRounds;
+  std::vector<Attempt> attempts;
+  if (program.stages() == 2)
+    attempts.emplace_back([&] { return two_stage_certificate(program, claim, settings, rounds); });
+  attempts.emplace_back(
+      [&] { return extensive_certificate(extensive_form(program), claim, settings); });
+  return first_accepted(attempts, program, claim, settings);
+}
+
+std::optional<Certificate> certify(const control::Problem& problem, const Claim& claim,
+                                   const control::Options& options) {
+  if (claim.status == "limit") return Certificate();  // The trajectory is all that there is.
+  const LpSettings settings{options.kernel, options.gap, Run(options.limits)};
+  const Attempt by_cuts = [&] {
+    // A result has the costates, but not the multipliers of the limits, so this solves again.
+    Certificate certificate{
+        .duals =
+            extensive_duals(problem, options, settings.run.inner(options.limits.iteration_limit))};
+    expect(certificate.duals.has_value());
+    return certificate;
+  };
+  const Attempt whole = [&] {
+    Certificate certificate = extensive_certificate(extensive_form(problem), claim, settings);
+    certificate.values.reset();  // The result has them.
+    return certificate;
+  };
+  return first_accepted({by_cuts, whole}, problem, claim, settings);
+}
+
+}  // namespace lshaped::verify

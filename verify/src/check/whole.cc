@@ -1,0 +1,171 @@
+#include "verify/src/check/whole.h"
+
+#include <algorithm>
+
+#include "verify/src/check/convexity.h"
+#include "verify/src/check/dual.h"
+#include "verify/src/check/primal.h"
+
+namespace lshaped::verify {
+namespace {
+
+// What a result restates must be this near to what is recomputed, of max(1, its terms).
+constexpr double kStatedValueTolerance = 1e-6;
+
+// ½ xᵀ hessian x
+Sum curvature(const lp::QuadraticModel& model, const Vector& x) {
+  Sum sum;
+  for (int j = 0; j < model.hessian.columns(); ++j) {
+    Sum slope;
+    add_dot(model.hessian.column(j), x, 1, slope);
+    sum.add(slope, Wide{x[j]} / 2);
+  }
+  return sum;
+}
+
+Sums gradient(const lp::QuadraticModel& model, const Vector& x, int sign) {
+  Sums sums = weighted(model.linear.cost, sign);
+  for (int j = 0; j < model.hessian.columns(); ++j)
+    add_dot(model.hessian.column(j), x, sign, sums[j]);
+  return sums;
+}
+
+// A convex objective lies above its tangent at x.
+Sum tangent_bound(const lp::QuadraticModel& model, const Vector& x, Vector& y, double tolerance) {
+  const int sign = sign_of(model.linear);
+  if (!model.is_linear() && !is_convex(model.hessian, sign))
+    throw Rejection("the objective curves the wrong way, so that duals prove no bound");
+  Sum bound = dual_bound(model.linear, gradient(model, x, sign), x, tolerance, y);
+  bound.add(sign * model.linear.constant);
+  bound.add(curvature(model, x), -sign);
+  return bound;
+}
+
+// The objective is linear along a ray that keeps hessian x as it is.
+lp::Model with_hessian_rows(const lp::QuadraticModel& model) {
+  lp::Model stacked = model.linear;
+  if (model.is_linear()) return stacked;
+  stacked.matrix = model.linear.matrix.transposed();
+  for (int j = 0; j < model.linear.columns(); ++j) {
+    stacked.matrix.add_column(model.hessian.column(j));
+    stacked.row_lower.push_back(0);
+    stacked.row_upper.push_back(0);
+    if (!stacked.row_names.empty())
+      stacked.row_names.push_back(model.linear.column_name(j) + " of the Hessian");
+  }
+  stacked.matrix = stacked.matrix.transposed();
+  return stacked;
+}
+
+void require_restated(const std::optional<Vector>& stated, const Sums& sums, const char* what,
+                      const std::function<std::string(int)>& name_of) {
+  if (!stated) return;
+  require_size("restated numbers", stated->size(), sums.size());
+  for (int k = 0; k < std::ssize(sums); ++k) {
+    if (sums[k].distance((*stated)[k]) <=
+        kStatedValueTolerance * std::max<Wide>(1, sums[k].magnitude))
+      continue;
+    throw Rejection(what + name_of(k) + " is given as " + shown((*stated)[k]) + ", but is " +
+                    shown(sums[k].value));
+  }
+}
+
+// What the solver means by optimal: every price beyond the tolerance rests on its limit.
+void require_complementary(const lp::Model& model, const Claim& claim, const Sums& activities,
+                           const Sums& reduced, const Tolerances& tolerances) {
+  Wide total = 0;
+  const auto add = [&](const Sum& price, double cost, Wide value, double lower, double upper) {
+    const Wide allowed = tolerances.optimality * std::max(1.0, std::abs(cost)) +
+                         kReducedCostRounding * price.magnitude;
+    if (std::abs(price.value) <= allowed) return;
+    total += price.value * (value - (sign_of(model) * price.value > 0 ? lower : upper));
+  };
+  for (int i = 0; i < model.rows(); ++i)
+    add({(*claim.duals)[i]}, 0, activities[i].value, model.row_lower[i], model.row_upper[i]);
+  for (int j = 0; j < model.columns(); ++j) {
+    add(reduced[j], model.cost[j], (*claim.solution)[j], model.column_lower[j],
+        model.column_upper[j]);
+  }
+  if (std::abs(total) <= tolerances.allowed_gap(claim.objective.value_or(0))) return;
+  throw Rejection("the duals do not fit the solution: they leave a gap of " +
+                  shown(std::abs(total)));
+}
+
+// No proof rests on these numbers as they stand, but a reader may.
+void require_restatements(const lp::QuadraticModel& model, const Claim& claim,
+                          const Tolerances& tolerances) {
+  const lp::Model& linear = model.linear;
+  if (!claim.solution) return;
+  Sums activities(linear.rows());
+  add_product(linear.matrix, *claim.solution, activities);
+  require_restated(claim.activities, activities, "the activity of row ",
+                   [&](int i) { return linear.row_name(i); });
+  if (!claim.duals) return;
+  require_size("duals", claim.duals->size(), linear.rows());
+  Sums reduced = gradient(model, *claim.solution, 1);
+  for (int j = 0; j < linear.columns(); ++j)
+    add_dot(linear.matrix.column(j), *claim.duals, -1, reduced[j]);
+  require_restated(claim.reduced_costs, reduced, "the reduced cost of column ",
+                   [&](int j) { return linear.column_name(j); });
+  require_complementary(linear, claim, activities, reduced, tolerances);
+}
+
+}  // namespace
+
+Facts establish(const lp::QuadraticModel& model, const std::string& status, Certificate evidence,
+                const Tolerances& tolerances) {
+  const lp::Model& linear = model.linear;
+  const int sign = sign_of(linear);
+  const bool is_continuous = linear.integer_columns.empty();
+  Facts facts;
+  if (status == "infeasible") {
+    facts.is_infeasible = has_crossed_bounds(linear);
+    if (facts.is_infeasible || !evidence.duals) return facts;
+    require_contradiction(
+        dual_bound(linear, Sums(linear.columns()), {}, tolerances.optimality, *evidence.duals));
+    facts.is_infeasible = true;
+    return facts;
+  }
+
+  if (!evidence.values) return facts;
+  const Vector& x = *evidence.values;
+  require_feasible(linear, x, tolerances.feasibility);
+  facts.is_feasible = true;
+  facts.value.emplace().add(linear_objective(linear, x), sign);
+  facts.value->add(curvature(model, x), sign);
+  if (status == "optimal" && is_continuous && evidence.duals)
+    facts.bound = tangent_bound(model, x, *evidence.duals, tolerances.optimality);
+  if (status == "unbounded" && is_continuous && evidence.ray) {
+    require_descent(
+        descent(with_hessian_rows(model), sign, {}, tolerances.feasibility, *evidence.ray));
+    facts.has_ray = true;
+  }
+  return facts;
+}
+
+Finding check(const lp::QuadraticModel& model, const Claim& claim, const Tolerances& tolerances) {
+  Certificate evidence{.values = claim.solution, .duals = claim.farkas, .ray = claim.ray};
+  if (claim.status != "infeasible") {
+    evidence.duals = claim.duals;
+    if (evidence.duals) {
+      for (double& dual : *evidence.duals) dual *= sign_of(model.linear);
+    }
+  }
+  const auto judge_with = [&](const std::string& lack) {
+    return judge(model.linear, claim, tolerances, [&] {
+      Facts facts = establish(model, claim.status, evidence, tolerances);
+      if (facts.is_feasible) require_restatements(model, claim, tolerances);
+      facts.lack = lack;
+      return facts;
+    });
+  };
+  Finding finding =
+      judge_with("the result lacks the duals, Farkas proof or ray that would prove it");
+  if (finding.verdict != Verdict::kRejected || claim.status != "optimal") return finding;
+  // Duals may be all that the solver promises, and still fall short of a proof.
+  evidence.duals.reset();
+  return judge_with("the duals fit within --optimality-tolerance, but are no proof: " +
+                    finding.reason);
+}
+
+}  // namespace lshaped::verify
