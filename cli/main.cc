@@ -6,8 +6,8 @@
 
 #include "cli/commands/commands.h"
 #include "cli/flags/arguments.h"
-#include "cli/output/messages.h"
-#include "cli/process/interrupt.h"
+#include "cli/output/text.h"
+#include "cli/process/invocation.h"
 #include "lshaped/stochastic/cluster.h"
 
 namespace lshaped::cli {

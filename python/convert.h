@@ -6,7 +6,6 @@
 #include <nanobind/stl/string_view.h>
 
 #include <ranges>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>

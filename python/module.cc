@@ -24,12 +24,13 @@ nb::object read(const nb::list& paths, const nb::dict& given) {
   driver::Reading reading{.smps = {.warn = session.warning_handler()}};
   keywords.read("maximize", reading.maximize);
   keywords.read("relax", reading.relax);
-  if (files.format == driver::Files::Format::kSmps) {
+  const bool is_smps = files.format == driver::Files::Format::kSmps;
+  if (is_smps) {
     keywords.read("rescale_probabilities", reading.smps.rescale_probabilities);
     keywords.read("inherit_from_core", reading.smps.inherit_from_core);
   }
-  keywords.finish(files.format == driver::Files::Format::kControl ? "a control problem"
-                                                                  : "a file without stages");
+  const bool is_control = files.format == driver::Files::Format::kControl;
+  keywords.finish(is_smps ? "SMPS" : is_control ? "a control problem" : "a file without stages");
   driver::Problem problem;
   session.run([&] { problem = driver::read(files, reading); });
   if (auto* control = std::get_if<control::Problem>(&problem)) return nb::cast(std::move(*control));

@@ -1,7 +1,6 @@
 #include "python/pricing.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <utility>
 
 #include "lshaped/lp/error.h"

@@ -5,7 +5,6 @@
 #include "lshaped/lp/internal/requirements.h"
 #include "lshaped/stochastic/sampling.h"
 #include "python/bindings.h"
-#include "python/questions.h"
 #include "python/session.h"
 
 namespace lshaped::python {

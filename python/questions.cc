@@ -1,6 +1,4 @@
-#include "python/questions.h"
-
-#include <optional>
+#include "python/bindings.h"
 
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/driver/internal/solve.h"

@@ -1,6 +1,6 @@
-#include "cli/commands/analysis.h"
+#include "cli/commands/answer.h"
 
-#include "cli/output/recourse_table.h"
+#include "cli/output/csv.h"
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/analysis.h"
 

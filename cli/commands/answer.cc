@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "cli/output/convergence.h"
+#include "cli/input/problem.h"
 #include "cli/output/csv.h"
+#include "cli/output/figure.h"
 
 namespace lshaped::cli {
 
@@ -51,6 +52,12 @@ void BoundsWatch::plot(const Answer& answer) {
   invocation_.deliver(arguments_.plot_file, [&](std::ostream& out) {
     write_svg(convergence_figure(title, history_), out);
   });
+}
+
+ExitStatus run_solve(const Arguments& arguments) {
+  Invocation invocation(arguments);
+  return std::visit([&](const auto& problem) { return solve(problem, arguments, invocation); },
+                    read_problem(arguments));
 }
 
 }  // namespace lshaped::cli

@@ -7,7 +7,9 @@
 
 #include "cli/output/progress.h"
 #include "cli/process/invocation.h"
+#include "lshaped/control/solve.h"
 #include "lshaped/driver/internal/solve.h"
+#include "lshaped/stochastic/solve.h"
 
 namespace lshaped::cli {
 
@@ -46,5 +48,22 @@ ExitStatus solve(const stochastic::Program& program, const Arguments& arguments,
                  Invocation& invocation);
 ExitStatus solve(const control::Problem& problem, const Arguments& arguments,
                  Invocation& invocation);
+
+void write_certificate(const stochastic::Program& program, const stochastic::Result& result,
+                       const Arguments& arguments, Invocation& invocation);
+void write_certificate(const control::Problem& problem, const control::Result& result,
+                       const Arguments& arguments, Invocation& invocation);
+
+Report describe(const stochastic::Interval& interval);
+
+void add_analysis(const std::optional<stochastic::SampledAnalysis>& analysis,
+                  std::span<const std::string> columns, Report& report);
+void add_conflict(const stochastic::ScenarioConflict& conflict, const lp::Model& model,
+                  bool has_scenarios, Status status, const Run& run, Report& report);
+void add_ranges(const lp::Model& model, const lp::Solution& solution, const lp::Options& kernel,
+                const Run& run, Report& report);
+// Of the first sample, where the scenarios are not listed. Without the flag it does nothing.
+void write_recourse(const stochastic::Program& program, std::span<const double> plan,
+                    const Arguments& arguments, Invocation& invocation);
 
 }  // namespace lshaped::cli

@@ -1,6 +1,6 @@
-#include "cli/commands/certificate.h"
+#include "cli/commands/answer.h"
 
-#include "cli/output/messages.h"
+#include "cli/output/text.h"
 #include "lshaped/verify/internal/certify.h"
 #include "lshaped/verify/internal/files.h"
 

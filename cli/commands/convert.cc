@@ -1,6 +1,6 @@
 #include "cli/commands/commands.h"
 #include "cli/input/problem.h"
-#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/file.h"
 #include "lshaped/base/internal/text/sink.h"
 #include "lshaped/lp/mps.h"
 #include "lshaped/stochastic/staircase.h"

@@ -1,10 +1,10 @@
 #include <filesystem>
 
-#include "cli/commands/analysis.h"
+#include "cli/commands/answer.h"
 #include "cli/commands/commands.h"
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
-#include "cli/output/svg.h"
+#include "cli/output/figure.h"
 #include "cli/output/text.h"
 
 namespace lshaped::cli {

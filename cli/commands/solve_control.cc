@@ -1,9 +1,7 @@
 
 #include "cli/commands/answer.h"
-#include "cli/commands/certificate.h"
+#include "cli/output/figure.h"
 #include "cli/output/progress.h"
-#include "cli/output/svg.h"
-#include "cli/output/trajectory.h"
 
 namespace lshaped::cli {
 namespace {

@@ -1,7 +1,5 @@
-#include "cli/commands/analysis.h"
 #include "cli/commands/answer.h"
 #include "cli/input/value_file.h"
-#include "cli/output/messages.h"
 #include "cli/output/text.h"
 #include "lshaped/lp/basis_file.h"
 #include "lshaped/lp/trace.h"

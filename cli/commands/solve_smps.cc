@@ -1,10 +1,7 @@
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
-#include "cli/commands/analysis.h"
 #include "cli/commands/answer.h"
-#include "cli/commands/certificate.h"
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
 #include "cli/output/text.h"

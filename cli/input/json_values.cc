@@ -1,4 +1,4 @@
-#include "cli/input/json_values.h"
+#include "cli/input/value_file.h"
 
 #include "cli/output/text.h"
 #include "lshaped/control/internal/json.h"
@@ -8,7 +8,7 @@ namespace {
 
 using control::Json;
 
-const Json::Object& members_with_values(const TextFile& file, const Json& root) {
+const Json::Object& members_with_values(const text::File& file, const Json& root) {
   const auto* outer = root.as<Json::Object>();
   if (outer == nullptr) file.fail(root.line, "expected a JSON object of names and numbers");
   const Json::Object* members = outer;
@@ -26,7 +26,7 @@ const Json::Object& members_with_values(const TextFile& file, const Json& root) 
 
 }  // namespace
 
-std::vector<Assignment> read_json_values(const TextFile& file) {
+std::vector<Assignment> read_json_values(const text::File& file) {
   const Json root = control::parse_json(file.path(), file.text());
   std::vector<Assignment> assignments;
   for (const auto& [name, json] : members_with_values(file, root)) {

@@ -1,6 +1,6 @@
 #include "cli/input/problem.h"
 
-#include "cli/output/messages.h"
+#include "cli/output/text.h"
 
 namespace lshaped::cli {
 namespace {

@@ -3,21 +3,21 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "cli/input/json_values.h"
 #include "cli/output/csv.h"
 #include "cli/output/text.h"
-#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/file.h"
 #include "lshaped/base/internal/text/words.h"
 
 namespace lshaped::cli {
 namespace {
 
-bool is_json(const TextFile& file) {
+bool is_json(const text::File& file) {
   return text::unpacked_extension_of(file.path()) == ".json" ||
          text::trimmed(file.text()).starts_with('{');
 }
 
-std::vector<Assignment> read_assignments(const TextFile& file, std::span<const std::string> names) {
+std::vector<Assignment> read_assignments(const text::File& file,
+                                         std::span<const std::string> names) {
   const std::unordered_set<std::string_view> known(names.begin(), names.end());
   const auto is_name = [&](std::string_view name) { return known.contains(name); };
   std::vector<Assignment> assignments =
@@ -28,7 +28,7 @@ std::vector<Assignment> read_assignments(const TextFile& file, std::span<const s
 
 // `role` says what the names are, for messages.
 std::vector<double> in_order_of(std::span<const std::string> names, const std::string& role,
-                                const TextFile& file, std::span<const Assignment> assignments,
+                                const text::File& file, std::span<const Assignment> assignments,
                                 double omitted) {
   std::unordered_map<std::string_view, int> indices;
   for (int i = 0; i < std::ssize(names); ++i) indices.emplace(names[i], i);
@@ -51,7 +51,7 @@ std::vector<double> in_order_of(std::span<const std::string> names, const std::s
 
 std::vector<double> read_start(const std::string& path, std::span<const std::string> columns,
                                const WarningHandler& warn) {
-  const TextFile file(path);
+  const text::File file(path);
   const std::vector<Assignment> assignments = read_assignments(file, columns);
   std::vector<double> start = in_order_of(columns, "first-stage column", file, assignments, 0);
   if (const auto omitted = std::ssize(columns) - std::ssize(assignments); omitted > 0) {
@@ -66,7 +66,7 @@ std::vector<double> read_start(const std::string& path, std::span<const std::str
 }
 
 std::vector<double> read_weights(const std::string& path, std::span<const std::string> rows) {
-  const TextFile file(path);
+  const text::File file(path);
   const std::vector<Assignment> assignments = read_assignments(file, rows);
   for (const auto& [name, weight, line] : assignments) {
     if (weight <= 0) file.fail(line, "the weight of " + in_quotes(name) + " must be positive");

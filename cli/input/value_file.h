@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/input/text_file.h"
+#include "lshaped/base/internal/text/lines.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::cli {
@@ -22,5 +22,8 @@ std::vector<double> read_start(const std::string& path, std::span<const std::str
                                const WarningHandler& warn);
 // A row that the file omits weighs 1.
 std::vector<double> read_weights(const std::string& path, std::span<const std::string> rows);
+
+// Reads the "solution" of a result, or an object of names and numbers.
+std::vector<Assignment> read_json_values(const text::File& file);
 
 }  // namespace lshaped::cli

@@ -1,4 +1,4 @@
-#include "cli/output/convergence.h"
+#include "cli/output/figure.h"
 
 #include <algorithm>
 #include <cmath>

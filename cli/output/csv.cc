@@ -22,8 +22,8 @@ Cells without_indent(Cells cells) {
 
 class CsvReader {
  public:
-  CsvReader(const TextFile& file, const IsName& is_name)
-      : file_(file), is_name_(is_name), lines_(file.lines()) {}
+  CsvReader(const text::File& file, const IsName& is_name)
+      : file_(file), is_name_(is_name), lines_(text::lines_of(file)) {}
 
   std::vector<Assignment> read() && {
     const char separator = likeliest_separator();
@@ -119,7 +119,7 @@ class CsvReader {
     return {text::unguarded(name), value, line_};
   }
 
-  const TextFile& file_;
+  const text::File& file_;
   const IsName& is_name_;
   std::vector<std::string_view> lines_;
   int line_ = 0;
@@ -136,7 +136,7 @@ void write_csv(const NamedValues& named, std::ostream& out) {
   }
 }
 
-std::vector<Assignment> read_csv(const TextFile& file, const IsName& is_name) {
+std::vector<Assignment> read_csv(const text::File& file, const IsName& is_name) {
   return CsvReader(file, is_name).read();
 }
 

@@ -4,9 +4,10 @@
 #include <iosfwd>
 #include <vector>
 
-#include "cli/input/text_file.h"
 #include "cli/input/value_file.h"
 #include "cli/output/report.h"
+#include "lshaped/base/internal/text/lines.h"
+#include "lshaped/stochastic/analysis.h"
 
 namespace lshaped::cli {
 
@@ -18,6 +19,11 @@ using IsName = std::function<bool(std::string_view)>;
 
 // Reads the columns headed "name" and "value", or else lines of a name and a number. Titles above
 // them are skipped; `is_name` tells those from a line that has lost its number.
-std::vector<Assignment> read_csv(const TextFile& file, const IsName& is_name);
+std::vector<Assignment> read_csv(const text::File& file, const IsName& is_name);
+
+// CSV with a line for each scenario: its values and duals in all stages but the first.
+void write_recourse_header(const stochastic::Program& program, std::ostream& out);
+void write_recourse_line(const stochastic::Program& program,
+                         const stochastic::ScenarioSolution& scenario, std::ostream& out);
 
 }  // namespace lshaped::cli

@@ -11,7 +11,6 @@
 #include <cstdlib>
 #include <mutex>
 
-#include "cli/output/messages.h"
 #include "cli/output/text.h"
 
 namespace lshaped::cli {

@@ -1,13 +1,23 @@
 #pragma once
 
+#include <chrono>
 #include <string>
 #include <thread>
 
-#include "cli/process/stopwatch.h"
 #include "lshaped/decomposition/options.h"
 #include "lshaped/lp/model.h"
 
 namespace lshaped::cli {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 // The state of a solve, on standard error. On a terminal it is one line, rewritten in place and
 // erased at the end. In a log the lines come ever more rarely, and a short solve has none.

@@ -1,4 +1,4 @@
-#include "cli/output/recourse_table.h"
+#include "cli/output/csv.h"
 
 #include <ostream>
 

@@ -1,4 +1,4 @@
-#include "cli/output/svg.h"
+#include "cli/output/figure.h"
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,9 @@
 #include "cli/output/text.h"
 
 #include <algorithm>
-#include <array>
+#include <cstdio>
 
+#include "lshaped/base/internal/text/encoding.h"
 #include "lshaped/base/internal/text/number.h"
 
 namespace lshaped::cli {
@@ -11,27 +12,6 @@ namespace {
 constexpr std::size_t kLongestQuote = 200;
 
 bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
-
-struct Character {
-  char32_t code = 0;
-  int bytes = 1;  // Also for a stray byte, which is its own code.
-};
-
-Character first_character(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const Character single{lead, 1};
-  if (lead < 0xC2 || lead > 0xF4) return single;
-  const int bytes = 2 + static_cast<int>(lead >= 0xE0) + static_cast<int>(lead >= 0xF0);
-  if (std::ssize(text) < bytes) return single;
-  char32_t code = lead & (0x7F >> bytes);
-  for (const char byte : text.substr(1, bytes - 1)) {
-    if (!is_continuation(byte)) return single;
-    code = code << 6 | (byte & 0x3F);
-  }
-  const bool overlong = (bytes == 3 && code < 0x800) || (bytes == 4 && code < 0x10000);
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  return overlong || surrogate || code > 0x10FFFF ? single : Character{code, bytes};
-}
 
 // Control characters, line separators, and those that reorder the text after them.
 bool is_command(char32_t code) {
@@ -44,7 +24,7 @@ bool is_command(char32_t code) {
 std::string printable(std::string_view text) {
   std::string result;
   for (std::string_view rest = text; !rest.empty();) {
-    const auto [code, bytes] = first_character(rest);
+    const auto [code, bytes] = text::first_character(rest);
     if (is_command(code) || (bytes == 1 && code >= 0x80)) {
       result += code > 0xFF ? "\\u" + hexadecimal(code, 4) : "\\x" + hexadecimal(code, 2);
     } else {
@@ -81,6 +61,16 @@ std::string hexadecimal(char32_t code, int digits) {
 
 std::string counted(std::int64_t count, std::string_view noun) {
   return std::to_string(count).append(" ").append(noun).append(count == 1 ? "" : "s");
+}
+
+void print_message(std::string_view message) {
+  std::fputs((printable(message) + '\n').c_str(), stderr);
+}
+
+WarningHandler warning_printer(bool quiet) {
+  return [quiet](const std::string& warning) {
+    if (!quiet) print_message("warning: " + warning);
+  };
 }
 
 }  // namespace lshaped::cli

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "lshaped/lp/error.h"
+
 namespace lshaped::cli {
 
 // Valid UTF-8 in which stray bytes, and characters that would command a terminal, are spelled
@@ -29,5 +31,11 @@ std::string hexadecimal(char32_t code, int digits);
 
 // "1 row", "2 rows".
 std::string counted(std::int64_t count, std::string_view noun);
+
+// Writes one line to standard error, without control characters.
+void print_message(std::string_view message);
+
+// Never empty: it prints each warning, or nothing if `quiet`.
+WarningHandler warning_printer(bool quiet);
 
 }  // namespace lshaped::cli

@@ -4,6 +4,7 @@
 
 #include "cli/output/report.h"
 #include "cli/output/text.h"
+#include "lshaped/base/internal/text/sink.h"
 
 namespace lshaped::cli {
 namespace {
@@ -118,6 +119,11 @@ void write_text(const Report& report, std::ostream& out) {
       write_intervals(field.key, *ranges, out);
     }
   }
+}
+
+void print_report(const Report& report, bool as_json) {
+  text::write_standard_output(
+      [&](std::ostream& out) { as_json ? write_json(report, out) : write_text(report, out); });
 }
 
 }  // namespace lshaped::cli

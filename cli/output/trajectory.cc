@@ -1,4 +1,4 @@
-#include "cli/output/trajectory.h"
+#include "cli/output/figure.h"
 
 #include <ostream>
 

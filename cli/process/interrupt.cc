@@ -1,4 +1,4 @@
-#include "cli/process/interrupt.h"
+#include "cli/process/invocation.h"
 
 #include <csignal>
 #include <cstdint>

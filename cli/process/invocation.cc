@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/output/messages.h"
 #include "cli/output/text.h"
-#include "cli/process/interrupt.h"
-#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/file.h"
 
 namespace lshaped::cli {
 

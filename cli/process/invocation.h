@@ -1,13 +1,14 @@
 #pragma once
 
+#include <atomic>
 #include <exception>
 #include <functional>
 #include <string>
 
 #include "cli/commands/commands.h"
 #include "cli/flags/arguments.h"
+#include "cli/output/progress.h"
 #include "cli/output/report.h"
-#include "cli/process/stopwatch.h"
 #include "lshaped/base/internal/run.h"
 #include "lshaped/base/internal/text/sink.h"
 
@@ -42,5 +43,9 @@ class Invocation {
   std::exception_ptr undelivered_;
   ExitStatus shortfall_ = ExitStatus::kAnswer;
 };
+
+// From now on Ctrl-C or SIGTERM raises the returned flag. Another, a second later, ends the
+// process.
+const std::atomic<bool>& catch_interrupt();
 
 }  // namespace lshaped::cli

@@ -6,7 +6,6 @@
 #include <map>
 #include <utility>
 
-#include "decomposition/src/integer/gomory.h"
 #include "decomposition/src/integer/rows.h"
 #include "lshaped/decomposition/benders.h"
 #include "lshaped/decomposition/internal/master.h"

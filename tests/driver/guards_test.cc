@@ -13,6 +13,7 @@
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/driver/internal/solve.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/stochastic/internal/methods.h"
 #include "tests/stochastic/newsvendor.h"
 #include "tests/support/random_program.h"
@@ -166,6 +167,17 @@ TEST(Guards, ReachAnLpFromABasis) {
   expect_guards(from_a_basis, optimum);
 }
 
+TEST(Guards, LeaveAnOptimalBasisOnHugeBoundsAsItIs) {
+  lp::Model model{.sense = lp::Sense::kMaximize};
+  const int row = model.add_row(-kInfinity, 7);
+  model.add_column(1, 0, 1e9, std::vector<lp::Entry>{{row, 1}});
+  model.add_column(2, 0, 1e9, std::vector<lp::Entry>{{row, -0.5}});
+  const driver::Request request{.basis = lp::solve(model).basis};
+  const auto again = driver::solve(lp::QuadraticModel{model}, request, lshaped::Run(kCounted));
+  EXPECT_DOUBLE_EQ(again.result.objective, 2.5e9 + 7);
+  EXPECT_EQ(again.result.iterations, 0);
+}
+
 TEST(Guards, ReachATracedLpWhosePivotsAreOneSequence) {
   const auto traced = [](const Program& program) {
     const lp::Model model = extensive_form(program);
@@ -208,8 +220,23 @@ TEST(Guards, ReachTheDecompositionLibrary) {
     return solve(blocks, {options});
   });
   expect("a user's oracle", [&](const Program& one) {
-    const auto none = [](std::span<const double>) { return std::vector<lp::Row>(); };
-    return solve(extensive_form(one), library::ImplicitRows{none, none}, options);
+    lp::Model model = extensive_form(one);
+    const lp::SparseMatrix by_rows = model.matrix.transposed();
+    const auto last = by_rows.column(model.rows() - 1);
+    const lp::Row row{model.row_lower.back(), model.row_upper.back(), {last.begin(), last.end()}};
+    model.row_lower.back() = -kInfinity;
+    model.row_upper.back() = kInfinity;
+    const auto at_point = [&](std::span<const double> x) {
+      const double value = lp::dot(row.entries, x);
+      const double slack = 1e-7 * std::max(1.0, std::abs(value));
+      return std::vector(value < row.lower - slack || value > row.upper + slack ? 1 : 0, row);
+    };
+    const auto along_ray = [&](std::span<const double> ray) {
+      const double slope = lp::dot(row.entries, ray);
+      const bool leaves = slope != 0 && std::isfinite(slope > 0 ? row.upper : row.lower);
+      return std::vector(leaves ? 1 : 0, row);
+    };
+    return solve(model, library::ImplicitRows{at_point, along_ray}, options);
   });
 }
 

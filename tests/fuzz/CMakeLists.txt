@@ -21,10 +21,11 @@ if(PROJECT_IS_TOP_LEVEL)
   add_link_options(-fsanitize=fuzzer)
   lshaped_readers(${program_sources}
     base/src/text/*.cc lp/src/mps/*.cc lp/src/lp_format/*.cc lp/src/model/*.cc
-    lp/src/analysis/basis_file.cc lp/src/trace/trace.cc lp/src/algebra/add_entries.cc
+    lp/src/analysis/basis_file.cc lp/src/trace/trace.cc
     lp/src/algebra/sparse_matrix.cc lp/src/beale/hessian.cc
     stochastic/src/smps/*.cc stochastic/src/continuous/law.cc stochastic/src/checkpoint/format.cc
     stochastic/src/program/editable_core.cc stochastic/src/program/program.cc
+    stochastic/src/program/shape.cc stochastic/src/program/scenarios.cc
     control/src/problem/*.cc verify/src/files/*.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})

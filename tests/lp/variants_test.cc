@@ -6,7 +6,7 @@
 #include <array>
 #include <vector>
 
-#include "lp/src/factor/dense_lu.h"
+#include "lp/src/factor/library_lu.h"
 #include "lshaped/base/internal/plugin.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/simplex.h"

@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "stochastic/src/sampling/interval.h"
+#include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/uniforms.h"
 #include "tests/stochastic/newsvendor.h"
 #include "tests/support/smps_reading.h"

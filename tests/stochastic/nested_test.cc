@@ -11,7 +11,7 @@
 #include "lshaped/lp/factorization.h"
 #include "lshaped/lp/solve.h"
 #include "lshaped/lp/variants.h"
-#include "stochastic/src/nested/nested.h"
+#include "stochastic/src/solve/job.h"
 #include "tests/stochastic/random_tree.h"
 
 namespace lshaped::stochastic {

@@ -1,6 +1,6 @@
 // Estimates for two stages.
 
-#include "stochastic/src/sampling/interval.h"
+#include "stochastic/src/sampling/appraise.h"
 #include "tests/stochastic/newsvendor.h"
 #include "tests/support/random_program.h"
 
@@ -103,6 +103,21 @@ TEST(Estimate, EachSamplesOptimumIsThatOfItsExtensiveForm) {
     ++compared;
   }
   EXPECT_GT(compared, 30);
+}
+
+// Every sample has the same optimum, with a huge bound or without, for that bound is never met.
+TEST(Estimate, AHugeBoundMayBeInSomeSamplesOnly) {
+  Program program = newsvendor(kDemand);
+  program.continuous_factors.clear();
+  program.locations.push_back({Kind::kColumnUpper, -1, 1});
+  Outcomes& outcomes = program.factors.emplace_back().outcomes;
+  outcomes.add(0.97, {{{0, 100}, {1, 500}}});
+  outcomes.add(0.03, {{{0, 100}, {1, 1e10}}});
+  for (const Method method : {Method::kAuto, Method::kLShaped, Method::kFrankWolfe}) {
+    const Appraisal result = appraise(program, {.method = method}, {.samples = 10});
+    EXPECT_NEAR(result.objective, 100, 1e-4) << to_string(method);
+    EXPECT_NE(result.recourse, Recourse::kAuto);
+  }
 }
 
 TEST(Estimate, AUsersSamplerIsSampledUnaskedWithAWarning) {

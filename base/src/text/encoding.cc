@@ -1,4 +1,4 @@
-#include "base/src/text/encoding.h"
+#include "lshaped/base/internal/text/encoding.h"
 
 #include <algorithm>
 #include <bit>
@@ -36,18 +36,9 @@ char32_t from_windows_1252(unsigned char byte) {
 
 // Removes one character of UTF-8, or failing that one of Windows-1252.
 char32_t take_narrow(std::string_view& bytes) {
-  static constexpr char32_t kLeastOfLength[] = {0, 0, 0x80, 0x800, 0x10000};
-  const auto lead = static_cast<unsigned char>(bytes.front());
-  const std::size_t length = std::countl_one(lead);
-  bool valid = length >= 2 && length <= 4 && length <= bytes.size();
-  char32_t code = lead & (0x7fU >> length);
-  for (std::size_t k = 1; valid && k < length; ++k) {
-    valid = (bytes[k] & 0xc0) == 0x80;
-    code = code << 6 | (bytes[k] & 0x3f);
-  }
-  valid = valid && code >= kLeastOfLength[length] && is_scalar(code);
-  bytes.remove_prefix(valid ? length : 1);
-  return valid ? code : from_windows_1252(lead);
+  const auto [code, length] = first_character(bytes);
+  bytes.remove_prefix(length);
+  return length > 1 ? code : from_windows_1252(static_cast<unsigned char>(code));
 }
 
 // The code units of an encoding.
@@ -84,6 +75,20 @@ char32_t take_wide(std::string_view& bytes, Units units) {
 }
 
 }  // namespace
+
+Character first_character(std::string_view utf8) {
+  static constexpr char32_t kLeastOfLength[] = {0, 0, 0x80, 0x800, 0x10000};
+  const auto lead = static_cast<unsigned char>(utf8.front());
+  const std::size_t length = std::countl_one(lead);
+  bool valid = length >= 2 && length <= 4 && length <= utf8.size();
+  char32_t code = lead & (0x7fU >> length);
+  for (std::size_t k = 1; valid && k < length; ++k) {
+    valid = (utf8[k] & 0xc0) == 0x80;
+    code = code << 6 | (utf8[k] & 0x3f);
+  }
+  valid = valid && code >= kLeastOfLength[length] && is_scalar(code);
+  return valid ? Character{code, length} : Character{lead, 1};
+}
 
 bool is_plain_ascii(std::string_view bytes) {
   std::uint8_t highest = 0;  // Zero wraps around.

@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <filesystem>
 #include <memory>
 #include <new>
 #include <system_error>
 #include <utility>
 
-#include "base/src/text/encoding.h"
 #include "lshaped/base/error.h"
+#include "lshaped/base/internal/text/encoding.h"
 
 namespace lshaped::text {
 namespace {
@@ -125,12 +126,25 @@ File::File(std::string path) : path_(std::move(path)), bytes_(read_bytes(path_))
     bytes_ = to_utf8(text());
     bytes_.truncate(text().find_last_not_of('\0') + 1);
     if (const std::size_t zero = text().find('\0'); zero != std::string_view::npos) {
-      fail(path_, "a zero byte: the file is damaged, or is not text", line_at(text(), zero));
+      fail(line_at(text(), zero), "a zero byte: the file is damaged, or is not text");
     }
   }
   const std::size_t tail = text().find_last_not_of("\x1a \t\r\n") + 1;
   bytes_.truncate(std::min(text().find('\x1a', tail), text().size()));
   *bytes_.end() = '\n';
+}
+
+std::string extension_of(const std::string& path) {
+  std::string extension = std::filesystem::path(path).extension();
+  for (char& c : extension) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return extension;
+}
+
+std::string unpacked_name(const std::string& path) {
+  const std::filesystem::path whole(path);
+  return extension_of(path) == ".gz" ? whole.stem() : whole.filename();
 }
 
 }  // namespace lshaped::text

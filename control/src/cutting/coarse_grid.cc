@@ -1,4 +1,6 @@
-#include "control/src/cutting/coarse_grid.h"
+#include "control/src/cutting/master.h"
+
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::control {
 namespace {
@@ -51,10 +53,7 @@ lp::SparseMatrix joined_dynamics(const System& fine, int begin, int end) {
     std::vector<double> unit(fine.width(), 0.0);
     unit[i] = 1;
     const std::vector<double> row = pulled_back(fine, begin, end, std::move(unit), false);
-    for (int j = 0; j < fine.width(); ++j) {
-      if (row[j] != 0) matrix.entries.push_back({j, row[j]});
-    }
-    matrix.close_column();
+    matrix.add_column(lp::nonzeros(std::span(row).first(fine.width())));
   }
   return matrix;
 }

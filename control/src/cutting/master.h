@@ -1,15 +1,44 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "control/src/cutting/coarse_grid.h"
-#include "control/src/cutting/separation.h"
 #include "control/src/solve/certificate.h"
 #include "control/src/system/shooting.h"
+#include "control/src/system/system.h"
 #include "lshaped/decomposition/internal/cut_pool.h"
+#include "lshaped/lp/basis.h"
 
 namespace lshaped::control {
+
+// A basis, told by the steps of the horizon so that it can pass from one grid to another.
+struct Pattern {
+  lp::Basis pieces;  // By step · pieces_per_step + piece.
+  lp::Basis rows;    // By step · limits + limit. A row that is slack is basic.
+};
+
+// Where a master starts: a basis, and the pieces and rows that it holds. Empty means cold.
+struct Start {
+  Pattern basis;
+  std::vector<bool> pieces;
+  std::vector<bool> rows;
+};
+
+// The system with its controls held over several steps, and its limits tested at the last of them.
+// Nothing if the grid is coarse already.
+std::optional<System> coarsen(const System& fine);
+
+// The start that the last basis of coarsen(fine) suggests.
+Start refine(const Pattern& coarse, const System& fine);
+
+// One row, which stands for both its sides; or a sum of rows, each on the side of its sign.
+using Cut = std::vector<Multiplier>;
+
+// Cuts that x violates by more than the tolerance. `held` marks the rows to pass over, by
+// step · limits + limit. A ray is tested against the limits with their finite sides at zero.
+std::vector<Cut> separate(const System& system, const Trajectory& x, bool is_ray,
+                          const std::vector<bool>& held, CutRule rule, double tolerance);
 
 // The LP in the controls (Van Slyke and Wets 1969, (40)), with only the rows and the columns that
 // have proved necessary. Its columns are the states at the knots, then pieces of controls; the

@@ -1,4 +1,4 @@
-#include "control/src/cutting/separation.h"
+#include "control/src/cutting/master.h"
 
 namespace lshaped::control {
 namespace {

@@ -152,13 +152,6 @@ class Builder : public nlohmann::json::json_sax_t {
 
 }  // namespace
 
-const Json* Json::find(std::string_view key) const {
-  const auto* members = as<Object>();
-  if (members == nullptr) return nullptr;
-  const auto found = std::ranges::find(*members, key, &Member::key);
-  return found == members->end() ? nullptr : &found->json;
-}
-
 Json parse_json(const std::string& path, std::string_view text) {
   if (text::trimmed(text).empty()) text::Diagnostics(path).fail(1, "the file is empty");
   return Builder(path, text).build();

@@ -5,9 +5,6 @@
 namespace lshaped::control {
 namespace {
 
-// Rounding keeps the bounds from closing further.
-// A sum below this share of its terms may be rounding error.
-
 struct Sum {
   double value = 0;
   double magnitude = 0;

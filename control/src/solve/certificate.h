@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
 #include "control/src/system/system.h"
@@ -42,5 +41,11 @@ double allowed_gap(const Options& options, double objective);
 
 // Whether an outcome that claims an optimum or infeasibility proves it, however it was found.
 bool is_proven(const System& system, const Outcome& outcome, const Options& options);
+
+// Where x is within the tolerance of a limit other than the terminal state.
+std::vector<Stretch> active_stretches(const System& system, const Trajectory& x, double tolerance);
+
+// The limits that a Farkas proof rests on.
+std::vector<Stretch> conflicting_stretches(const System& system, const Prices& farkas);
 
 }  // namespace lshaped::control

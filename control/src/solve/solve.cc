@@ -3,9 +3,9 @@
 #include <array>
 
 #include "control/src/extensive/extensive.h"
+#include "control/src/solve/certificate.h"
 #include "control/src/solve/engine.h"
-#include "control/src/solve/stretches.h"
-#include "control/src/system/discretize.h"
+#include "control/src/system/system.h"
 #include "lshaped/control/internal/duals.h"
 #include "lshaped/control/internal/units.h"
 #include "lshaped/decomposition/internal/prepared.h"

@@ -1,4 +1,4 @@
-#include "control/src/solve/stretches.h"
+#include "control/src/solve/certificate.h"
 
 #include <tuple>
 

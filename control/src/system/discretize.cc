@@ -1,4 +1,4 @@
-#include "control/src/system/discretize.h"
+#include "control/src/system/system.h"
 
 #include <limits>
 #include <string>

@@ -134,4 +134,9 @@ auto tabulate(int count, const Make& make) {
   return values;
 }
 
+struct Problem;
+
+// The problem must be valid. Throws an Error if one step of it overflows.
+System discretize(const Problem& problem);
+
 }  // namespace lshaped::control

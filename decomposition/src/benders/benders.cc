@@ -5,13 +5,11 @@
 #include <numeric>
 #include <utility>
 
-#include "decomposition/src/benders/cycles.h"
 #include "decomposition/src/benders/subproblem_oracle.h"
-#include "decomposition/src/integer/implied_bounds.h"
 #include "decomposition/src/integer/rows.h"
-#include "decomposition/src/prepare/stages.h"
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/decomposition/internal/stages.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {

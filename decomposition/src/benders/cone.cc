@@ -1,4 +1,4 @@
-#include "decomposition/src/benders/cone.h"
+#include "decomposition/src/benders/procedure.h"
 
 #include <cmath>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "decomposition/src/benders/cycles.h"
+#include "decomposition/src/benders/subproblem_oracle.h"
 
 #include <algorithm>
 #include <cmath>

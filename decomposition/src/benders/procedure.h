@@ -1,9 +1,9 @@
 #pragma once
 
-#include <cstdint>
 #include <deque>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -52,5 +52,16 @@ std::unique_ptr<Procedure> make_dual_procedure(const lp::Model& subproblem,
 std::unique_ptr<Procedure> make_primal_procedure(const lp::Model& subproblem,
                                                  const std::vector<bool>& is_linked,
                                                  const BendersOptions& options, const Run& run);
+
+// The dual objective of min q·x with L ≤ Ax ≤ U, if (u₀, u) is in the cone C of Benders's (2.1).
+// So when the limits shift by s, u₀ times the minimum is at least this number less u·s.
+// Scales the point so that u₀ = 1 or else max |u| = 1, and clears rounding errors.
+std::optional<double> dual_objective(const lp::Model& subproblem, Multipliers& point,
+                                     double tolerance);
+
+// Splits a ray into parts whose rows share no column of x. Each is a ray too, and their cuts
+// together are stronger than their sum. Elements up to `zero` are dropped.
+std::vector<Multipliers> split_ray(const lp::Model& subproblem, const Multipliers& ray,
+                                   double zero);
 
 }  // namespace lshaped::decomposition

@@ -1,6 +1,6 @@
 #include "decomposition/src/benders/subproblem_oracle.h"
 
-#include "decomposition/src/benders/cone.h"
+#include "decomposition/src/benders/procedure.h"
 #include "lshaped/decomposition/internal/master.h"
 
 namespace lshaped::decomposition {

@@ -1,9 +1,10 @@
-#include "decomposition/src/benders/tangent.h"
+#include "decomposition/src/benders/subproblem_oracle.h"
 
 #include <cmath>
 #include <numeric>
 
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::decomposition {
 
@@ -22,10 +23,7 @@ void Tangent::add_to(Cut& cut, double weight) const {
   std::vector<double> slope = gradient_;
   for (double& element : slope) element *= weight;
   for (const auto [j, value] : cut.slope) slope[j] += value;
-  cut.slope.clear();
-  for (int j = 0; j < std::ssize(slope); ++j) {
-    if (slope[j] != 0) cut.slope.push_back({j, slope[j]});
-  }
+  cut.slope = lp::nonzeros(slope);
 }
 
 }  // namespace lshaped::decomposition

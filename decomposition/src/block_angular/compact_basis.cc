@@ -1,7 +1,6 @@
 #include "decomposition/src/block_angular/compact_basis.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <utility>
 

@@ -30,14 +30,6 @@ lp::Model first_master(const std::vector<Part>& parts, double constant) {
   return master;
 }
 
-std::vector<lp::Entry> nonzeros(std::span<const double> v) {
-  std::vector<lp::Entry> entries;
-  for (int i = 0; i < std::ssize(v); ++i) {
-    if (v[i] != 0) entries.push_back({i, v[i]});
-  }
-  return entries;
-}
-
 // For a minimisation. A step returns a status to end the run.
 class ColumnGeneration {
  public:
@@ -220,10 +212,10 @@ class ColumnGeneration {
     for (int i = 0; i < links_; ++i) use[i] = std::abs(use[i]) > kRounding * terms[i] ? use[i] : 0;
 
     lp::Column& column = fresh_.emplace_back(
-        lp::Column{.cost = lp::dot(part.model.cost, values), .entries = nonzeros(use)});
+        lp::Column{.cost = lp::dot(part.model.cost, values), .entries = lp::nonzeros(use)});
     if (options_.on_proposal) options_.on_proposal({block, is_ray, column.cost, column.entries});
     if (!is_ray) column.entries.push_back({links_ + block, 1});
-    proposals_.push_back({block, nonzeros(values)});
+    proposals_.push_back({block, lp::nonzeros(values)});
     rays_ += is_ray ? 1 : 0;
   }
 

@@ -1,4 +1,4 @@
-#include "decomposition/src/integer/diving.h"
+#include "decomposition/src/integer/tree.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,3 @@
-#include "decomposition/src/integer/gomory.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,3 @@
-#include "decomposition/src/integer/implied_bounds.h"
 
 #include <cmath>
 #include <vector>

@@ -3,7 +3,10 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/base/internal/run.h"
 #include "lshaped/decomposition/oracle.h"
+#include "lshaped/lp/model.h"
+#include "lshaped/lp/simplex.h"
 
 // What integrality says about single rows.
 namespace lshaped::decomposition {
@@ -29,5 +32,14 @@ void tighten(Cut& cut, const lp::Model& model, const std::vector<bool>& is_integ
 // A model with the same integer points and a tighter relaxation: bounds and limits are rounded,
 // and one-sided rows are tightened.
 lp::Model strengthened(lp::Model model, double tolerance);
+
+// Fixes each binary column y in turn. Where that tightens a finite bound of a continuous column x,
+// a row in x and y says so. The model keeps its integer points, and at most triples its nonzeros.
+lp::Model with_implied_bounds(lp::Model model, double tolerance, const Run& run);
+
+// The deepest of Gomory's mixed-integer cuts from the rows of an optimal tableau, as feasibility
+// cuts. They hold within the simplex's present bounds. `is_integer` may stop short of the columns.
+std::vector<Cut> gomory_cuts(const lp::Simplex& simplex, std::vector<bool> is_integer,
+                             const Run& run);
 
 }  // namespace lshaped::decomposition

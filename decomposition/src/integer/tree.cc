@@ -7,8 +7,6 @@
 #include <utility>
 
 #include "decomposition/src/integer/branching.h"
-#include "decomposition/src/integer/diving.h"
-#include "decomposition/src/integer/gomory.h"
 #include "decomposition/src/integer/rows.h"
 
 namespace lshaped::decomposition {

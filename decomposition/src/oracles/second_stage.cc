@@ -1,8 +1,8 @@
 #include "decomposition/src/oracles/second_stage.h"
 
-#include "decomposition/src/prepare/stages.h"
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "lshaped/decomposition/internal/prepared.h"
+#include "lshaped/decomposition/internal/stages.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
@@ -40,22 +40,22 @@ std::optional<double> SecondStageOracle::complete(std::vector<double>& x) {
   return simplex.objective();
 }
 
-Result solve(const LShapedProgram& program, const Options& given, Stabilization stabilization) {
+Result solve(const LShapedProgram& program, const Options& options, Stabilization stabilization) {
   const lp::Model& first = program.first;
-  lp::require_solvable(first, given.kernel);
-  lp::require_solvable(program.second, given.kernel);
+  lp::require_solvable(first, options.kernel);
+  lp::require_solvable(program.second, options.kernel);
   validate(program);
-  require_options(given, first.columns());
-  require_weights(given, program.second.rows());
+  require_options(options, first.columns());
+  require_weights(options, program.second.rows());
 
-  const PreparedModel prepared(joined(program), given.kernel,
-                               start_run(given.limits, given.on_progress), {});
-  const Options options = prepared.convert(given, first.columns(), first.rows());
+  const PreparedModel prepared(joined(program), options.kernel,
+                               start_run(options.limits, options.on_progress), {});
+  const Options converted = prepared.convert(options, first.columns(), first.rows());
   Result result = prepared.solve([&](const lp::Model& relaxed, lp::Deferral deferral) {
     const LShapedProgram stages = partition(relaxed, first);
-    SecondStageOracle oracle(stages, options, prepared.run());
+    SecondStageOracle oracle(stages, converted, prepared.run());
     Result found =
-        CuttingPlanes(stages.first, oracle, options, prepared.run(), step_rule(stabilization))
+        CuttingPlanes(stages.first, oracle, converted, prepared.run(), step_rule(stabilization))
             .solve();
     if (deferral.is_active() && found.objective < kInfinity) oracle.complete(found.solution);
     return found;

@@ -1,7 +1,5 @@
 // The entry points that take a user's own oracle.
 
-#include <cmath>
-
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "lshaped/decomposition/internal/prepared.h"

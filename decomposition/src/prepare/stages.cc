@@ -1,4 +1,4 @@
-#include "decomposition/src/prepare/stages.h"
+#include "lshaped/decomposition/internal/stages.h"
 
 #include <algorithm>
 #include <string>
@@ -58,6 +58,7 @@ LShapedProgram partition(const lp::Model& model, const std::vector<bool>& is_fir
   for (int j = 0; j < model.columns(); ++j) {
     lp::Model& stage = is_first_column[j] ? program.first : program.second;
     for (const auto [i, value] : model.matrix.column(j)) {
+      if (is_first_row[i] && !is_first_column[j]) continue;
       const bool links = is_first_column[j] && !is_first_row[i];
       (links ? program.technology : stage.matrix).entries.push_back({numbers[i], value});
     }

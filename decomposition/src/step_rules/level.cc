@@ -1,6 +1,7 @@
 #include <utility>
 
 #include "lshaped/decomposition/internal/step_rule.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -15,10 +16,7 @@ lp::Model projection_model(const Master& master, std::span<const int> linking) {
   std::fill_n(model.column_upper.begin() + master.columns(), master.groups(), kInfinity);
   lp::SparseMatrix by_rows = model.matrix.transposed();
   const int t = by_rows.rows++;
-  for (int j = 0; j < t; ++j) {
-    if (model.cost[j] != 0) by_rows.entries.push_back({j, model.cost[j]});
-  }
-  by_rows.close_column();
+  by_rows.add_column(lp::nonzeros(std::span(model.cost).first(t)));
   for (const int j : linking) {
     by_rows.add_column(std::vector<lp::Entry>{{j, 1}, {t, -1}});
     by_rows.add_column(std::vector<lp::Entry>{{j, 1}, {t, 1}});

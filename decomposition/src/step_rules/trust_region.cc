@@ -1,4 +1,3 @@
-#include <bit>
 
 #include "lshaped/decomposition/internal/step_rule.h"
 

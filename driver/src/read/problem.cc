@@ -1,6 +1,6 @@
 #include "lshaped/driver/internal/problem.h"
 
-#include "lshaped/base/internal/text/path.h"
+#include "lshaped/base/internal/text/file.h"
 #include "lshaped/lp/lp_format.h"
 #include "lshaped/lp/mps.h"
 #include "lshaped/stochastic/internal/find_files.h"

@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "lp/src/beale/quadratic_simplex.h"
+#include "lp/src/beale/walk.h"
 #include "lshaped/lp/convex.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/internal/hessian.h"

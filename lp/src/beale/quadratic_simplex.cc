@@ -1,7 +1,7 @@
 // Beale (1955), §3, in revised form. Of his tableau only the columns of the nonbasic free variables
 // are kept; the kernel's factors of the basis give the others when they are needed.
 
-#include "lp/src/beale/quadratic_simplex.h"
+#include "lp/src/beale/walk.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,8 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include <vector>
 
-#include "lp/src/beale/quadratic_simplex.h"
+#include "lp/src/beale/walk.h"
 #include "lp/src/prepare/deferring.h"
 #include "lshaped/lp/internal/hessian.h"
 #include "lshaped/lp/internal/requirements.h"

@@ -8,6 +8,7 @@
 
 #include "lshaped/base/internal/deadline.h"
 #include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/quadratic.h"
 #include "lshaped/lp/simplex.h"
 
 namespace lshaped::lp {
@@ -91,5 +92,8 @@ class Walk {
   int idle_steps_ = 0;
   std::minstd_rand random_;
 };
+
+// Beale (1955), §3, from the walk's point. The walk is over the model's constraints.
+Solution walk_to_optimum(const QuadraticModel& model, Walk& walk, const Options& options);
 
 }  // namespace lshaped::lp

@@ -65,6 +65,14 @@ std::vector<double> times(const SparseMatrix& matrix, std::span<const double> x)
   return result;
 }
 
+std::vector<Entry> nonzeros(std::span<const double> v) {
+  std::vector<Entry> entries;
+  for (int i = 0; i < std::ssize(v); ++i) {
+    if (v[i] != 0) entries.push_back({i, v[i]});
+  }
+  return entries;
+}
+
 double largest_magnitude(std::span<const double> v) {
   double largest = 0;
   for (const double value : v) largest = std::max(largest, std::abs(value));

@@ -1,4 +1,4 @@
-#include "lp/src/mps/columns_section.h"
+#include "lp/src/mps/sections.h"
 
 #include <cmath>
 #include <set>

@@ -1,6 +1,8 @@
-#include "lp/src/mps/limit_sections.h"
+#include "lp/src/mps/sections.h"
 
 #include <cmath>
+
+#include "lshaped/lp/internal/mps_file.h"
 
 namespace lshaped::lp {
 
@@ -153,6 +155,13 @@ void LimitSections::finish() {
     model_.integer_columns.push_back(column);
     if (!bounded_[column]) model_.column_upper[column] = 1;
   }
+}
+
+std::pair<double, double> MpsRow::limits() const {
+  const double width = range ? std::abs(*range) : (kind == Kind::kEqual ? 0 : kInfinity);
+  const bool rhs_is_upper = kind == Kind::kLess || (kind == Kind::kEqual && range.value_or(0) < 0);
+  if (rhs_is_upper) return {width == kInfinity ? -kInfinity : rhs - width, rhs};
+  return {rhs, width == kInfinity ? kInfinity : rhs + width};
 }
 
 }  // namespace lshaped::lp

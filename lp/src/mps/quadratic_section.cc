@@ -1,4 +1,4 @@
-#include "lp/src/mps/quadratic_section.h"
+#include "lp/src/mps/sections.h"
 
 #include <cmath>
 #include <map>

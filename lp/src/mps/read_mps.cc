@@ -1,9 +1,7 @@
 #include <string_view>
 #include <utility>
 
-#include "lp/src/mps/columns_section.h"
-#include "lp/src/mps/limit_sections.h"
-#include "lp/src/mps/quadratic_section.h"
+#include "lp/src/mps/sections.h"
 #include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/lp/mps.h"
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <utility>
-
 #include "lshaped/lp/internal/huge_bounds.h"
 #include "lshaped/lp/internal/kkt.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lp/src/presolve/moves.h"
-#include "lp/src/presolve/reductions.h"
+#include "lp/src/presolve/presolve.h"
 
 namespace lshaped::lp::presolve {
 namespace {

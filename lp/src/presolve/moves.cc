@@ -1,7 +1,5 @@
 #include "lp/src/presolve/moves.h"
 
-#include <cmath>
-
 namespace lshaped::lp::presolve {
 namespace {
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "lp/src/presolve/problem.h"
-#include "lp/src/presolve/reductions.h"
 
 namespace lshaped::lp::presolve {
 namespace {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lp/src/presolve/journal.h"
+#include "lp/src/presolve/problem.h"
 #include "lp/src/presolve/rule.h"
 #include "lshaped/base/internal/deadline.h"
 #include "lshaped/lp/model.h"
@@ -30,5 +31,18 @@ class Presolved {
   std::vector<int> origin_;  // Of each variable of model_.
   Tally tally_;
 };
+
+// Each looks at one row or column that is still in the problem.
+void reduce_singleton_row(Problem& problem, int row);
+void reduce_doubleton_equation(Problem& problem, int row);
+void reduce_row_by_activity(Problem& problem, int row);
+void reduce_column_by_locks(Problem& problem, int column);
+
+// Each sweeps over the whole problem.
+void substitute_free_columns(Problem& problem);
+void reduce_by_dual_bounds(Problem& problem);
+void merge_parallel_rows(Problem& problem);
+void merge_parallel_columns(Problem& problem);
+void merge_slack_columns(Problem& problem);
 
 }  // namespace lshaped::lp::presolve

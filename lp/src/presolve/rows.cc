@@ -1,7 +1,7 @@
 // Reductions that follow from the bounds of one row and of its columns.
 
 #include "lp/src/presolve/moves.h"
-#include "lp/src/presolve/reductions.h"
+#include "lp/src/presolve/presolve.h"
 
 namespace lshaped::lp::presolve {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "lp/src/presolve/moves.h"
-#include "lp/src/presolve/reductions.h"
+#include "lp/src/presolve/presolve.h"
 
 namespace lshaped::lp::presolve {
 namespace {

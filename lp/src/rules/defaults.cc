@@ -1,10 +1,9 @@
-#include "lp/src/rules/defaults.h"
+#include "lp/src/rules/rules.h"
 
 #include "lp/src/factor/explicit_inverse.h"
 #include "lp/src/factor/markowitz.h"
 #include "lp/src/factor/product_form.h"
 #include "lp/src/rules/classic_rules.h"
-#include "lp/src/rules/ratio_tests.h"
 #include "lp/src/rules/weighted_pricing.h"
 #include "lshaped/lp/error.h"
 

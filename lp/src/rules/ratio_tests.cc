@@ -1,4 +1,4 @@
-#include "lp/src/rules/ratio_tests.h"
+#include "lp/src/rules/rules.h"
 
 #include <algorithm>
 #include <utility>

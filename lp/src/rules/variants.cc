@@ -4,14 +4,13 @@
 #include <string_view>
 #include <utility>
 
-#include "lp/src/factor/dense_lu.h"
 #include "lp/src/factor/forrest_tomlin.h"
+#include "lp/src/factor/library_lu.h"
 #include "lp/src/factor/markowitz.h"
 #include "lp/src/factor/product_form.h"
 #include "lp/src/factor/schur_complement.h"
-#include "lp/src/factor/umfpack_loader.h"
 #include "lp/src/rules/classic_rules.h"
-#include "lp/src/rules/ratio_tests.h"
+#include "lp/src/rules/rules.h"
 #include "lp/src/rules/weighted_pricing.h"
 #include "lshaped/lp/error.h"
 

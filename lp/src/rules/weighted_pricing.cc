@@ -1,7 +1,6 @@
 #include "lp/src/rules/weighted_pricing.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace lshaped::lp {
 namespace {

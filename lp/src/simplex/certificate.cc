@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "lshaped/lp/internal/kkt.h"
+
 namespace lshaped::lp {
 namespace {
 
@@ -132,8 +134,7 @@ bool proves_unbounded(const Iterate& iterate, int entering, double sign, std::ve
   ray.assign(problem.variables(), 0.0);
   ray[entering] = sign;
   for (const int i : column.nonzeros()) ray[iterate.tableau.basic()[i]] = -sign * column[i];
-  double largest = 0;
-  for (const double step : ray) largest = std::max(largest, std::abs(step));
+  const double largest = largest_magnitude(ray);
   const auto is_blocked = [&](int j) {
     return ray[j] != 0 && std::isfinite(ray[j] > 0 ? problem.upper[j] : problem.lower[j]);
   };

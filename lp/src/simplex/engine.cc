@@ -7,6 +7,7 @@
 
 #include "lshaped/base/internal/arithmetic.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::lp {
 namespace {
@@ -106,8 +107,7 @@ void Simplex::Engine::pivot(int entering, int leaving, State rest) {
 
 void Simplex::Engine::solve_dense(std::span<double> v,
                                   void (Tableau::*solver)(SparseVector&) const) {
-  double largest = 0;
-  for (const double x : v) largest = std::max(largest, std::abs(x));
+  const double largest = largest_magnitude(v);
   // Solves drop what is tiny, so bring the vector to a size at which that is only noise.
   const double unit = nearest_power_of_two(std::min(largest, 1.0));
   if (work_.size() != problem.rows()) work_.resize(problem.rows());

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
-#include "lp/src/rules/defaults.h"
+#include "lp/src/rules/rules.h"
 #include "lp/src/simplex/row_copy.h"
 #include "lshaped/lp/basis.h"
 

@@ -57,6 +57,13 @@ bool is_worse(const Solution& own, const Solution& fitted, const Model& model,
              10 * options.optimality_tolerance * std::max(1.0, std::abs(own.objective));
 }
 
+// Such a basis has shown which bounds matter, so that none needs to be deferred.
+bool is_optimal(const Basis& basis, const Model& model, const Options& options, const Run& run) {
+  Simplex simplex(model, options);
+  simplex.set_basis(basis);
+  return solve(simplex, run, 0) == Status::kOptimal;
+}
+
 // The passes of the simplex method that make up one solve.
 class Passes {
  public:
@@ -155,8 +162,9 @@ Solution solve(const Model& model, const Options& options, const Run& run, const
   require_solvable(model, options);
   const std::int64_t before = run.iterations();
   Passes passes(options, run, start);
-  Solution solution =
-      solve_deferring(model, options, [&](const Model& relaxed) { return passes.solve(relaxed); });
+  const auto solve = [&](const Model& relaxed) { return passes.solve(relaxed); };
+  const bool is_done = !start.empty() && is_optimal(start, model, options, run);
+  Solution solution = is_done ? solve(model) : solve_deferring(model, options, solve);
   solution.pivots = run.iterations() - before;
   return solution;
 }

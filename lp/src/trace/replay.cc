@@ -3,7 +3,7 @@
 #include <string>
 #include <utility>
 
-#include "lp/src/rules/defaults.h"
+#include "lp/src/rules/rules.h"
 #include "lp/src/simplex/scaled_problem.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/internal/requirements.h"

@@ -12,8 +12,11 @@
 
 #include "lshaped/base/internal/text/sink.h"
 #include "lshaped/stochastic/internal/methods.h"
+#include "stochastic/src/checkpoint/format.h"
+#include "stochastic/src/packing/packing.h"
 #include "stochastic/src/packing/program_fields.h"
-#include "stochastic/src/prepare/units.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/recourse/lanes.h"
 #include "stochastic/src/sampling/draw.h"
 
 namespace lshaped::stochastic {
@@ -152,6 +155,18 @@ void Checkpoint::write() {
 
 void Checkpoint::refuse(const std::string& reason) const {
   throw Error(path_ + ": " + reason + "; it is left as it is");
+}
+
+std::uint64_t layout_of(const TwoStage& problem, const decomposition::Linking& linking,
+                        int groups) {
+  std::string bytes = pack(linking.columns(), linking.rows());
+  for (const Source& source : problem.sources)
+    bytes += pack(source.probabilities, source.coordinates, source.edit_values, source.variants);
+  for (const Piece& piece : cut_into_pieces(problem, groups)) {
+    append(bytes, piece.group);
+    for (const Range range : piece.box) bytes += pack(range.begin, range.end);
+  }
+  return digest(bytes);
 }
 
 }  // namespace lshaped::stochastic

@@ -1,9 +1,8 @@
-#include "stochastic/src/continuous/closed_form.h"
+#include "stochastic/src/continuous/methods.h"
 
 #include "stochastic/src/checkpoint/checkpoint.h"
-#include "stochastic/src/continuous/frank_wolfe.h"
 #include "stochastic/src/continuous/simple_recourse.h"
-#include "stochastic/src/prepare/huge_bounds.h"
+#include "stochastic/src/prepare/prepared.h"
 #include "stochastic/src/program/shape.h"
 #include "stochastic/src/solve/requirements.h"
 

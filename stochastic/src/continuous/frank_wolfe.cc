@@ -1,7 +1,6 @@
-#include "stochastic/src/continuous/frank_wolfe.h"
+#include "stochastic/src/continuous/methods.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <functional>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "stochastic/src/continuous/unbounded_support.h"
+#include "stochastic/src/continuous/methods.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,3 @@
-#include "stochastic/src/integer/one_tree.h"
 
 #include <algorithm>
 #include <optional>

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/recourse/procedure.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/program/shape.h"
-#include "stochastic/src/two_stage/coarsening.h"
+#include "stochastic/src/two_stage/box.h"
 
 namespace lshaped::stochastic {
 namespace {

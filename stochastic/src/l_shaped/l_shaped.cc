@@ -5,12 +5,11 @@
 
 #include "lshaped/stochastic/internal/methods.h"
 #include "stochastic/src/checkpoint/checkpoint.h"
-#include "stochastic/src/integer/one_tree.h"
 #include "stochastic/src/l_shaped/decomposition.h"
 #include "stochastic/src/l_shaped/forecast.h"
 #include "stochastic/src/l_shaped/sampled_start.h"
-#include "stochastic/src/recourse/choose_procedure.h"
-#include "stochastic/src/two_stage/coarsening.h"
+#include "stochastic/src/recourse/procedure.h"
+#include "stochastic/src/two_stage/box.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -70,12 +69,13 @@ class LShapedMethod {
     const auto scenarios = static_cast<double>(problem_.scenarios);
     Options rough = options_;
     rough.gap = std::max(rough.gap, kSampleGap);
-    for (int size = SampledStart::kFirstSample; start_.is_worth_sampling(size, scenarios);
-         size = SampledStart::next_sample(size, scenarios)) {
+    int size = SampledStart::kFirstSample;
+    while (start_.is_worth_sampling(size, scenarios)) {
       // A sample may not suit the procedure that the program does. That is not worth a warning.
       const TwoStage sample = stratified_sample(problem_, size);
       rough.recourse = choose_procedure(sample, options_.recourse, Run());
       if (solve(sample, rough, run.inner(run.iteration_limit())).status != Status::kOptimal) return;
+      size = SampledStart::next_sample(size, scenarios);
     }
   }
 

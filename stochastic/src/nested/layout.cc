@@ -109,15 +109,10 @@ std::vector<Stage> shape_stages(const Program& program) {
   const int last = program.stages() - 1;
   const std::vector<int> uses = last_uses(program);
   const int last_with_gains = last_stage_with_gains(program);
-  std::vector<int> remembered;
-  for (int j = 0; j < program.core.columns(); ++j) {
-    if (program.column_stages[j] < last) remembered.push_back(j);
-  }
+  const std::vector<int> remembered = in_stages(program.column_stages, 0, last - 1);
   std::vector<Stage> stages(last);
-  for (int i = 0; i < program.core.rows(); ++i) {
-    if (program.row_stages[i] < last) stages[program.row_stages[i]].rows.push_back(i);
-  }
   for (int t = 0; t < last; ++t) {
+    stages[t].rows = in_stages(program.row_stages, t, t);
     Stage& stage = stages[t];
     stage.future_is_nonnegative = last_with_gains <= t;
     stage.positions.assign(remembered.size(), -1);

@@ -1,4 +1,3 @@
-#include "stochastic/src/nested/nested.h"
 
 #include <algorithm>
 #include <numeric>
@@ -7,7 +6,7 @@
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "stochastic/src/nested/subtrees.h"
 #include "stochastic/src/program/shape.h"
-#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/recourse/procedure.h"
 #include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
-
 #include "lshaped/decomposition/internal/master.h"
 #include "stochastic/src/nested/layout.h"
 

@@ -8,6 +8,7 @@
 
 #include "lshaped/lp/analysis.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::stochastic {
@@ -66,8 +67,7 @@ class Walk {
   // The dual ratio test on a basic variable's row, times `sign`. Returns −1 if none can enter.
   [[nodiscard]] int entering(int leaving, double sign = 1) const {
     const std::vector<double> row = lp::tableau_row(simplex_, position_of(leaving));
-    double largest = 0;
-    for (const double entry : row) largest = std::max(largest, std::abs(entry));
+    const double largest = lp::largest_magnitude(row);
     int best = -1;
     std::vector<double> least;
     for (int j = 0; j < simplex_.columns(); ++j) {

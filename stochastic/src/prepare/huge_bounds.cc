@@ -1,4 +1,4 @@
-#include "stochastic/src/prepare/huge_bounds.h"
+#include "stochastic/src/prepare/prepared.h"
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +21,7 @@ void for_each_random_bound(auto& program, const auto& visit) {
   for_each_outcomes(program, [&](auto& values) {
     for (auto& [at, value] : values) {
       const double side = side_of(program.locations[at]);
-      std::remove_reference_t<decltype((value))> other = -side * kInfinity;
+      double other = -side * kInfinity;
       if (side != 0) side < 0 ? visit(value, other) : visit(other, value);
     }
   });

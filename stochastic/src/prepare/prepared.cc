@@ -1,7 +1,6 @@
 #include "stochastic/src/prepare/prepared.h"
 
 #include "lshaped/decomposition/internal/prepared.h"
-#include "stochastic/src/prepare/units.h"
 #include "stochastic/src/program/shape.h"
 #include "stochastic/src/solve/job.h"
 

@@ -1,14 +1,27 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "lshaped/lp/internal/huge_bounds.h"
 #include "lshaped/lp/internal/units.h"
+#include "lshaped/stochastic/program.h"
+#include "lshaped/stochastic/sampling.h"
 #include "stochastic/src/checkpoint/checkpoint.h"
 #include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
+
+// Units for the core's columns and rows that suit the tolerances, and one that minimises. Stored
+// checkpoints hold cuts in them, so a change here needs a migration.
+lp::Units fitted_units(const Program& program);
+
+Program convert(Program program, const lp::Units& units);
+
+// The units of the first stage's columns, in the order of a plan.
+std::vector<double> plan_units(const Program& program, const lp::Units& units);
 
 // A valid program as a minimisation in good units, with its run and the way back. Every entry point
 // makes one, so nothing below them knows of the user's sense or units. Most programs are used as
@@ -34,5 +47,14 @@ class Prepared {
   std::optional<Checkpoint> checkpoint_;
   Job job_;
 };
+
+// Those that a program defers, from `least` on. A bound that is not far beyond the ordinary ones is
+// probably meant, and the master needs it, so that one stays.
+lp::HugeBounds huge_bounds(const Program& program, const Options& options, double least = 0);
+
+// Solves by a method that returns only the plan, with huge bounds deferred. It opens the job's
+// checkpoint.
+using PlanMethod = std::function<Appraisal(const Job&)>;
+Appraisal solve_deferring(const Job& job, const PlanMethod& method);
 
 }  // namespace lshaped::stochastic

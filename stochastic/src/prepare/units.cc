@@ -1,4 +1,4 @@
-#include "stochastic/src/prepare/units.h"
+#include "stochastic/src/prepare/prepared.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,32 +1,30 @@
 #include "stochastic/src/program/editable_core.h"
 
+#include <optional>
 #include <utility>
 
 #include "lshaped/lp/internal/matrix_edits.h"
 #include "stochastic/src/program/locations.h"
 
 namespace lshaped::stochastic {
-namespace {
 
 using Kind = Location::Kind;
 
-lp::SparseMatrix rows_with_room(lp::SparseMatrix matrix, std::span<const Location> locations) {
-  lp::SparseMatrix by_rows = matrix.transposed();
+lp::SparseMatrix with_random_entries(lp::SparseMatrix matrix, std::span<const Location> locations) {
+  std::optional<lp::SparseMatrix> by_rows;
   std::vector<lp::Triplet> missing;
   for (const Location& location : locations) {
-    if (location.kind == Kind::kCoefficient && find_coefficient(by_rows, location) == nullptr) {
+    if (location.kind != Kind::kCoefficient) continue;
+    if (!by_rows) by_rows = matrix.transposed();
+    if (find_coefficient(*by_rows, location) == nullptr)
       missing.push_back({location.row, location.column, 0});
-    }
   }
-  if (missing.empty()) return by_rows;
   lp::add_entries(matrix, missing);
-  return matrix.transposed();
+  return matrix;
 }
 
-}  // namespace
-
 EditableCore::EditableCore(const lp::Model& core, std::span<const Location> locations)
-    : by_rows_(rows_with_room(core.matrix, locations)),
+    : by_rows_(with_random_entries(core.matrix, locations).transposed()),
       shift_(core.rows()),
       row_lower_(core.row_lower),
       row_upper_(core.row_upper),

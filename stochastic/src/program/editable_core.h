@@ -44,4 +44,7 @@ class EditableCore {
   std::vector<lp::Entry> replaced_;
 };
 
+// With an entry, zero if need be, for each random coefficient.
+lp::SparseMatrix with_random_entries(lp::SparseMatrix matrix, std::span<const Location> locations);
+
 }  // namespace lshaped::stochastic

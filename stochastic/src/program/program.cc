@@ -9,6 +9,7 @@
 #include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/continuous/law.h"
 #include "stochastic/src/program/locations.h"
+#include "stochastic/src/program/shape.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -256,13 +257,7 @@ double Program::core_value(const Location& location) const {
   return entry == column.end() ? 0 : entry->value;
 }
 
-std::vector<int> Program::first_stage_columns() const {
-  std::vector<int> columns;
-  for (int j = 0; j < core.columns(); ++j) {
-    if (column_stages[j] == 0) columns.push_back(j);
-  }
-  return columns;
-}
+std::vector<int> Program::first_stage_columns() const { return in_stages(column_stages, 0, 0); }
 
 void validate(const Program& program, Accept accept) {
   lp::validate(program.core);

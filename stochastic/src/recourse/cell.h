@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <deque>
-#include <unordered_map>
 #include <vector>
 
 #include "stochastic/src/recourse/inequalities.h"

@@ -1,4 +1,4 @@
-#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/recourse/procedure.h"
 
 #include <array>
 #include <string>

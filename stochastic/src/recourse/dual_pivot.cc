@@ -1,4 +1,4 @@
-#include "stochastic/src/recourse/dual_pivot.h"
+#include "stochastic/src/recourse/scenario_lp.h"
 
 #include <algorithm>
 #include <cmath>

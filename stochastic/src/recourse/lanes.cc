@@ -4,7 +4,7 @@
 #include <atomic>
 #include <numeric>
 
-#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/recourse/procedure.h"
 
 namespace lshaped::stochastic {
 

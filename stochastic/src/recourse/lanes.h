@@ -3,10 +3,21 @@
 #include <memory>
 #include <vector>
 
-#include "stochastic/src/recourse/pieces.h"
 #include "stochastic/src/recourse/procedure.h"
+#include "stochastic/src/two_stage/box.h"
 
 namespace lshaped::stochastic {
+
+struct Piece {
+  int group = 0;
+  Box box;
+};
+
+// Enough to balance many threads or ranks, yet each long enough to reuse its bases.
+int count_lanes(const TwoStage& problem, int ranks = 1);
+
+// At least one for each lane. A scenario's group does not depend on the number of ranks.
+std::vector<Piece> cut_into_pieces(const TwoStage& problem, int groups, int ranks = 1);
 
 inline constexpr double kBasisMemory = 256e6;  // Bytes for stored bases, and as many for last ones.
 

@@ -1,6 +1,6 @@
 #include "stochastic/src/recourse/cell.h"
-#include "stochastic/src/recourse/dual_pivot.h"
 #include "stochastic/src/recourse/procedure.h"
+#include "stochastic/src/recourse/scenario_lp.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -1,4 +1,4 @@
-#include "stochastic/src/recourse/pieces.h"
+#include "stochastic/src/recourse/lanes.h"
 
 #include <algorithm>
 #include <bit>

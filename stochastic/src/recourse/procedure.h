@@ -47,4 +47,13 @@ std::unique_ptr<Procedure> make_cost_bunching(ScenarioLp& lp, bool has_budget);
 std::unique_ptr<Procedure> make_lattice(ScenarioLp& lp, double memory);
 std::unique_ptr<Procedure> make_trickling(ScenarioLp& lp, double memory);
 
+// The procedure that was asked for or, with a warning, the nearest one whose conditions hold.
+Recourse choose_procedure(const TwoStage& problem, Recourse wanted, const Run& run);
+
+// One that was chosen so. It keeps up to `memory` bytes of bases.
+std::unique_ptr<Procedure> make_procedure(ScenarioLp& lp, Recourse recourse, double memory);
+
+// As Result::recourse has it.
+Recourse procedure_that_ran(Recourse chosen, const Counts& counts);
+
 }  // namespace lshaped::stochastic

@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "lshaped/lp/simplex.h"
 #include "lshaped/stochastic/solve.h"
 #include "stochastic/src/recourse/pass.h"
 
@@ -70,5 +71,10 @@ class ScenarioLp {
   unsigned choices_ = 0;
   double solving_work_ = 0;
 };
+
+// Takes a basic variable out of a dual feasible basis, to one of its bounds, by the dual simplex's
+// ratio test. The result does not depend on the right-hand side. `matrix` is the simplex's own.
+// Returns false, with the basis in doubt, if there is no safe pivot that keeps dual feasibility.
+bool dual_pivot(lp::Simplex& simplex, const lp::SparseMatrix& matrix, int leaving, bool to_upper);
 
 }  // namespace lshaped::stochastic

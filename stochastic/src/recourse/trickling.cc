@@ -4,8 +4,8 @@
 #include <numeric>
 #include <optional>
 
-#include "stochastic/src/recourse/dual_pivot.h"
 #include "stochastic/src/recourse/procedure.h"
+#include "stochastic/src/recourse/scenario_lp.h"
 
 namespace lshaped::stochastic {
 namespace {

@@ -1,15 +1,13 @@
 #include "stochastic/src/sampling/appraise.h"
 
-#include <algorithm>
 #include <array>
 #include <string>
 
 #include "lshaped/base/internal/text/number.h"
-#include "stochastic/src/continuous/closed_form.h"
-#include "stochastic/src/continuous/unbounded_support.h"
-#include "stochastic/src/nested/nested.h"
+#include "stochastic/src/continuous/methods.h"
 #include "stochastic/src/prepare/prepared.h"
 #include "stochastic/src/sampling/draw.h"
+#include "stochastic/src/solve/job.h"
 #include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cmath>
+#include <span>
+#include <utility>
 
 #include "lshaped/stochastic/sampling.h"
 #include "stochastic/src/solve/job.h"
@@ -19,5 +21,14 @@ Appraisal estimate(const Job& job, const Sampling& sampling);
 inline Interval own_interval(const Interval& interval, double unit) {
   return {unit * interval.mean + 0.0, std::abs(unit) * interval.half_width};
 }
+
+// The mean and the standard deviation of two or more values.
+std::pair<double, double> moments_of(std::span<const double> values);
+
+// Student's interval for the mean of two or more independent values.
+Interval interval_of(std::span<const double> values);
+
+// Of two independent estimates. Half-widths add in squares, which errs on the safe side.
+Interval operator-(const Interval& a, const Interval& b);
 
 }  // namespace lshaped::stochastic

@@ -9,7 +9,6 @@
 #include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/fresh_samples.h"
-#include "stochastic/src/sampling/interval.h"
 #include "stochastic/src/sampling/sample_solver.h"
 
 namespace lshaped::stochastic {
@@ -26,7 +25,7 @@ class Estimation {
         checkpoint_(job.checkpoint),
         options_(job.options),
         run_(job.run),
-        shares_oracle_(SampleSolver::can_load(program_, options_)) {}
+        is_two_stage_lp_(program_.stages() == 2 && program_.core.integer_columns.empty()) {}
 
   Appraisal run() && {
     if (replicate()) judge();
@@ -47,7 +46,7 @@ class Estimation {
         if (!accept(solved)) return false;
       }
     }
-    const bool is_open = options_.method == Method::kAuto && shares_oracle_;
+    const bool is_open = options_.method == Method::kAuto && is_two_stage_lp_;
     if (!solver_) settle(is_open ? Method::kTrustRegion : options_.method, 1);
     return true;
   }
@@ -95,9 +94,7 @@ class Estimation {
     if (solver_) return {solver_->solve(sample, hint())};
 
     const Result solved = solve_alone(sample, options_, run_);
-    result_.recourse = solved.recourse;
-    result_.recourse_work += solved.recourse_work;
-    result_.recourse_seconds += solved.recourse_seconds;
+    add_recourse_work(solved, result_);
     settle(solved.method, solved.cut_groups);
     return {solved};
   }
@@ -115,7 +112,7 @@ class Estimation {
   void settle(Method method, int cuts) {
     result_.method = method;
     result_.cut_groups = cuts;
-    if (shares_oracle_) {
+    if (is_two_stage_lp_) {
       options_.method = method;
       options_.cuts = std::max(cuts, 1);
     }
@@ -177,7 +174,7 @@ class Estimation {
   Checkpoint* checkpoint_;
   Options options_;
   const Run& run_;
-  bool shares_oracle_;
+  bool is_two_stage_lp_;
   std::optional<SampleSolver> solver_;
   std::optional<SampleWaves> waves_;
   std::vector<double> optima_;  // Of each replication, as are the next two.

@@ -5,8 +5,8 @@
 #include <limits>
 #include <utility>
 
+#include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
-#include "stochastic/src/sampling/interval.h"
 
 namespace lshaped::stochastic {
 

@@ -1,4 +1,4 @@
-#include "stochastic/src/sampling/interval.h"
+#include "stochastic/src/sampling/appraise.h"
 
 #include <cmath>
 #include <numeric>

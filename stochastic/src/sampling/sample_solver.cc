@@ -5,9 +5,9 @@
 
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "lshaped/stochastic/internal/methods.h"
-#include "stochastic/src/continuous/frank_wolfe.h"
-#include "stochastic/src/prepare/huge_bounds.h"
-#include "stochastic/src/recourse/choose_procedure.h"
+#include "stochastic/src/continuous/methods.h"
+#include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/recourse/procedure.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -15,12 +15,13 @@ namespace {
 // Of the Frank–Wolfe method. A sample's Q has kinks, and each iteration is several passes.
 constexpr int kStallLimit = 12;
 
+}  // namespace
+
 void add_recourse_work(const Result& part, Result& total) {
+  if (part.recourse != Recourse::kAuto) total.recourse = part.recourse;
   total.recourse_work += part.recourse_work;
   total.recourse_seconds += part.recourse_seconds;
 }
-
-}  // namespace
 
 Result solve_by_frank_wolfe(const Job& job) {
   const TwoStage problem = arrange(job.program);
@@ -105,12 +106,9 @@ ExpectedRecourse::Survey SampleSolver::survey(const std::vector<double>& plan) {
 
 void SampleSolver::add_work(Result& result) const {
   add_recourse_work(earlier_, result);
-  if (!parts_) return;
-  const Result last = parts_->result_of({});
-  add_recourse_work(last, result);
-  result.recourse = options_.recourse == Recourse::kAuto
-                        ? procedure_that_ran(Recourse::kAuto, result.recourse_work)
-                        : last.recourse;
+  if (parts_) add_recourse_work(parts_->result_of({}), result);
+  if (parts_ && options_.recourse == Recourse::kAuto)
+    result.recourse = procedure_that_ran(Recourse::kAuto, result.recourse_work);
 }
 
 }  // namespace lshaped::stochastic

@@ -14,6 +14,8 @@ struct Hint {
   double gap = 0;
 };
 
+void add_recourse_work(const Result& part, Result& total);
+
 // As any prepared program is solved. The iteration limit is for each sample.
 Result solve_alone(const Program& sample, const Options& options, const Run& run);
 

@@ -10,7 +10,6 @@
 #include "stochastic/src/continuous/law.h"
 #include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
-#include "stochastic/src/sampling/interval.h"
 #include "stochastic/src/sampling/policy.h"
 #include "stochastic/src/solve/requirements.h"
 

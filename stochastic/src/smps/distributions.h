@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -10,10 +11,21 @@
 
 #include "lshaped/base/internal/text/lines.h"
 #include "lshaped/stochastic/program.h"
-#include "stochastic/src/smps/scenario_tree.h"
 #include "stochastic/src/smps/targets.h"
 
 namespace lshaped::stochastic {
+
+// Where a scenario leaves its parent.
+struct Branch {
+  static constexpr int kCore = -1;
+
+  int parent = kCore;  // An earlier scenario.
+  int stage = 1;       // The first in which it has its own node: at least 1.
+};
+
+// The tree of some scenarios. Each outcome holds the values of all stages of one scenario.
+Tree scenario_tree(const Program& program, const Outcomes& scenarios,
+                   std::span<const Branch> branches);
 
 // One independent variable, one block, or the list of scenarios.
 struct Distribution {

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <filesystem>
 
+#include "lshaped/base/internal/text/file.h"
 #include "lshaped/base/internal/text/lines.h"
-#include "lshaped/base/internal/text/path.h"
 #include "lshaped/base/internal/text/words.h"
 
 namespace lshaped::stochastic {

@@ -1,4 +1,4 @@
-#include "stochastic/src/smps/negative_uppers.h"
+#include "stochastic/src/smps/stoch_file.h"
 
 #include <unordered_map>
 #include <vector>

@@ -7,7 +7,6 @@
 
 #include "lshaped/stochastic/smps.h"
 #include "stochastic/src/program/editable_core.h"
-#include "stochastic/src/smps/negative_uppers.h"
 #include "stochastic/src/smps/stoch_file.h"
 #include "stochastic/src/smps/time_file.h"
 

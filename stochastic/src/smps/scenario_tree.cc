@@ -1,4 +1,4 @@
-#include "stochastic/src/smps/scenario_tree.h"
+#include "stochastic/src/smps/distributions.h"
 
 #include <vector>
 

@@ -17,4 +17,8 @@ struct StochFile {
 StochFile parse_stoch(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
                       const Program& program, bool inherit_from_core);
 
+// As in the core, a negative upper bound on a column with no lower bound frees the column below.
+// This adds that lower bound to each outcome with such an upper one, and warns.
+void free_negative_uppers(text::Lines& lines, const lp::MpsFile& core, Randomness& randomness);
+
 }  // namespace lshaped::stochastic

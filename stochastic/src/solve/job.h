@@ -39,4 +39,10 @@ Result solve_by_frank_wolfe(const Job& job);
 // A run with the options' limits, callbacks and threads.
 Run start_run(const Options& options);
 
+// Whether the tree is small enough for nested decomposition.
+bool fits_nested(const Program& program);
+
+// Whether that is likely to be faster than the extensive form, by the program's shape alone.
+bool favours_nested(const Program& program);
+
 }  // namespace lshaped::stochastic

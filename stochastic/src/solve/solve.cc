@@ -2,11 +2,10 @@
 
 #include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/internal/requirements.h"
-#include "stochastic/src/integer/one_tree.h"
 #include "stochastic/src/l_shaped/forecast.h"
-#include "stochastic/src/nested/nested.h"
-#include "stochastic/src/prepare/huge_bounds.h"
+#include "stochastic/src/l_shaped/l_shaped.h"
 #include "stochastic/src/prepare/prepared.h"
+#include "stochastic/src/solve/job.h"
 #include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
@@ -37,7 +36,8 @@ Result solve_or_fall_back(const MethodRow& row, Job job) {
                     job.run.iteration_limit() == Run::kNoLimit && job.checkpoint == nullptr;
   Result first = solve_by(row, job);
   const bool has_failed = first.status == Status::kNumericalFailure;
-  const bool gave_up = first.status == Status::kLimit && job.run.stop() == Run::Stop::kNone;
+  const bool gave_up =
+      job.may_give_up && first.status == Status::kLimit && job.run.stop() == Run::Stop::kNone;
   if (!(has_failed || gave_up) || !fits_extensive_form(job.program)) return first;
   if (has_failed && row.method == Method::kNested)
     job.run.warn("nested decomposition failed numerically; using extensive");

@@ -53,4 +53,11 @@ void find_extent(const TwoStage& problem, const Box& box, std::vector<double>& l
 void start_family(const TwoStage& problem, const Box& box, Box& family);
 bool advance_family(const TwoStage& problem, const Box& box, Box& family);
 
+// One LP: the first stage, a second stage at the mean of each of `count` boxes, and at no cost the
+// second stages of `guards`, which are scenarios that must be feasible too.
+lp::Model coarse_lp(const TwoStage& problem, int count, std::span<const Scenario> guards = {});
+
+// The program with one scenario for each of `count` boxes, which has the probability of its box.
+TwoStage stratified_sample(const TwoStage& problem, int count);
+
 }  // namespace lshaped::stochastic

@@ -1,9 +1,9 @@
-#include "stochastic/src/two_stage/coarsening.h"
+#include "stochastic/src/two_stage/box.h"
 
 #include <algorithm>
 #include <random>
 
-#include "stochastic/src/two_stage/ordering.h"
+#include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 namespace {

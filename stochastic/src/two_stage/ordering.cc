@@ -1,4 +1,4 @@
-#include "stochastic/src/two_stage/ordering.h"
+#include "stochastic/src/two_stage/two_stage.h"
 
 #include <algorithm>
 #include <numeric>

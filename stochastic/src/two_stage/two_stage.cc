@@ -4,9 +4,10 @@
 #include <array>
 #include <utility>
 
+#include "lshaped/decomposition/internal/stages.h"
 #include "lshaped/lp/error.h"
+#include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/program/shape.h"
-#include "stochastic/src/two_stage/ordering.h"
 
 namespace lshaped::stochastic {
 namespace {
@@ -24,44 +25,26 @@ std::vector<int> numbers_in_stage(const std::vector<int>& stages) {
   return numbers;
 }
 
+// Without integrality, and with an entry for each random coefficient.
+decomposition::LShapedProgram split(const Program& program) {
+  lp::Model core = program.core;
+  core.matrix = with_random_entries(std::move(core.matrix), program.locations);
+  core.integer_columns.clear();
+  const auto are_first = [](const std::vector<int>& stages) {
+    std::vector<bool> flags(stages.size());
+    for (std::size_t k = 0; k < stages.size(); ++k) flags[k] = stages[k] == 0;
+    return flags;
+  };
+  return decomposition::partition(core, are_first(program.column_stages),
+                                  are_first(program.row_stages));
+}
+
 class Builder {
  public:
   explicit Builder(const Program& program)
       : program_(program),
         rows_(numbers_in_stage(program.row_stages)),
         columns_(numbers_in_stage(program.column_stages)) {}
-
-  [[nodiscard]] decomposition::LShapedProgram split() const {
-    const lp::Model& core = program_.core;
-    decomposition::LShapedProgram stages{.first = {.constant = core.constant}};
-    const auto stage = [&](int number) -> lp::Model& {
-      return number == 0 ? stages.first : stages.second;
-    };
-    for (int i = 0; i < core.rows(); ++i)
-      stage(program_.row_stages[i]).add_row(core.row_lower[i], core.row_upper[i]);
-    stages.technology.rows = stages.second.rows();
-
-    std::vector<std::vector<int>> random_rows(core.columns());
-    for (const Location& location : program_.locations) {
-      if (location.kind == Kind::kCoefficient) random_rows[location.column].push_back(location.row);
-    }
-    std::vector<int> last_column(core.rows(), -1);
-    for (int j = 0; j < core.columns(); ++j) {
-      lp::Model& own = stage(program_.column_stages[j]);
-      const auto put = [&](int i, double value) {
-        if (std::exchange(last_column[i], j) == j ||
-            program_.row_stages[i] < program_.column_stages[j])
-          return;
-        const bool linking = program_.row_stages[i] != program_.column_stages[j];
-        (linking ? stages.technology : own.matrix).entries.push_back({rows_[i], value});
-      };
-      for (const auto [i, value] : core.matrix.column(j)) put(i, value);
-      for (const int i : random_rows[j]) put(i, 0);
-      own.add_column(core.cost[j], core.column_lower[j], core.column_upper[j]);
-      if (program_.column_stages[j] == 0) stages.technology.close_column();
-    }
-    return stages;
-  }
 
   // Appends the source's coordinates, and adds its expected change to the objective's constant.
   Source tabulate(const Outcomes& outcomes, std::vector<Coordinate>& coordinates,
@@ -139,7 +122,7 @@ Outcomes only_list(const Tree& tree) {
 
 TwoStage arrange(const Program& program) {
   Builder builder(program);
-  TwoStage problem{.stages = builder.split()};
+  TwoStage problem{.stages = split(program)};
   std::vector<Source>& sources = problem.sources;
   double constant = 0;  // Weighted by the probabilities of the sources so far.
   double mass = 1;

@@ -59,4 +59,8 @@ struct TwoStage {
 // The program is a minimisation of two stages, with few enough scenarios to count.
 TwoStage arrange(const Program& program);
 
+// Takes a source with edit_values for each outcome, and puts its outcomes in their final order:
+// by variant, and then so that each half of any run of them lies on one side of a plane.
+void order_outcomes(Source& source);
+
 }  // namespace lshaped::stochastic

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "verify/src/certify/pool.h"
-#include "verify/src/check/primal.h"
+#include "verify/src/check/primal_dual.h"
 
 namespace lshaped::verify {
 namespace {
@@ -96,9 +96,9 @@ bool CutSearch::add_cuts(const decomposition::Trial& trial, double negligible) {
   }
   if (cuts.empty()) return false;
   master_.pool().age();
-  const std::vector<int> removed = master_.pool().remove_slack(kCutAge);
-  for (auto place = removed.rbegin(); place != removed.rend(); ++place)
-    held_.erase(held_.begin() + *place);
+  std::vector<int> removed = master_.pool().remove_slack(kCutAge);
+  std::ranges::reverse(removed);
+  for (const int place : removed) held_.erase(held_.begin() + place);
   master_.add(cuts, /*lasting=*/master_.groups() == 0);
   return true;
 }
@@ -134,10 +134,8 @@ decomposition::Cut CutSearch::cut_for(int group, const Vector& plan, Held& held)
 
   drop_noise(slope);
   decomposition::Cut cut{held.cut.is_feasibility ? decomposition::Cut::kFeasibility : group,
-                         value + lp::dot(slope, plan)};
-  for (int j = 0; j < std::ssize(slope); ++j) {
-    if (slope[j] != 0) cut.slope.push_back({j, -slope[j]});
-  }
+                         value + lp::dot(slope, plan), lp::nonzeros(slope)};
+  for (lp::Entry& entry : cut.slope) entry.value = -entry.value;
   return cut;
 }
 

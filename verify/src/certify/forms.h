@@ -1,11 +1,37 @@
 #pragma once
 
+#include <exception>
+
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/solve.h"
 #include "lshaped/stochastic/program.h"
 #include "lshaped/verify/internal/evidence.h"
-#include "verify/src/certify/settings.h"
 
 // An attempt at each form of certificate. It has not been checked, and may end in AttemptFailed.
 namespace lshaped::verify {
+
+// Ends an attempt at a certificate.
+class AttemptFailed : public std::exception {};
+
+inline void expect(bool holds) {
+  if (!holds) throw AttemptFailed();
+}
+
+// How the LPs of one certificate are solved. A proof forgives less than the solver does, so their
+// tolerances are tighter.
+struct LpSettings {
+  lp::Options user;
+  double gap = 0;
+  Run run;
+
+  [[nodiscard]] lp::Options kernel(double feasibility_share = kTighter) const {
+    lp::Options options = lp::for_inner_lps(user);
+    options.feasibility_tolerance *= feasibility_share;
+    options.optimality_tolerance *= kTighter;
+    options.limits = run.time_left();
+    return options;
+  }
+};
 
 // It gives up after `rounds` passes over the scenarios.
 Certificate two_stage_certificate(const stochastic::Program& program, const Claim& claim,

@@ -2,7 +2,7 @@
 
 #include "lshaped/lp/simplex.h"
 #include "lshaped/verify/internal/evidence.h"
-#include "verify/src/certify/settings.h"
+#include "verify/src/certify/forms.h"
 #include "verify/src/check/scenarios.h"
 
 namespace lshaped::verify {

@@ -2,7 +2,7 @@
 #include <unordered_map>
 
 #include "lshaped/control/problem.h"
-#include "verify/src/check/whole.h"
+#include "verify/src/check/facts.h"
 
 namespace lshaped::verify {
 namespace {

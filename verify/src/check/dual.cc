@@ -1,6 +1,8 @@
-#include "verify/src/check/dual.h"
+#include "verify/src/check/primal_dual.h"
 
+#include <Eigen/SparseCholesky>
 #include <algorithm>
+#include <vector>
 
 #include "verify/src/check/facts.h"
 
@@ -167,6 +169,24 @@ void require_contradiction(const Sum& dual_bound) {
 void require_descent(const Sum& descent) {
   if (is_surely_positive(descent)) return;
   throw Rejection("within the columns' bounds, the objective does not improve along the ray");
+}
+
+// A semidefinite matrix becomes definite if its diagonal grows a little, and its empty columns get
+// a 1. Any other column without a positive diagonal then stops Cholesky's method.
+bool is_convex(const lp::SparseMatrix& hessian, int sign) {
+  constexpr double kGrowth = 1 + 1e-10;
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int j = 0; j < hessian.columns(); ++j) {
+    const std::size_t before = entries.size();
+    for (const auto [i, value] : hessian.column(j)) {
+      if (value != 0) entries.emplace_back(i, j, sign * value * (i == j ? kGrowth : 1));
+    }
+    if (entries.size() == before) entries.emplace_back(j, j, 1);
+  }
+  Eigen::SparseMatrix<double> grown(hessian.columns(), hessian.columns());
+  grown.setFromTriplets(entries.begin(), entries.end());
+  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors(grown);
+  return factors.info() == Eigen::Success && (factors.vectorD().array() > 0).all();
 }
 
 }  // namespace lshaped::verify

@@ -40,4 +40,15 @@ inline int sign_of(const lp::Model& model) { return model.sense == lp::Sense::kM
 Finding judge(const lp::Model& model, const Claim& claim, const Tolerances& tolerances,
               const std::function<Facts()>& establish);
 
+// What a certificate of the two-stage form establishes. Its cuts add up to multipliers of the
+// extensive form, which is gone through a scenario at a time and never built.
+Facts establish(const stochastic::Program& program, const std::string& status,
+                const std::optional<Vector>& plan, const Certificate& certificate,
+                const Tolerances& tolerances);
+
+// What the values, duals and ray of a certificate establish about an undecomposed problem. It uses
+// only those that bear on the status.
+Facts establish(const lp::QuadraticModel& model, const std::string& status, Certificate evidence,
+                const Tolerances& tolerances);
+
 }  // namespace lshaped::verify

@@ -1,4 +1,4 @@
-#include "verify/src/check/primal.h"
+#include "verify/src/check/primal_dual.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,9 +1,8 @@
 #include <algorithm>
 
-#include "verify/src/check/primal.h"
+#include "verify/src/check/facts.h"
+#include "verify/src/check/primal_dual.h"
 #include "verify/src/check/scenarios.h"
-#include "verify/src/check/two_stage.h"
-#include "verify/src/check/whole.h"
 
 namespace lshaped::verify {
 namespace {

@@ -1,12 +1,11 @@
-#include "verify/src/check/two_stage.h"
+#include "verify/src/check/facts.h"
 
 #include <algorithm>
 #include <map>
 #include <utility>
 
 #include "verify/src/check/basic_solution.h"
-#include "verify/src/check/dual.h"
-#include "verify/src/check/primal.h"
+#include "verify/src/check/primal_dual.h"
 #include "verify/src/check/scenarios.h"
 
 namespace lshaped::verify {

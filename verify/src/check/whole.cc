@@ -1,10 +1,8 @@
-#include "verify/src/check/whole.h"
+#include "verify/src/check/facts.h"
 
 #include <algorithm>
 
-#include "verify/src/check/convexity.h"
-#include "verify/src/check/dual.h"
-#include "verify/src/check/primal.h"
+#include "verify/src/check/primal_dual.h"
 
 namespace lshaped::verify {
 namespace {

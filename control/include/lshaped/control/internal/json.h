@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -22,8 +21,6 @@ struct Json {
   [[nodiscard]] const T* as() const {
     return std::get_if<T>(&value);
   }
-  // The first member with this key. Null if there is none, or this is no object.
-  [[nodiscard]] const Json* find(std::string_view key) const;
 };
 
 struct Json::Member {

@@ -18,6 +18,7 @@ double dot(std::span<const double> shorter, std::span<const double> longer);
 double dot(std::span<const Entry> entries, std::span<const double> x);
 std::vector<double> times(const SparseMatrix& matrix, std::span<const double> x);
 double largest_magnitude(std::span<const double> v);
+std::vector<Entry> nonzeros(std::span<const double> v);
 
 bool is_feasible(const Model& model, std::span<const double> x, double tolerance);
 // Whether a feasible point stays so for ever along the ray.

@@ -10,7 +10,7 @@ namespace lshaped::stochastic {
 struct Job;
 
 // What a method can do, as bits.
-enum Ability : std::uint16_t {
+enum Ability : std::uint8_t {
   kAnyStages = 1 << 0,  // And not only two.
   kIntegerColumns = 1 << 1,
   kListedScenarios = 1 << 2,  // It solves a discrete program exactly.

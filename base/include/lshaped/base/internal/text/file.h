@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "lshaped/base/internal/text/buffer.h"
+#include "lshaped/base/internal/text/diagnostics.h"
 
 namespace lshaped::text {
 
@@ -25,10 +26,23 @@ class File {
   [[nodiscard]] const std::string& path() const { return path_; }
   // A line feed follows the text, as the first of Buffer::kPadding readable bytes.
   [[nodiscard]] std::string_view text() const { return bytes_.view(); }
+  [[noreturn]] void fail(int line, std::string_view what) const {
+    Diagnostics(path_).fail(line, what);
+  }
 
  private:
   std::string path_;
   Buffer bytes_;
 };
+
+// In lower case, with its dot.
+std::string extension_of(const std::string& path);
+
+// The name, without a folder, of what a file holds: it may be a ".gz" file.
+std::string unpacked_name(const std::string& path);
+
+inline std::string unpacked_extension_of(const std::string& path) {
+  return extension_of(unpacked_name(path));
+}
 
 }  // namespace lshaped::text

@@ -3,11 +3,23 @@
 #include <span>
 
 #include "lshaped/lp/model.h"
+#include "lshaped/lp/sparse_matrix.h"
 #include "lshaped/verify/internal/evidence.h"
 #include "verify/src/check/sum.h"
 
 // Weak duality, which is behind every proof: of a bound, of infeasibility and of a ray.
 namespace lshaped::verify {
+
+// Rejects a point that breaks a bound, a row or integrality, and returns the rows' activities.
+// Those start from `activities`, if an earlier stage has a part in them.
+Sums require_feasible(const lp::Model& model, std::span<const double> x, double tolerance,
+                      Sums activities = {});
+
+// cost·x + constant
+Sum linear_objective(const lp::Model& model, std::span<const double> x);
+
+// Whether a lower bound exceeds its own upper bound.
+bool has_crossed_bounds(const lp::Model& model);
 
 // A reduced cost this small, relative to its terms, is rounding. Only for that is a bound that
 // exists cut short.
@@ -30,5 +42,8 @@ Sum descent(const lp::Model& model, double weight, const Sums& drift, double tol
 // Each rejects a total that is not surely positive.
 void require_contradiction(const Sum& dual_bound);
 void require_descent(const Sum& descent);
+
+// Whether sign · hessian is positive semidefinite, but for rounding.
+bool is_convex(const lp::SparseMatrix& hessian, int sign);
 
 }  // namespace lshaped::verify

@@ -1,9 +1,10 @@
-#include "lp/src/factor/dense_lu.h"
+#include "lp/src/factor/library_lu.h"
 
 #include <Eigen/LU>
 #include <string>
 
 #include "lp/src/factor/nucleus.h"
+#include "lshaped/base/internal/plugin.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::lp {
@@ -83,5 +84,13 @@ class DenseLu final : public Factorization {
 }  // namespace
 
 std::unique_ptr<Factorization> make_dense_lu() { return std::make_unique<DenseLu>(); }
+
+std::unique_ptr<Factorization> make_umfpack() {
+  static const auto make = reinterpret_cast<Factorization* (*)(double singularity_tolerance)>(
+      load_plugin("liblshaped_umfpack.so", "lshaped_new_umfpack",
+                  "the factorization 'umfpack' needs liblshaped_umfpack.so, which is built where "
+                  "SuiteSparse (libsuitesparse-dev) is installed"));
+  return std::unique_ptr<Factorization>(make(kSingularityTolerance));
+}
 
 }  // namespace lshaped::lp

@@ -11,4 +11,6 @@ namespace lshaped::lp {
 inline constexpr int kMostDenseRows = 5000;
 std::unique_ptr<Factorization> make_dense_lu();
 
+std::unique_ptr<Factorization> make_umfpack();
+
 }  // namespace lshaped::lp

@@ -13,7 +13,7 @@ void validate(const LShapedProgram& program);
 // The first stage's columns and rows come first.
 lp::Model joined(const LShapedProgram& program);
 
-// The chosen rows have only chosen columns. The constant goes to the first stage.
+// The chosen rows have nonzeros only in chosen columns. The constant goes to the first stage.
 LShapedProgram partition(const lp::Model& model, const std::vector<bool>& is_first_column,
                          const std::vector<bool>& is_first_row);
 // The inverse of joined().
