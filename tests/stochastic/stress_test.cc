@@ -59,7 +59,7 @@ TEST(Stress, DisguisedTreesKeepTheirOutcomes) {
     return with_all_possible([&] { return testing::TreeMaker(dice, {.least_stages = 3}).make(); });
   };
   testing::expect_same_outcomes(
-      100, make, undecomposed,
+      200, make, undecomposed,
       [](const Program& program, Dice& /*dice*/) { return solve_by(Method::kNested, program); });
 }
 

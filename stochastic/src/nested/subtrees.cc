@@ -236,6 +236,7 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
   for (int round = 0; round < kMostRounds; ++round) {
     const Trial far = solve(node, direction, true, lanes);
     if (far.status != Status::kOptimal) return {far.status, 0, lp.cut()};
+    if (round > 0 && lp.master().is_stuck(far.point)) break;
     Answer answer = Children(*this, node, direction, lanes).along_ray(far.point);
     if (!is_verdict(answer.status)) return {answer.status};
     if (answer.status == Status::kOptimal && !far.estimates.empty()) {
