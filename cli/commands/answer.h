@@ -49,10 +49,15 @@ ExitStatus solve(const stochastic::Program& program, const Arguments& arguments,
 ExitStatus solve(const control::Problem& problem, const Arguments& arguments,
                  Invocation& invocation);
 
+// solve --certificate. Each does nothing without that flag, and otherwise tells the run if it
+// fails.
 void write_certificate(const stochastic::Program& program, const stochastic::Result& result,
                        const Arguments& arguments, Invocation& invocation);
 void write_certificate(const control::Problem& problem, const control::Result& result,
                        const Arguments& arguments, Invocation& invocation);
+
+// What --analyze, --conflict, --ranging and --write-recourse print. Keys are null, with a warning,
+// where there is no answer.
 
 Report describe(const stochastic::Interval& interval);
 

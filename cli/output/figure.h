@@ -41,6 +41,8 @@ void write_svg(const Figure& figure, std::ostream& out);
 // The bounds, and the gap between them, against the iteration.
 Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history);
 
+// A control problem's result, for people.
+
 // An entry for each side of a limit, under its path in the file, with its times.
 Value describe_limits(const control::Problem& problem, std::span<const control::Stretch> stretches);
 

@@ -64,8 +64,8 @@ class TrustRegion final : public StepRule {
     }
     if (objective == kInfinity) return;
     const double predicted_decrease = incumbent - predicted_;
-    const double shortfall =
-        (objective - incumbent) / predicted_decrease;  // −1 if it fell as predicted.
+    // −1 if it fell as predicted.
+    const double shortfall = (objective - incumbent) / predicted_decrease;
     if (objective < incumbent) {
       if (shortfall <= -0.5 && distance(trial.point) >= 0.99 * radius_) {
         radius_ *= 2;

@@ -26,8 +26,8 @@ double objective_noise(const Model& model, const Solution& solution) {
 
 // Whether their rounding could hide a reduced cost of the wrong sign.
 bool has_huge_duals(const Model& model, const Solution& solution, double tolerance) {
-  constexpr double kRelativeTolerance =
-      1e-13;  // Of its terms. Ten times as much passes the kernel's check.
+  // Of its terms. Ten times as much passes the kernel's check.
+  constexpr double kRelativeTolerance = 1e-13;
   for (int j = 0; j < model.columns(); ++j) {
     double terms = 0;
     for (const auto [i, value] : model.matrix.column(j))

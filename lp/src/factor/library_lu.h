@@ -11,6 +11,8 @@ namespace lshaped::lp {
 inline constexpr int kMostDenseRows = 5000;
 std::unique_ptr<Factorization> make_dense_lu();
 
+// UMFPACK is under the GPL and brings a BLAS with it, so it lives in a shared library of its own
+// (lp/umfpack/), which is loaded when it is first chosen.
 std::unique_ptr<Factorization> make_umfpack();
 
 }  // namespace lshaped::lp

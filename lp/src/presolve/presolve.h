@@ -32,6 +32,9 @@ class Presolved {
   Tally tally_;
 };
 
+// The reductions. Most are from Brearley, Mitra and Williams 1975 and Andersen and Andersen 1995.
+// One that would show the LP to be infeasible or unbounded is left out, for the simplex to prove.
+
 // Each looks at one row or column that is still in the problem.
 void reduce_singleton_row(Problem& problem, int row);
 void reduce_doubleton_equation(Problem& problem, int row);

@@ -10,8 +10,8 @@
 namespace lshaped::stochastic {
 namespace {
 
-constexpr double kLeastRatioToDefer =
-    100;                           // From the largest ordinary bound to one that is deferred.
+// From the largest ordinary bound to one that is deferred.
+constexpr double kLeastRatioToDefer = 100;
 constexpr double kFirstBox = 1e5;  // Far more than a typical value, and far less than its digits.
 
 // Visits each random bound, beside an infinite one on the other side.

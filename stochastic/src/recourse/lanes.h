@@ -8,6 +8,8 @@
 
 namespace lshaped::stochastic {
 
+// The scenarios are cut into *pieces*. Runs of pieces make the *groups* that get a cut each, and
+// also the *lanes* that are worked on side by side.
 struct Piece {
   int group = 0;
   Box box;

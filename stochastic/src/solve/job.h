@@ -8,7 +8,7 @@ namespace lshaped::stochastic {
 class Checkpoint;
 
 // What a method is given. The program is prepared: valid, a minimisation, and in good units. The
-// limits, the threads and the callbacks are the run's, and no longer in the options.
+// limits, the threads and the callbacks are the run's: those in the options are not used.
 struct Job {
   const Program& program;
   Options options;

@@ -53,6 +53,8 @@ void find_extent(const TwoStage& problem, const Box& box, std::vector<double>& l
 void start_family(const TwoStage& problem, const Box& box, Box& family);
 bool advance_family(const TwoStage& problem, const Box& box, Box& family);
 
+// Small stand-ins for a two-stage program, whose solutions make good starting points.
+
 // One LP: the first stage, a second stage at the mean of each of `count` boxes, and at no cost the
 // second stages of `guards`, which are scenarios that must be feasible too.
 lp::Model coarse_lp(const TwoStage& problem, int count, std::span<const Scenario> guards = {});
