@@ -162,7 +162,7 @@ class LargestForms {
       gains[first_form_ + f] = can_leave ? std::max(weight - 1, -weight) : 0;
     }
     const std::optional<int> entering =
-        walk_.choose(gains, Walk::kTighter * options_.optimality_tolerance);
+        walk_.choose(gains, kTighter * options_.optimality_tolerance);
     if (!entering || walk_.is_stuck()) return check(reduced);
     if (walk_.is_stalled()) {  // Rounding may be all that is left to gain.
       if (Solution solution = check(reduced); solution.status == Status::kOptimal) return solution;
@@ -232,7 +232,7 @@ class LargestForms {
         set_rank(std::exchange(criticals[g], f), from);
       } else {
         fall -= rate;
-        if (fall <= Walk::kTighter * options_.optimality_tolerance || room(f, to) == 0)
+        if (fall <= kTighter * options_.optimality_tolerance || room(f, to) == 0)
           return {first_form_ + f, step};
         set_rank(f, to);
       }

@@ -85,8 +85,8 @@ class QuadraticSimplex {
     const auto unsettled = std::ranges::find(free_, false, &FreeVariable::is_settled);
     if (unsettled != free_.end()) return change(*unsettled, kFreeVariable);
 
-    const std::optional<int> entering = walk_.choose(
-        walk_.gains(walk_.reduce(gradient_)), Walk::kTighter * options_.optimality_tolerance);
+    const std::optional<int> entering = walk_.choose(walk_.gains(walk_.reduce(gradient_)),
+                                                     kTighter * options_.optimality_tolerance);
     if (!entering) return check();
     if (walk_.is_stalled()) {  // Rounding may be all that is left to gain.
       if (Solution solution = check(); solution.status == Status::kOptimal) return solution;
@@ -192,7 +192,7 @@ class QuadraticSimplex {
 
   [[nodiscard]] std::optional<Solution> follow_ray(std::span<const double> direction) const {
     const double fall = -sign_ * dot(model_.cost, direction);
-    if (fall <= Walk::kTighter * options_.optimality_tolerance) return std::nullopt;
+    if (fall <= kTighter * options_.optimality_tolerance) return std::nullopt;
     std::vector<double> ray(direction.begin(), direction.begin() + model_.columns());
     normalize(ray);
     if (!is_feasible_ray(model_, ray)) return without_point(model_, Status::kNumericalFailure);

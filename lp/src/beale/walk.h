@@ -18,8 +18,6 @@ namespace lshaped::lp {
 // may rest anywhere between its bounds. Vectors have an element for each variable of basis.h.
 class Walk {
  public:
-  // Pricing works to this share of the tolerance that the answer is checked against.
-  static constexpr double kTighter = lshaped::kTighter;
   // A smaller component of a direction, relative to the largest, is rounding error.
   static constexpr double kLeastPivot = 1e-11;
 

@@ -163,7 +163,8 @@ Solution solve(const Model& model, const Options& options, const Run& run, const
   const std::int64_t before = run.iterations();
   Passes passes(options, run, start);
   const auto solve = [&](const Model& relaxed) { return passes.solve(relaxed); };
-  const bool is_done = !start.empty() && is_optimal(start, model, options, run);
+  const bool is_done = !start.empty() && !huge_bounds(model, options).empty() &&
+                       is_optimal(start, model, options, run);
   Solution solution = is_done ? solve(model) : solve_deferring(model, options, solve);
   solution.pivots = run.iterations() - before;
   return solution;
