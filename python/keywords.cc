@@ -119,6 +119,14 @@ driver::Request Keywords::take_request(Session& session) {
   return request;
 }
 
+void Keywords::read_decomposition(stochastic::Options& options) {
+  choose("recourse", options.recourse, stochastic::Recourse::kSift);
+  choose("cut_removal", options.cut_removal, decomposition::CutRemoval::kNone);
+  read("cuts", options.cuts, 1);
+  read("start", options.start);
+  if (has("checkpoint")) options.checkpoint = path_of(take("checkpoint"));
+}
+
 void Keywords::read_method(driver::Request& request, driver::Kind kind) {
   const std::vector<std::string_view> names = method_names(kind);
   request.method = names[choose("method", names)];

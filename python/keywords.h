@@ -52,6 +52,7 @@ class Keywords {
   void read(Limits& limits, const Session& session);
   // With the gap, the limits, the threads, the kernel and the callbacks, which any problem takes.
   driver::Request take_request(Session& session);
+  void read_decomposition(stochastic::Options& options);  // The procedure, the cuts and the start.
   void read_method(driver::Request& request, driver::Kind kind);
 
   // Raises a TypeError if a keyword is left: it does not apply to `what`.

@@ -18,6 +18,17 @@ decomposition::RowFinder row_finder(nb::handle find, Session& session) {
   };
 }
 
+void read_stages(Keywords& keywords, driver::Request& request) {
+  if (const nb::handle given = keywords.take("first_stage"); given.is_valid()) {
+    if (nb::isinstance<nb::str>(given)) {
+      request.first_stage = string_of(given);
+    } else {
+      request.first_stage_columns = vector_of<int>(given);
+    }
+  }
+  keywords.read_decomposition(request.options);
+}
+
 nb::dict solve_model(nb::handle given_model, const nb::dict& given) {
   const lp::QuadraticModel model = model_of(given_model);
   Session session;
@@ -30,6 +41,7 @@ nb::dict solve_model(nb::handle given_model, const nb::dict& given) {
   }
   const driver::Kind kind = kind_of(model, request);
   keywords.read_method(request, kind);
+  if (kind == driver::kContinuousModel && asks_for_stages(request)) read_stages(keywords, request);
   if (kind != driver::kContinuousModel) keywords.read("start", request.options.start);
   if (kind == driver::kIntegerModel) keywords.read("cycles", request.cycles);
   keywords.finish(kind == driver::kContinuousModel ? "a continuous model"
@@ -39,6 +51,11 @@ nb::dict solve_model(nb::handle given_model, const nb::dict& given) {
   session.run([&] { report = driver::solve(model, request, Run(request.options.limits)); });
   nb::dict fields = report.continuous ? to_python(*report.continuous) : to_python(report.result);
   fields["method"] = report.method;
+  if (report.staged) {
+    fields["iterations"] = report.result.iterations;
+    fields["feasibility_cuts"] = report.result.feasibility_cuts;
+    fields["optimality_cuts"] = report.result.optimality_cuts;
+  }
   return fields;
 }
 

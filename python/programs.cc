@@ -76,6 +76,44 @@ void construct(Program* self, nb::handle core, nb::handle stages, nb::handle loc
   new (self) Program(std::move(program));
 }
 
+// The same random data in another core.
+Program with_core(Program program, nb::handle core, nb::handle row_stages,
+                  nb::handle column_stages) {
+  program.core = model_of(core).linear;
+  program.row_stages = vector_of<int>(row_stages);
+  program.column_stages = vector_of<int>(column_stages);
+  validate(program, stochastic::Accept::kContinuous);
+  return program;
+}
+
+// The locations, the factors, the continuous ones and the tree, as _randomness.py reads them.
+nb::tuple randomness(const Program& program) {
+  const auto outcomes = [&](const stochastic::Outcomes& own) {
+    lp::SparseMatrix values = own.values;
+    values.rows = static_cast<int>(program.locations.size());
+    return nb::make_tuple(to_numpy(own.probabilities), to_python(values));
+  };
+  std::vector<int> triples;
+  for (const auto [kind, row, column] : program.locations)
+    triples.insert(triples.end(), {static_cast<int>(kind), row, column});
+  nb::list factors;
+  for (const stochastic::Factor& factor : program.factors)
+    factors.append(nb::make_tuple(factor.stage, outcomes(factor.outcomes)));
+  nb::list continuous;
+  for (const ContinuousFactor& factor : program.continuous_factors) {
+    nb::list laws;
+    for (const auto [kind, a, b] : factor.laws)
+      laws.append(nb::make_tuple(static_cast<int>(kind), a, b));
+    lp::SparseMatrix loadings = factor.loadings;
+    loadings.rows = static_cast<int>(factor.locations.size());
+    continuous.append(nb::make_tuple(factor.stage, to_numpy(factor.locations), laws,
+                                     to_numpy(factor.constants), to_python(loadings)));
+  }
+  return nb::make_tuple(
+      to_numpy(triples), factors, continuous,
+      nb::make_tuple(to_numpy(program.tree.parents), outcomes(program.tree.nodes)));
+}
+
 nb::dict extensive(const Program& program) {
   lp::Model model;
   Session().run([&] { model = extensive_form(program, !program.core.column_names.empty()); });
@@ -85,6 +123,7 @@ nb::dict extensive(const Program& program) {
 }  // namespace
 
 void bind_programs(nb::module_& module) {
+  nb::class_<stochastic::Solver>(module, "Solver").def(nb::init());
   nb::class_<Program>(module, "Program")
       .def("__init__", construct, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
       .def("core", [](const Program& program) { return to_python(program.core); })
@@ -94,7 +133,9 @@ void bind_programs(nb::module_& module) {
       .def("scenarios", &Program::scenarios)
       .def("extensive_form", extensive)
       .def("sample", sample)
-      .def("solve", solve_program)
+      .def("solve", solve_program, nb::arg(), nb::arg().none())
+      .def("with_core", with_core)
+      .def("randomness", randomness)
       .def("evaluate", evaluate_plan)
       .def("recourse", list_recourse)
       .def("find_conflict", find_scenario_conflict);

@@ -29,16 +29,13 @@ struct Call {
 void read_solve_options(Keywords& keywords, driver::Request& request) {
   stochastic::Options& options = request.options;
   keywords.read_method(request, driver::kProgram);
-  keywords.choose("recourse", options.recourse, stochastic::Recourse::kSift);
-  keywords.choose("cut_removal", options.cut_removal, decomposition::CutRemoval::kNone);
-  keywords.read("cuts", options.cuts, 1);
-  keywords.read("start", options.start);
+  keywords.read_decomposition(options);
   keywords.read("phase_one_weights", options.phase_one_weights);
-  if (keywords.has("checkpoint")) options.checkpoint = path_of(keywords.take("checkpoint"));
   keywords.read("replications", request.sampling.replications, 2, kMostReplications);
   keywords.read("cvar", request.risk.cvar, 0, 1);
   keywords.read("risk_weight", request.risk.risk_weight, 0, 1);
   keywords.read("analyze", request.analyze);
+  keywords.read("scenarios", options.scenario_duals);
   keywords.finish("a stochastic program");
 }
 
@@ -63,6 +60,10 @@ nb::dict fields_of(const driver::ProgramReport& report, int replications) {
   const stochastic::Appraisal& result = report.result;
   nb::dict fields = to_python(result);
   fields["method"] = to_string(result.method);
+  if (result.status == Status::kOptimal && result.reduced_costs.size() == result.solution.size()) {
+    fields["duals"] = to_numpy(result.duals);
+    fields["reduced_costs"] = to_numpy(result.reduced_costs);
+  }
   if (!report.recourse.empty()) fields["recourse"] = report.recourse;
   if (!result.reason.empty()) fields["reason"] = to_text(result.reason);
   if (result.estimate) {
@@ -111,16 +112,69 @@ nb::dict fields_of(const stochastic::SampledEvaluation& result) {
   return fields;
 }
 
+// The tables of an lshaped.Recourse.
+class ScenarioTables {
+ public:
+  explicit ScenarioTables(const Program& program)
+      : rows_(program.core.rows()), columns_(program.core.columns()) {
+    if (program.scenarios() * (rows_ + columns_) > kMostListed)
+      throw Error("the scenarios are too many to list; use a sample");
+  }
+
+  auto receiver() {
+    return [this](const stochastic::ScenarioSolution& one) {
+      probabilities_.push_back(one.probability);
+      objectives_.push_back(one.objective);
+      values_.insert(values_.end(), one.values.begin(), one.values.end());
+      values_.resize(objectives_.size() * columns_, kUnknown);
+      duals_.insert(duals_.end(), one.duals.begin(), one.duals.end());
+      duals_.resize(objectives_.size() * rows_, kUnknown);
+    };
+  }
+
+  [[nodiscard]] nb::dict fields() const {
+    nb::dict fields;
+    fields["probabilities"] = to_numpy(probabilities_);
+    fields["objectives"] = to_numpy(objectives_);
+    fields["values"] = to_numpy(values_).attr("reshape")(objectives_.size(), columns_);
+    fields["duals"] = to_numpy(duals_).attr("reshape")(objectives_.size(), rows_);
+    return fields;
+  }
+
+ private:
+  int rows_;
+  int columns_;
+  std::vector<double> probabilities_;
+  std::vector<double> objectives_;
+  std::vector<double> values_;
+  std::vector<double> duals_;
+};
+
 }  // namespace
 
-nb::dict solve_program(const Program& program, const nb::dict& given) {
+nb::dict solve_program(const Program& program, const nb::dict& given, stochastic::Solver* solver) {
   Call call(given);
-  const driver::Request& request = call.request;
-  read_solve_options(call.keywords, call.request);
+  driver::Request& request = call.request;
+  read_solve_options(call.keywords, request);
+  request.solver = solver;
+  std::optional<ScenarioTables> tables;
+  if (request.options.scenario_duals) {
+    if (is_unlisted(program, request) || !program.core.integer_columns.empty())
+      throw Error("scenarios needs an exact solve with no integer columns");
+    tables.emplace(program);
+  }
   driver::ProgramReport report;
-  call.session.run([&] { report = driver::solve(program, request, Run(request.options.limits)); });
+  call.session.run([&] {
+    const Run run(request.options.limits);
+    report = driver::solve(program, request, run);
+    if (!report.result.scenario_duals ||
+        stream_scenarios(program, report.result, tables->receiver(), request, run) !=
+            Status::kOptimal)
+      tables.reset();
+  });
   nb::dict fields = fields_of(report, request.sampling.replications);
   if (report.analysis) fields["analysis"] = fields_of(*report.analysis);
+  if (tables) fields["scenarios"] = tables->fields();
   return fields;
 }
 
@@ -136,35 +190,16 @@ nb::dict evaluate_plan(const Program& program, nb::handle given_plan, const nb::
 
 nb::dict list_recourse(const Program& program, nb::handle given_plan, const nb::dict& given) {
   const std::vector<double> plan = vector_of(given_plan);
-  const int rows = program.core.rows();
-  const int columns = program.core.columns();
-  if (program.scenarios() * (rows + columns) > kMostListed)
-    throw Error("the scenarios are too many to list; use a sample");
+  ScenarioTables tables(program);
   Call call(given);
-  std::vector<double> probabilities;
-  std::vector<double> objectives;
-  std::vector<double> values;
-  std::vector<double> duals;
-  const auto receive = [&](const stochastic::ScenarioSolution& one) {
-    probabilities.push_back(one.probability);
-    objectives.push_back(one.objective);
-    values.insert(values.end(), one.values.begin(), one.values.end());
-    values.resize(objectives.size() * columns, kUnknown);
-    duals.insert(duals.end(), one.duals.begin(), one.duals.end());
-    duals.resize(objectives.size() * rows, kUnknown);
-  };
   Status status = Status::kLimit;
-  call.session.run([&] { status = stream_recourse(program, plan, receive, call.request.options); });
+  call.session.run(
+      [&] { status = stream_recourse(program, plan, tables.receiver(), call.request.options); });
   if (status == Status::kInfeasible) throw Error("the plan breaks the first stage's own limits");
   if (status != Status::kOptimal)
     throw Error("the scenarios ended with the status " + std::string(to_string(status)));
 
-  nb::dict fields;
-  fields["probabilities"] = to_numpy(probabilities);
-  fields["objectives"] = to_numpy(objectives);
-  fields["values"] = to_numpy(values).attr("reshape")(objectives.size(), columns);
-  fields["duals"] = to_numpy(duals).attr("reshape")(objectives.size(), rows);
-  return fields;
+  return tables.fields();
 }
 
 nb::tuple find_scenario_conflict(const Program& program, const nb::dict& given) {

@@ -81,11 +81,11 @@ void add_ranges(const lp::Model& model, const lp::Solution& solution, const lp::
       {"rhs_ranges", NamedIntervals{model.row_names, std::move(ranges.right_hand_sides)}});
 }
 
-void write_recourse(const stochastic::Program& program, std::span<const double> plan,
+void write_recourse(const stochastic::Program& program, const stochastic::Result& solved,
                     const Arguments& arguments, Invocation& invocation) {
   const std::string& path = arguments.recourse_file;
   if (path.empty()) return;
-  if (plan.size() != program.first_stage_columns().size()) {
+  if (solved.solution.size() != program.first_stage_columns().size()) {
     invocation.warn()("there is no feasible plan for --write-recourse");
     return;
   }
@@ -94,11 +94,9 @@ void write_recourse(const stochastic::Program& program, std::span<const double> 
     const auto write = [&](const stochastic::ScenarioSolution& scenario) {
       write_recourse_line(program, scenario, out);
     };
-    const stochastic::Options options = follow_up_options(arguments, invocation.run());
-    const Status status =
-        is_unlisted(program, arguments)
-            ? stream_recourse(draw_sample(program, arguments.sampling), plan, write, options)
-            : stream_recourse(program, plan, write, options);
+    driver::Request request = arguments;
+    if (!is_unlisted(program, arguments)) request.options.warn = invocation.warn();
+    const Status status = stream_scenarios(program, solved, write, request, invocation.run());
     if (status == Status::kOptimal) return;
     throw Error(path + ": not written, since the scenarios ended with the status " +
                 std::string(to_string(status)));

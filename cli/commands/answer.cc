@@ -1,13 +1,35 @@
 #include "cli/commands/answer.h"
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
+#include <functional>
 
 #include "cli/input/problem.h"
 #include "cli/output/csv.h"
 #include "cli/output/figure.h"
 
 namespace lshaped::cli {
+
+void add_decomposition(const stochastic::Result& result, Answer& answer) {
+  if (result.method != stochastic::Method::kExtensive &&
+      result.recourse != stochastic::Recourse::kAuto)
+    answer.recourse = to_string(result.recourse);
+  const stochastic::Counts& counts = result.recourse_work;
+  const Report work = {{"scenarios", counts.scenarios},
+                       {"solves", counts.solves},
+                       {"pivots", counts.pivots},
+                       {"bases", counts.bases},
+                       {"tests", counts.tests},
+                       {"bunched", counts.bunched},
+                       {"sifted", counts.sifted},
+                       {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
+  answer.details.insert(answer.details.end(),
+                        {{"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
+                         {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
+                         {"cut_groups", std::int64_t{result.cut_groups}, Shown::kInJson},
+                         {"recourse_work", work, Shown::kInJson}});
+}
 
 ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocation& invocation) {
   const decomposition::Result& result = answer.result;
@@ -29,9 +51,15 @@ ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocati
                             [&](std::ostream& out) { write_csv(solution, out); });
 }
 
-BoundsWatch::BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense)
+BoundsWatch::BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense,
+                         bool has_bounds)
     : arguments_(arguments), invocation_(invocation), sense_(sense) {
-  if (!arguments.quiet && !arguments.cycles) line_.emplace(invocation.stopwatch());
+  if (!arguments.quiet && !arguments.cycles) line_.emplace(invocation.stopwatch(), has_bounds);
+}
+
+void BoundsWatch::listen_to(stochastic::Options& options) {
+  options.on_progress = std::bind_front(&BoundsWatch::hear, this);
+  if (line_) options.on_pass = std::bind_front(&ProgressLine::show_pass, &*line_);
 }
 
 void BoundsWatch::hear(const decomposition::Progress& progress) {

@@ -21,12 +21,19 @@ struct Answer {
   Report details;        // The keys that only this kind of problem has.
 };
 
+// The procedure, the cuts and the work of recourse.
+void add_decomposition(const stochastic::Result& result, Answer& answer);
+
 ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocation& invocation);
 
 // Follows the bounds of a solve, for the progress line and --plot. It borrows its arguments.
 class BoundsWatch {
  public:
-  BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense);
+  // Where there will be no bounds, it shows only the time, and only on a terminal.
+  BoundsWatch(const Arguments& arguments, Invocation& invocation, lp::Sense sense,
+              bool has_bounds = true);
+
+  void listen_to(stochastic::Options& options);
 
   void hear(const decomposition::Progress& progress);
   void hear_sample(int replication, double objective);
@@ -68,7 +75,7 @@ void add_conflict(const stochastic::ScenarioConflict& conflict, const lp::Model&
 void add_ranges(const lp::Model& model, const lp::Solution& solution, const lp::Options& kernel,
                 const Run& run, Report& report);
 // Of the first sample, where the scenarios are not listed. Without the flag it does nothing.
-void write_recourse(const stochastic::Program& program, std::span<const double> plan,
+void write_recourse(const stochastic::Program& program, const stochastic::Result& solved,
                     const Arguments& arguments, Invocation& invocation);
 
 }  // namespace lshaped::cli

@@ -37,8 +37,7 @@ void write_certificate(const stochastic::Program& program, const stochastic::Res
     claim.solution = result.solution;
   stochastic::Options options = arguments.options;
   options.limits = invocation.run().all_left();
-  deliver(verify::certify(program, claim, result.method, options), arguments.certificate_file,
-          invocation);
+  deliver(verify::certify(program, claim, result, options), arguments.certificate_file, invocation);
 }
 
 void write_certificate(const control::Problem& problem, const control::Result& result,

@@ -69,7 +69,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
     invocation.warn()("there is no finite objective for --plot");
   }
   if (result.violated.empty() && result.status != Status::kLimit) {
-    write_recourse(program, plan, arguments, invocation);
+    write_recourse(program, {{.solution = plan}}, arguments, invocation);
   } else if (arguments.has("--write-recourse")) {
     invocation.warn()("--write-recourse writes nothing, since the status is " + status);
   }

@@ -3,6 +3,7 @@
 #include "cli/commands/commands.h"
 #include "cli/input/problem.h"
 #include "cli/output/report.h"
+#include "lshaped/driver/internal/solve.h"
 
 namespace lshaped::cli {
 namespace {
@@ -65,6 +66,22 @@ Report describe(const lp::Model& model) {
   };
 }
 
+Report describe(const stochastic::Structure& structure) {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  for (const stochastic::Structure::Block& block : structure.blocks) {
+    rows = std::max(rows, std::ssize(block.rows));
+    columns = std::max(columns, std::ssize(block.columns));
+  }
+  return {{"first_stage_rows", std::ssize(structure.first.rows)},
+          {"first_stage_columns", std::ssize(structure.first.columns)},
+          {"blocks", std::ssize(structure.blocks)},
+          {"shapes", structure.shapes},
+          {"scenarios", structure.scenarios},
+          {"most_block_rows", rows},
+          {"most_block_columns", columns}};
+}
+
 Report describe(const lp::QuadraticModel& model) {
   Report report = describe(model.linear);
   if (!model.is_linear())
@@ -99,9 +116,13 @@ Report describe(const control::Problem& problem) {
 }  // namespace
 
 ExitStatus run_info(const Arguments& arguments) {
-  print_report(
-      std::visit([](const auto& problem) { return describe(problem); }, read_problem(arguments)),
-      arguments.json);
+  const driver::Problem problem = read_problem(arguments);
+  Report report = std::visit([](const auto& one) { return describe(one); }, problem);
+  if (const auto* model = std::get_if<lp::QuadraticModel>(&problem)) {
+    const std::optional<stochastic::Structure> structure = structure_of(model->linear, arguments);
+    report.push_back({"structure", structure ? Value(describe(*structure)) : Value()});
+  }
+  print_report(report, arguments.json);
   return ExitStatus::kAnswer;
 }
 

@@ -8,13 +8,13 @@ namespace {
 
 control::Result solve_with_progress(const control::Problem& problem, const Arguments& arguments,
                                     const Invocation& invocation) {
-  const std::jthread clock = arguments.method == "extensive" && !arguments.quiet
-                                 ? show_running_time(invocation.stopwatch())
-                                 : std::jthread();
-  ProgressLine line(invocation.stopwatch());
+  std::optional<ProgressLine> line;
+  if (!arguments.quiet) line.emplace(invocation.stopwatch(), arguments.method != "extensive");
   driver::Request request = arguments;
-  if (!arguments.quiet)
-    request.options.on_progress = [&](const auto& progress) { line.show(progress, problem.sense); };
+  if (line)
+    request.options.on_progress = [&](const auto& progress) {
+      line->show(progress, problem.sense);
+    };
   return driver::solve(problem, request, invocation.run());
 }
 

@@ -15,7 +15,12 @@ ExitStatus solve_continuous(const lp::QuadraticModel& whole, const Arguments& ar
   if (!arguments.read_basis_file.empty())
     request.basis = lp::read_basis(arguments.read_basis_file, model, invocation.warn());
 
-  std::jthread clock = arguments.quiet ? std::jthread() : show_running_time(invocation.stopwatch());
+  const bool is_staged = asks_for_stages(arguments);
+  if (is_staged && !arguments.start_file.empty())
+    request.options.start = read_start(arguments.start_file, model.column_names, invocation.warn());
+  BoundsWatch watch(arguments, invocation, model.sense, is_staged);
+  request.options.warn = invocation.warn();
+  if (is_staged) watch.listen_to(request.options);
   driver::ModelReport report;
   if (arguments.trace_file.empty()) {
     report = driver::solve(whole, request, run);
@@ -36,6 +41,7 @@ ExitStatus solve_continuous(const lp::QuadraticModel& whole, const Arguments& ar
       {"farkas", NamedValues{rows, solution.farkas}, Shown::kInJson},
       {"ray", NamedValues{columns, solution.ray}, Shown::kInJson},
   };
+  if (report.staged) add_decomposition(*report.staged, answer);
   const lp::Options& kernel = arguments.options.kernel;
   stochastic::ScenarioConflict conflict;
   if (arguments.conflict && solution.status == Status::kInfeasible)
@@ -43,13 +49,17 @@ ExitStatus solve_continuous(const lp::QuadraticModel& whole, const Arguments& ar
   if (arguments.conflict)
     add_conflict(conflict, model, false, solution.status, run, answer.details);
   if (arguments.ranging) add_ranges(model, solution, kernel, run, answer.details);
-  clock = {};
+  watch.stop();
 
   invocation.deliver(arguments.write_basis_file,
                      [&](std::ostream& out) { lp::write_basis(model, solution.basis, out); });
   if (solution.status == Status::kNumericalFailure)
-    return invocation.report_failure(solution.pivots);
-  if (arguments.has("--plot")) run.warn("an undecomposed solve has no bounds for --plot");
+    return invocation.report_failure(report.result.iterations);
+  if (report.staged) {
+    watch.plot(answer);
+  } else if (arguments.has("--plot")) {
+    run.warn("an undecomposed solve has no bounds for --plot");
+  }
   return publish(std::move(answer), columns, invocation);
 }
 

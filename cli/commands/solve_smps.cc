@@ -5,6 +5,7 @@
 #include "cli/input/problem.h"
 #include "cli/input/value_file.h"
 #include "cli/output/text.h"
+#include "lshaped/verify/internal/certify.h"
 
 namespace lshaped::cli {
 namespace {
@@ -12,18 +13,6 @@ namespace {
 using stochastic::Appraisal;
 using stochastic::Method;
 using stochastic::Program;
-
-Report recourse_work(const stochastic::Result& result) {
-  const stochastic::Counts& counts = result.recourse_work;
-  return {{"scenarios", counts.scenarios},
-          {"solves", counts.solves},
-          {"pivots", counts.pivots},
-          {"bases", counts.bases},
-          {"tests", counts.tests},
-          {"bunched", counts.bunched},
-          {"sifted", counts.sifted},
-          {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
-}
 
 Report describe(const stochastic::Estimate& estimate, int replications) {
   const Shown if_infeasible = estimate.infeasible_scenarios > 0 ? Shown::kAlways : Shown::kInJson;
@@ -37,19 +26,19 @@ Report describe(const stochastic::Estimate& estimate, int replications) {
           {"feasible_mean", estimate.feasible_mean, if_infeasible}};
 }
 
-Answer answer_of(const driver::ProgramReport& report, const Arguments& arguments) {
+Answer answer_of(const driver::ProgramReport& report, std::span<const std::string> rows,
+                 std::span<const std::string> columns, const Arguments& arguments) {
   const Appraisal& result = report.result;
-  Answer answer{result, std::string(to_string(result.method)), std::string(report.recourse)};
+  Answer answer{result, std::string(to_string(result.method))};
   answer.details = {
       {"reason", result.reason},
       {"estimate", result.estimate
                        ? Value(describe(*result.estimate, arguments.sampling.replications))
                        : Value()},
-      {"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
-      {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
-      {"cut_groups", std::int64_t{result.cut_groups}, Shown::kInJson},
-      {"recourse_work", recourse_work(result), Shown::kInJson},
+      {"duals", NamedValues{rows, result.duals}, Shown::kInJson},
+      {"reduced_costs", NamedValues{columns, result.reduced_costs}, Shown::kInJson},
   };
+  add_decomposition(result, answer);
   return answer;
 }
 
@@ -64,7 +53,9 @@ driver::ProgramReport solve_with_progress(const Program& program, const Argument
     options.phase_one_weights = read_weights(
         arguments.weights_file, rows_in_stage(program, std::max(1, program.stages() - 1)));
   }
-  options.on_progress = [&](const decomposition::Progress& progress) { watch.hear(progress); };
+  if (arguments.has("--certificate") && verify::favours_prices(program))
+    options.scenario_duals = true;
+  watch.listen_to(options);
   request.sampling.on_replication = std::bind_front(&BoundsWatch::hear_sample, &watch);
   return driver::solve(program, request, invocation.run());
 }
@@ -73,6 +64,7 @@ driver::ProgramReport solve_with_progress(const Program& program, const Argument
 
 ExitStatus solve(const Program& program, const Arguments& arguments, Invocation& invocation) {
   require_fit(program, arguments);  // Before any other file is read.
+  const std::vector<std::string> rows = rows_in_stage(program, 0);
   const std::vector<std::string> columns = columns_in_stage(program, 0);
   BoundsWatch watch(arguments, invocation, program.core.sense);
   const driver::ProgramReport report = solve_with_progress(program, arguments, invocation, watch);
@@ -87,7 +79,7 @@ ExitStatus solve(const Program& program, const Arguments& arguments, Invocation&
                       std::to_string(result.estimate->infeasible_scenarios) + " of " +
                       counted(result.estimate->fresh_scenarios, "fresh scenario"));
   }
-  Answer answer = answer_of(report, arguments);
+  Answer answer = answer_of(report, rows, columns, arguments);
   if (result.method != Method::kExtensive && !result.estimate) {
     watch.plot(answer);
   } else if (arguments.has("--plot")) {
@@ -101,7 +93,7 @@ ExitStatus solve(const Program& program, const Arguments& arguments, Invocation&
     conflict = find_conflict(program, arguments, run);
   if (arguments.conflict)
     add_conflict(conflict, program.core, true, result.status, run, answer.details);
-  write_recourse(program, result.solution, arguments, invocation);
+  write_recourse(program, result, arguments, invocation);
   write_certificate(program, result, arguments, invocation);
   return publish(std::move(answer), columns, invocation);
 }

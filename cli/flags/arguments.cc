@@ -18,7 +18,7 @@ constexpr const char* kSeeHelp = "; see lshaped --help";
 
 // The headings of flags that need one kind of input.
 constexpr const char* kSmpsHeading = "Reading SMPS";
-constexpr const char* kDecompositionHeading = "Decomposition, for SMPS (solve)";
+constexpr const char* kDecompositionHeading = "Decomposition, for SMPS and an LP in stages (solve)";
 constexpr const char* kSamplingHeading = "Sampling, for SMPS (solve, evaluate, convert)";
 constexpr const char* kScenariosHeading = "Estimates, analysis and risk, for SMPS (solve)";
 constexpr const char* kRecourseHeading = "Recourse, for SMPS (solve, evaluate)";
@@ -91,6 +91,12 @@ void add_method_flags(CLI::App& app, Arguments& to) {
   method.flag("--cycles", to.cycles, "With benders: solve each master fully, and log each cycle");
   method.file("--start", to.start_file, "The first trial point, as --solution writes it");
 
+  const auto store_pattern = [&to](const std::string& text) {
+    return !(to.first_stage = text).empty();
+  };
+  Group(app, "Stages, for MPS (solve, info)")
+      .value("--first-stage", "REGEX", "a regular expression", store_pattern,
+             "Decompose an LP, with the columns whose names match as its first stage");
   Group cutting(app, kDecompositionHeading);
   cutting.choice("--recourse", options.recourse,
                  {Recourse::kAuto, Recourse::kIndependent, Recourse::kBunch, Recourse::kNearest,
@@ -307,6 +313,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
     std::ranges::move(flags_given(app, heading), std::back_inserter(arguments.smps_flags));
   }
   for (const CLI::Option* option : app.parse_order()) arguments.given.push_back(option->get_name());
+  arguments.options.scenario_duals = command == "solve" && arguments.has("--write-recourse");
   if (!arguments.inputs.empty()) arguments.source = arguments.inputs.front();
   require_consistent(arguments);
   arguments.options.kernel = lp::with_variants(kernel.variants, arguments.options.kernel);

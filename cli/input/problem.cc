@@ -1,6 +1,7 @@
 #include "cli/input/problem.h"
 
 #include "cli/output/text.h"
+#include "lshaped/driver/internal/methods.h"
 
 namespace lshaped::cli {
 namespace {
@@ -37,9 +38,15 @@ driver::Problem read_problem(const Arguments& arguments, const driver::Files& fi
   } else {
     refuse(arguments.control_flags, first, kNeedsControl);
   }
+  if (files.format != driver::Files::Format::kModel && arguments.has("--first-stage"))
+    refuse({"--first-stage"}, first, " applies to an MPS or LP file");
   if (files.format == driver::Files::Format::kSmps) refuse(arguments.mps_flags, first, kNeedsMps);
   if (files.format == driver::Files::Format::kModel) {
-    refuse(arguments.smps_flags, files.core, kNeedsSmps);
+    std::vector<std::string> flags = arguments.smps_flags;
+    for (const char* flag : {"--recourse", "--cuts", "--cut-removal", "--checkpoint"}) {
+      if (asks_for_stages(arguments)) std::erase(flags, flag);
+    }
+    refuse(flags, files.core, kNeedsSmps);
     if (arguments.has("--certificate"))
       refuse({"--certificate"}, files.core,
              " does not apply to an MPS file, whose result holds its proof");

@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
+#include <system_error>
 
 #include "cli/output/text.h"
 
@@ -18,6 +19,7 @@ namespace {
 
 constexpr double kRedrawSeconds = 0.1;
 constexpr double kFirstLogSeconds = 1;
+constexpr double kLongPassSeconds = 0.5;  // From which a pass shows how far it has come.
 constexpr double kLongestLogSeconds = 60;
 constexpr const char* kEraseLine = "\r\x1b[K";
 
@@ -35,36 +37,63 @@ std::size_t usable_columns() {
 
 }  // namespace
 
-ProgressLine::ProgressLine(const Stopwatch& stopwatch)
+ProgressLine::ProgressLine(const Stopwatch& stopwatch, bool for_logs)
     : stopwatch_(stopwatch),
       on_terminal_(can_redraw()),
-      next_second_(on_terminal_ ? 0 : kFirstLogSeconds) {}
+      next_second_(on_terminal_ ? 0 : kFirstLogSeconds) {
+  if (!on_terminal_ && !for_logs) return;
+  try {
+    printer_ = std::jthread([this](const std::stop_token& stop) {
+      std::unique_lock lock(mutex_);
+      std::condition_variable_any alarm;
+      const std::chrono::duration<double> pause(kRedrawSeconds);
+      while (!alarm.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); }))
+        print_if_due();
+    });
+  } catch (const std::system_error&) {
+    return;  // The line then moves only with the solve.
+  }
+}
 
 ProgressLine::~ProgressLine() {
+  printer_ = {};
   if (drawn_) std::fputs(kEraseLine, stderr);
 }
 
 void ProgressLine::show(const decomposition::Progress& progress, lp::Sense sense) {
-  if (!due()) return;
   const double lower = progress.lower_bound;
   const double upper = progress.upper_bound;
   const double objective = sense == lp::Sense::kMinimize ? upper : lower;
   const double gap = std::isfinite(upper - lower)
                          ? std::max(0.0, upper - lower) / std::max(1.0, std::abs(objective))
                          : kInfinity;
-  print("iteration " + std::to_string(progress.iteration) + "  bounds " + rounded(lower, 8) +
-        " to " + rounded(upper, 8) + "  gap " + rounded(gap, 2));
+  set_state("iteration " + std::to_string(progress.iteration) + "  bounds " + rounded(lower, 8) +
+            " to " + rounded(upper, 8) + "  gap " + rounded(gap, 2));
 }
 
 void ProgressLine::show_sample(int replication, double objective) {
-  if (due())
-    print("sample " + std::to_string(replication) + "  objective " + rounded(objective, 8));
+  set_state("sample " + std::to_string(replication) + "  objective " + rounded(objective, 8));
 }
 
-void ProgressLine::show_time() { print("solving"); }
+void ProgressLine::show_pass(double share) {
+  const std::lock_guard lock(mutex_);
+  share_ = share;
+}
 
-void ProgressLine::print(const std::string& state) {
+void ProgressLine::set_state(std::string state) {
+  const std::lock_guard lock(mutex_);
+  state_ = std::move(state);
+  state_second_ = stopwatch_.seconds();
+  share_ = -1;
+  print_if_due();
+}
+
+void ProgressLine::print_if_due() {
   const double now = stopwatch_.seconds();
+  if (now < next_second_) return;
+  std::string state = state_;
+  if (share_ >= 0 && now > state_second_ + kLongPassSeconds)
+    state += "  pass " + std::to_string(static_cast<int>(100 * share_)) + "%";
   const std::string line = state + "  " + rounded(std::round(now * 10) / 10) + " s";
   if (on_terminal_) {
     std::fputs((kEraseLine + line.substr(0, usable_columns())).c_str(), stderr);
@@ -74,20 +103,6 @@ void ProgressLine::print(const std::string& state) {
     print_message(line);
     next_second_ = now + std::min(now, kLongestLogSeconds);
   }
-}
-
-std::jthread show_running_time(const Stopwatch& stopwatch) {
-  if (!can_redraw()) return {};
-  return std::jthread([&stopwatch](const std::stop_token& stop) {
-    ProgressLine line(stopwatch);
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any alarm;
-    const std::chrono::duration<double> pause(kRedrawSeconds);
-    while (!alarm.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) {
-      line.show_time();
-    }
-  });
 }
 
 }  // namespace lshaped::cli

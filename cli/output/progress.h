@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <mutex>
 #include <string>
 #include <thread>
 
@@ -20,30 +21,33 @@ class Stopwatch {
 };
 
 // The state of a solve, on standard error. On a terminal it is one line, rewritten in place and
-// erased at the end. In a log the lines come ever more rarely, and a short solve has none.
+// erased at the end. In a log the lines come ever more rarely, and a short solve has none. A thread
+// of its own prints them, so the time moves on even while one long LP is being solved.
 class ProgressLine {
  public:
-  explicit ProgressLine(const Stopwatch& stopwatch);
+  // If it is not `for_logs`, it prints only on a terminal.
+  explicit ProgressLine(const Stopwatch& stopwatch, bool for_logs = true);
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine();
 
   void show(const decomposition::Progress& progress, lp::Sense sense);
   void show_sample(int replication, double objective);
-  void show_time();
+  void show_pass(double share);
 
  private:
-  [[nodiscard]] bool due() const { return stopwatch_.seconds() >= next_second_; }
-  void print(const std::string& state);
+  void set_state(std::string state);
+  void print_if_due();  // With the mutex held.
 
   const Stopwatch& stopwatch_;
   bool on_terminal_;
+  std::mutex mutex_;
   double next_second_;
+  std::string state_ = "solving";
+  double state_second_ = 0;  // When it was set.
+  double share_ = -1;        // Of the pass since then, if there is one.
   bool drawn_ = false;
+  std::jthread printer_;
 };
-
-// While it lives, a thread of its own shows the time on a terminal. An LP's progress cannot come
-// from lp::Options::on_iteration, which turns presolve off and so would change the solve.
-[[nodiscard]] std::jthread show_running_time(const Stopwatch& stopwatch);
 
 }  // namespace lshaped::cli

@@ -27,7 +27,7 @@ from ._results import (
     Stretch,
 )
 from ._simplex import Simplex
-from ._solve import evaluate, find_conflict, read, recourse, solve
+from ._solve import Solver, evaluate, find_conflict, read, recourse, solve
 from ._two_stage import two_stage
 
 __version__ = _core.version
@@ -49,6 +49,7 @@ __all__ = [
     "Recourse",
     "Result",
     "Simplex",
+    "Solver",
     "State",
     "Stretch",
     "Tree",

@@ -23,7 +23,9 @@ _AXES = {
     "matrix": ("row", "column"),
     "constant": (),
 }
-_KINDS = {kind: number for number, kind in enumerate(_AXES)}
+_KINDS = {kind: number for number, kind in enumerate(_AXES)} | {"shift": 0}
+KIND_NAMES = tuple(_AXES)
+_AXES["shift"] = ("row",)
 
 
 class Locations:

@@ -52,6 +52,7 @@ class SolveOptions(SamplingOptions, total=False):
     iteration_limit: int
     start: Plan
     cycles: bool
+    first_stage: str | Iterable[int | str]
     on_progress: Callable[[Progress], object]
 
     at_point: Callable[[Floats], Rows | None]
@@ -64,6 +65,7 @@ class SolveOptions(SamplingOptions, total=False):
     checkpoint: str | os.PathLike[str]
     replications: int
     analyze: bool
+    scenarios: bool
     cvar: float
     risk_weight: float
 

@@ -13,6 +13,7 @@ from ._arrays import Integers
 from ._errors import Error
 from ._locations import Location, Locations
 from ._model import Model, model_from
+from ._randomness import Randomness
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Factor:
     A location is ``("rhs", row)``, ``("cost", column)``, ``("matrix", row, column)``,
     ``("row_lower", row)``, ``("row_upper", row)``, ``("column_lower", column)``,
     ``("column_upper", column)`` or ``("constant",)``, with indices or names. The right-hand side
-    is a row's one finite limit, or both limits of an equation.
+    is a row's one finite limit, or both limits of an equation. ``("shift", row)`` is an amount that
+    is added to both limits of any row.
 
     ``values`` is a table with a row for each outcome and a column for each location. The outcomes
     are equally likely unless ``probabilities`` is given. Or it is a ``scipy.stats`` distribution:
@@ -58,6 +60,9 @@ class Program:
     a value for each column of stage 0. `two_stage` is a shorter way to the usual case.
     """
 
+    # The library cannot give back a distribution that it knows only by its quantiles.
+    _given_factors: list[Factor] | None = None
+
     def __init__(
         self,
         core: Model,
@@ -75,7 +80,10 @@ class Program:
         if last > len(rows) + len(columns):
             raise Error(f"the stage {last} is out of range")
         locations = Locations(core, rows, columns, last)
+        factors = list(factors)
         parts = [part for factor in factors for part in _parts(factor, locations)]
+        if any(kind != "outcomes" for _, _, kind, _ in parts):
+            self._given_factors = factors
         nodes = None if tree is None else _nodes(tree, locations)
         stages = (last + 1, rows, columns)
         self._native = _core.Program(core, stages, locations.table(), parts, nodes)
@@ -114,6 +122,63 @@ class Program:
         """The number of scenarios. It is infinite if a distribution is not a finite list."""
         return self._native.scenarios()
 
+    @property
+    def factors(self) -> list[Factor]:
+        """Its independent factors. A list of scenarios is one. Locations have the core's names."""
+        if self._given_factors is not None:
+            return list(self._given_factors)
+        return [Factor(*one) for one in Randomness(self.core, self._native.randomness()).factors()]
+
+    @property
+    def tree(self) -> Tree | None:
+        """Its scenario tree, if it has one in place of factors."""
+        nodes = Randomness(self.core, self._native.randomness()).tree()
+        return None if nodes is None else Tree(*nodes)
+
+    def replace(
+        self,
+        *,
+        core: Model | None = None,
+        row_stages: ArrayLike | None = None,
+        column_stages: ArrayLike | None = None,
+        factors: Iterable[Factor] | None = None,
+        tree: Tree | None = None,
+    ) -> "Program":
+        """A copy with some of the constructor's arguments replaced.
+
+        Factors or a tree take the place of all the random data. Otherwise that stays, at the rows
+        and columns of the same names, or at the same indices where there are no names.
+        """
+        old = self.core
+        core = old if core is None else core
+        _arrays.require_type("core", core, Model)
+        rows = self.row_stages if row_stages is None else row_stages
+        columns = self.column_stages if column_stages is None else column_stages
+        if factors is not None or tree is not None:
+            return Program(core, rows, columns, factors or (), tree)
+        rows = _arrays.integers("row_stages", rows, len(core.row_lower))
+        columns = _arrays.integers("column_stages", columns, len(core.cost))
+        if not self._has_same_later_rows(old, core, rows, columns):
+            return Program(core, rows, columns, self.factors, self.tree)
+        program = self._wrap(self._native.with_core(core, rows, columns))
+        program._given_factors = self._given_factors
+        return program
+
+    def _has_same_later_rows(
+        self, old: Model, core: Model, rows: Integers, columns: Integers
+    ) -> bool:
+        """Whether the library's random data, with its indices and its shifts, fits a new core."""
+        m, later = len(old.row_lower), self.row_stages > 0
+        return (
+            core.hessian is None
+            and np.array_equal(rows[:m], self.row_stages)
+            and np.array_equal(columns, self.column_stages)
+            and not rows[m:].any()
+            and (core.row_names[:m], core.column_names) == (old.row_names, old.column_names)
+            and np.array_equal(core.row_lower[:m][later], old.row_lower[later])
+            and np.array_equal(core.row_upper[:m][later], old.row_upper[later])
+        )
+
     def extensive_form(self) -> Model:
         """The undecomposed model. The first stage's columns come first."""
         return model_from(self._native.extensive_form())
@@ -129,14 +194,16 @@ class Program:
         return self._wrap(self._native.sample({"samples": samples, "seed": seed, "scheme": scheme}))
 
     @cached_property
-    def _names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """Of the first stage's columns, and of the last stage's rows."""
+    def _names(self) -> tuple[tuple[str, ...], ...]:
+        """Of the first stage's columns, of the last stage's rows, and of the first's."""
         core = self._native.core()
         columns = zip(core["column_names"], self.column_stages, strict=False)
-        rows = zip(core["row_names"], self.row_stages, strict=False)
+        rows = list(zip(core["row_names"], self.row_stages.tolist(), strict=False))
+        last = self.stages - 1
         return (
             tuple(name for name, stage in columns if stage == 0),
-            tuple(name for name, stage in rows if stage == self.stages - 1),
+            tuple(name for name, stage in rows if stage == last),
+            tuple(name for name, stage in rows if stage == 0),
         )
 
 

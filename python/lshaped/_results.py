@@ -81,6 +81,10 @@ class Result:
     ``cost - matrix.T @ duals`` in either sense. ``farkas`` has row multipliers that prove it
     infeasible, and ``ray`` a direction that proves it unbounded.
 
+    A program that was solved exactly has the ``duals`` of its first stage's rows, whose names are
+    in ``row_names``, and the ``reduced_costs`` of its plan. ``scenarios``, if it was asked for, has
+    each scenario's decisions, and its duals as prices of the whole program.
+
     A control problem has ``controls``, ``states`` and ``costates``, with a row for each time.
     ``active`` has the limits that it rests on, and ``conflict`` those that make it infeasible.
     """
@@ -114,6 +118,8 @@ class Result:
     costates: Floats | None = None
     active: list[Stretch] | None = None
     conflict: list[Stretch] | None = None
+    scenarios: "Recourse | None" = None
+    row_names: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<lshaped.Result: {self.status}, objective {self.objective:.10g}>"
@@ -143,7 +149,8 @@ class Recourse:
     """The best way to go on from a plan, with a row for each scenario.
 
     ``objectives`` are of all stages, and infinite where a scenario has no optimum. ``values``, by
-    the core's columns, and ``duals``, by its rows, are NaN there.
+    the core's columns, and ``duals``, by its rows, are NaN there. A dual is per unit of the
+    scenario's probability, and is zero in the first stage.
     """
 
     probabilities: Floats
@@ -174,9 +181,11 @@ def result_from(fields: dict[str, Any], rows: int, columns: int, **more: Any) ->
         (("solution", "reduced_costs", "ray"), columns),
         (("activities", "duals", "farkas"), rows),
     ]:
-        fields |= {key: None for key in keys if len(fields.get(key, ())) != size}
+        fields |= {key: None for key in keys if key not in fields or len(fields[key]) != size}
     for key in fields.keys() & {"active", "conflict"}:
         fields[key] = [Stretch(*one) for one in fields[key]]
+    if "scenarios" in fields:
+        fields["scenarios"] = Recourse(**fields["scenarios"])
     if "estimate" in fields:
         fields["estimate"] = Estimate(**with_intervals(fields["estimate"]))
     if "analysis" in fields:

@@ -1,8 +1,9 @@
 """Reading and solving any kind of problem, and the questions that follow."""
 
 import os
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -71,7 +72,11 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
     Program:
         recourse, cuts, cut_removal, start, phase_one_weights, checkpoint, samples, replications,
         seed, scheme, cvar, risk_weight, analyze. The start and the weights are arrays, or
-        mappings from names.
+        mappings from names. ``scenarios=True`` adds each scenario's decisions and prices.
+
+    Continuous Model, with the method lshaped, level, trust-region or interior, or with first_stage:
+        first_stage, a regular expression for the columns' names or a list of columns, where they
+        are not to be found; recourse, cuts, cut_removal, start, checkpoint.
     Control:
         cut_rule, coarse_grid.
     Model with integer columns:
@@ -84,21 +89,55 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
     An exception in one of your functions ends the solve, and is raised from here.
     """
     _arrays.require_type("problem", problem, Model, Program, Control)
+    return _solve(problem, options, None)
+
+
+class Solver:
+    """Solves one variant of a program after another, each from what the earlier ones left.
+
+    It finds what has changed by itself. Cuts outlast changes to the first stage's costs, bounds and
+    rows, to probabilities, and to the list of scenarios. Bases and the plan outlast any change that
+    keeps their size. The options are those of `solve`, for every call that does not give its own.
+    """
+
+    def __init__(self, **options: Unpack[SolveOptions]) -> None:
+        self._options = _options.given(options, SolveOptions.__annotations__)
+        self._native = _core.Solver()
+        self._turn = threading.Lock()
+
+    def solve(self, program: Program, **options: Unpack[SolveOptions]) -> Result:
+        """As the function `solve`."""
+        _arrays.require_type("program", program, Program)
+        if not self._turn.acquire(blocking=False):
+            raise Error("this Solver is in the middle of another solve")
+        try:
+            return _solve(program, {**self._options, **options}, self._native)
+        finally:
+            self._turn.release()
+
+
+def _solve(
+    problem: Model | Program | Control, options: Mapping[str, Any], solver: _core.Solver | None
+) -> Result:
     given = _options.given(options, SolveOptions.__annotations__)
     if callable(hear := given.get("on_progress")):
         given["on_progress"] = lambda *numbers: hear(Progress(*numbers))
     began = time.perf_counter()
     names: tuple[str, ...] = ()
+    row_names: tuple[str, ...] = ()
     rows = columns = -1
     if isinstance(problem, Model):
         names, (rows, columns) = problem.column_names, problem.matrix.shape
+        row_names = problem.row_names
         fields = _core.solve(problem, _model_options(problem, given))
     elif isinstance(problem, Program):
         names, columns = problem._names[0], _plan_size(problem)
-        fields = problem._native.solve(_program_options(problem, given))
+        row_names, rows = problem._names[2], int(np.count_nonzero(problem.row_stages == 0))
+        fields = problem._native.solve(_program_options(problem, given), solver)
     else:
         fields = problem._native.solve(given)
-    return result_from(fields, rows, columns, names=names, seconds=time.perf_counter() - began)
+    seconds = time.perf_counter() - began
+    return result_from(fields, rows, columns, names=names, row_names=row_names, seconds=seconds)
 
 
 def evaluate(program: Program, plan: Plan, **options: Unpack[SamplingOptions]) -> Evaluation:
@@ -113,6 +152,9 @@ def evaluate(program: Program, plan: Plan, **options: Unpack[SamplingOptions]) -
 
 def recourse(program: Program, plan: Plan, **options: Unpack[EffortOptions]) -> Recourse:
     """Each scenario's decisions and duals, given a plan.
+
+    The duals hold the plan fixed, so they leave out what its capacities earn. For the prices of the
+    whole program, use ``solve(program, scenarios=True)``.
 
     Scenarios are in the order of a tree's leaves, or with the last factor varying fastest. Use
     `Program.sample` where they are too many to hold. It raises an `Error` if the plan breaks the
@@ -158,6 +200,10 @@ def _program_options(program: Program, given: dict[str, Any]) -> dict[str, Any]:
     if (key := "phase_one_weights") in given:
         rows = int(np.count_nonzero(program.row_stages == program.stages - 1))
         given[key] = _arrays.named_vector(key, given[key], program._names[1], rows, 1.0)
+    return _decomposition_options(given)
+
+
+def _decomposition_options(given: dict[str, Any]) -> dict[str, Any]:
     if "checkpoint" in given:
         given["checkpoint"] = os.fsencode(given["checkpoint"])
     if isinstance(cuts := given.get("cuts"), str):
@@ -173,7 +219,13 @@ def _model_options(model: Model, given: dict[str, Any]) -> dict[str, Any]:
         given["start"] = _arrays.named_vector("start", given["start"], model.column_names, n, 0.0)
     for name in given.keys() & {"at_point", "along_ray"}:
         given[name] = _row_finder(name, given[name], n)
-    return given
+    if not isinstance(columns := given.get("first_stage", ""), str):
+        places = {name: j for j, name in enumerate(model.column_names)}
+        listed = list(columns)
+        for name in {one for one in listed if isinstance(one, str)} - places.keys():
+            raise Error(f"first_stage: the model has no column {name!r}")
+        given["first_stage"] = _arrays.integers("first_stage", [places.get(j, j) for j in listed])
+    return _decomposition_options(given)
 
 
 def _row_finder(name: str, find: Any, columns: int) -> Callable[[Floats], tuple[Any, ...]]:

@@ -9,7 +9,7 @@ using Decomposition = ProgramTest;
 constexpr double kCapacityCost = 82.8;
 
 TEST_F(Decomposition, ReachesTheOptimumByEveryMethodAndRemovalOfCuts) {
-  for (const char* method : {"lshaped", "level", "trust-region"}) {
+  for (const char* method : {"lshaped", "level", "trust-region", "interior"}) {
     for (const char* removal : {"aged", "murty", "none"}) {
       const std::string flags = std::string(" --method ") + method + " --cut-removal " + removal;
       EXPECT_EQ(solve_to_optimum("farmer.smps" + flags, kFarmerCost).text("method"), method);
@@ -71,7 +71,35 @@ TEST_F(Decomposition, IsRefusedForAnMpsFile) {
     expect_refusal("solve workshop.mps " + flag,
                    flag.substr(0, flag.find(' ')) + " applies to SMPS");
   }
-  expect_refusal("solve workshop.mps --method level", "--method level needs stages");
+}
+
+// One more acre would grow wheat for sale: 2.5 tons at 170, less 150 for planting.
+TEST_F(Decomposition, GivesTheFirstStagesPrices) {
+  const Json json = solve_to_optimum("farmer.smps", kFarmerCost);
+  EXPECT_NEAR(json.number("duals/LAND"), -275, 1e-6);
+  EXPECT_NEAR(json.number("reduced_costs/WHEAT"), 0, 1e-6);
+}
+
+TEST_F(Decomposition, FindsTheStagesOfAnExtensiveForm) {
+  ASSERT_EQ(run("convert farmer.smps --output whole.mps").exit_status, 0);
+  EXPECT_EQ(
+      run("info whole.mps --json --first-stage '^[A-Z]+$'").json().number("structure/scenarios"),
+      3);
+  for (const std::string flags : {"--method level", "--first-stage '^[A-Z]+$' --cuts 1"}) {
+    const Json json = solve_to_optimum("whole.mps --solution result.json " + flags, kFarmerCost);
+    EXPECT_NE(json.text("method"), "extensive");
+    EXPECT_EQ(run("verify whole.mps result.json --json").json().text("verdict"), "proven");
+  }
+}
+
+TEST_F(Decomposition, SaysWhenAnLpHasNoStages) {
+  EXPECT_EQ(solve_to_optimum("workshop.mps --method level", 650).text("method"), "extensive");
+  EXPECT_THAT(read(".err"), HasSubstr("no first stage was found"));
+  expect_refusal("solve workshop.mps --first-stage '('", "is not a regular expression");
+  expect_refusal("solve workshop.mps --first-stage BEDS", "matches no column");
+  expect_refusal("solve workshop.mps --first-stage .", "matches every column");
+  expect_refusal("solve workshop.mps --first-stage CH --ranging", "needs a basis");
+  expect_refusal("solve farmer.smps --first-stage WHEAT", "applies to an MPS or LP file");
 }
 
 }  // namespace

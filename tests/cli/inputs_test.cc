@@ -69,7 +69,7 @@ TEST_F(Inputs, ThatAreDamagedAreRefusedByLine) {
 TEST_F(Inputs, ThatCannotBeSolvedAreRefusedByName) {
   write("control.json", "{}");
   expect_refusal("solve control.json", "the key 'steps' is missing");
-  expect_refusal("solve workshop.mps --method lshaped", "needs stages");
+  expect_refusal("solve workshop.mps --method nested", "needs stages");
 }
 
 TEST_F(Usage, IsExplainedWithExamples) {

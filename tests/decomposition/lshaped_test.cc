@@ -21,7 +21,7 @@ using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 
 constexpr std::array kStabilizations = {Stabilization::kNone, Stabilization::kLevel,
-                                        Stabilization::kTrustRegion};
+                                        Stabilization::kTrustRegion, Stabilization::kInterior};
 
 // Example (28) of Van Slyke and Wets (1969): Wy = shift, y ≥ 0.
 lp::Model example_28() {

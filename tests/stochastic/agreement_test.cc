@@ -18,7 +18,8 @@ using decomposition::CutRemoval;
 using testing::Dice;
 using testing::random_program;
 
-constexpr std::array kMethods = {Method::kLShaped, Method::kLevel, Method::kTrustRegion};
+constexpr std::array kMethods = {Method::kLShaped, Method::kLevel, Method::kTrustRegion,
+                                 Method::kInterior};
 constexpr std::array kRecourses = {Recourse::kAuto,    Recourse::kIndependent, Recourse::kBunch,
                                    Recourse::kNearest, Recourse::kLattice,     Recourse::kTrickle,
                                    Recourse::kSift};
@@ -134,7 +135,7 @@ TEST(Agreement, AShortfallThatIsSmallBesideItsRowIsStillInfeasible) {
   Outcomes demands;
   for (const double demand : {5e6, 1e7 + 3}) demands.add(0.5, std::vector<lp::Entry>{{0, demand}});
   program.factors.push_back({1, demands});
-  for (int k = 0; k < 21; ++k)
+  for (int k = 0; k < 28; ++k)
     EXPECT_EQ(solve(program, combination(k)).status, Status::kInfeasible);
 }
 

@@ -8,6 +8,7 @@
 #include "lshaped/lp/solve.h"
 #include "lshaped/verify/internal/certify.h"
 #include "lshaped/verify/internal/files.h"
+#include "tests/stochastic/large_program.h"
 #include "tests/stochastic/random_tree.h"
 #include "tests/support/random_program.h"
 #include "tests/support/seeds.h"
@@ -114,14 +115,15 @@ struct Proven {
   Certificate certificate;
 };
 
-Proven prove(const Program& program) {
+Proven prove(const Program& program, bool with_prices = false) {
   stochastic::Options options;
+  options.scenario_duals = with_prices;
   options.threads = 1;
   const stochastic::Result result = solve(program, options);
   Claim claim = claim_about(result);
   claim.solution = if_any(result.solution, static_cast<int>(program.first_stage_columns().size()));
   const Certificate certificate =
-      through_a_file(certify(program, claim, result.method, options).value_or(Certificate()));
+      through_a_file(certify(program, claim, result, options).value_or(Certificate()));
   const Finding finding = check(program, claim, &certificate, {});
   EXPECT_EQ(finding.verdict, Verdict::kProven) << claim.status << ": " << finding.reason;
   for (const Claim& lie : with_other_statuses(claim))
@@ -141,6 +143,19 @@ TEST(Proof, EachOutcomeOfTwoStagesIsProvenScenarioByScenario) {
   }
   for (const char* status : {"optimal", "infeasible", "unbounded"}) EXPECT_GT(seen[status], 10);
   EXPECT_LT(whole, testing::seed_count(10));
+}
+
+TEST(Proof, OfALargeSecondStageComesFromItsPrices) {
+  int optimal = 0;
+  for (int seed = 0; seed < testing::seed_count(20); ++seed) {
+    SCOPED_TRACE(seed);
+    const auto [claim, certificate] = prove(testing::large_program(seed), true);
+    if (claim.status != "optimal") continue;
+    ++optimal;
+    EXPECT_EQ(certificate.cuts.size(), 1);
+    EXPECT_TRUE(certificate.bases.empty());
+  }
+  EXPECT_GT(optimal, 10);
 }
 
 TEST(Proof, EachOutcomeOfATreeIsProven) {

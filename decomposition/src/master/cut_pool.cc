@@ -1,5 +1,7 @@
 #include "lshaped/decomposition/internal/cut_pool.h"
 
+#include <algorithm>
+
 namespace lshaped::decomposition {
 
 Status MasterTolerances::solve(lp::Simplex& simplex, const Run& run,
@@ -11,15 +13,18 @@ Status MasterTolerances::solve(lp::Simplex& simplex, const Run& run,
   return lp::solve(simplex, run, most_pivots);
 }
 
-void CutPool::add(std::span<const lp::Row> cuts, bool lasting) {
+void CutPool::add(std::span<const lp::Row> cuts, bool lasting, std::vector<Label> labels) {
   simplex_.add_rows(cuts);
   ages_.resize(ages_.size() + cuts.size(), lasting ? kNeverRemoved : 0);
+  std::ranges::move(labels, std::back_inserter(labels_));
+  labels_.resize(ages_.size());
 }
 
-void CutPool::age() {
+void CutPool::age(const std::vector<bool>& needed) {
   const auto states = std::span(simplex_.basis()).last(ages_.size());
   for (std::size_t k = 0; k < ages_.size(); ++k) {
-    if (ages_[k] != kNeverRemoved) ages_[k] = states[k] == lp::State::kBasic ? ages_[k] + 1 : 0;
+    const bool is_slack = states[k] == lp::State::kBasic && (needed.empty() || !needed[k]);
+    if (ages_[k] != kNeverRemoved) ages_[k] = is_slack ? ages_[k] + 1 : 0;
   }
 }
 
@@ -27,12 +32,16 @@ std::vector<int> CutPool::remove_slack(int least_age) {
   std::vector<int> places;
   std::vector<int> rows;
   for (int k = 0; k < size(); ++k) {
-    if (ages_[k] < least_age) continue;
+    if (ages_[k] < least_age) {
+      std::swap(labels_[k - places.size()], labels_[k]);
+      continue;
+    }
     places.push_back(k);
     rows.push_back(simplex_.rows() - size() + k);
   }
   simplex_.delete_rows(rows);
   std::erase_if(ages_, [least_age](int age) { return age >= least_age; });
+  labels_.resize(ages_.size());
   return places;
 }
 

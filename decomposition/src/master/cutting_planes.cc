@@ -38,7 +38,7 @@ CuttingPlanes::CuttingPlanes(const lp::Model& first, Oracle& oracle, Options opt
   master_.add(known.cuts);
   rule_->add(known.cuts);
   if (!known.best.empty()) rule_->observe({.point = known.best}, known.upper, known.upper);
-  if (options.start.empty() || !known.cuts.empty()) return;
+  if (options.start.empty() || (!known.cuts.empty() && !known.is_start_new)) return;
   start_ = {
       .point = options.start,
       .is_candidate = lp::is_feasible(first, options.start, options.kernel.feasibility_tolerance)};
@@ -52,8 +52,12 @@ bool CuttingPlanes::step() {
 }
 
 Result CuttingPlanes::finish() {
-  const Status status = status_.value_or(Status::kLimit);
-  if (status == Status::kLimit) rule_->conclude(run_);
+  const Status status = this->status();
+  // A resumed run may have a lower bound for which it has no duals yet.
+  if (status == Status::kLimit ||
+      (status == Status::kOptimal && master_.duals().bound < master_.bounds.lower))
+    rule_->conclude(run_);
+  if (status == Status::kOptimal) round_best();
   return master_.result(status);
 }
 
@@ -111,6 +115,17 @@ std::optional<Status> CuttingPlanes::follow_ray(const Trial& trial) {
   return answer.status;
 }
 
+void CuttingPlanes::round_best() {
+  const std::vector<double> point = rule_->rounded_best();
+  if (point.empty()) return;
+  const Answer answer = oracle_.at_point(point, kInfinity);
+  Bounds rounded = master_.bounds;
+  rounded.upper = master_.first_stage_cost(point) + answer.value;
+  rounded.best = point;
+  if (answer.status == Status::kOptimal && answer.exact && rounded.are_closed())
+    master_.bounds = std::move(rounded);
+}
+
 void CuttingPlanes::note(std::vector<Cut> added) {
   rule_->add(added);
   last_cuts_ = std::move(added);
@@ -128,8 +143,7 @@ void CuttingPlanes::remove_cuts() {
   const int age = cut_removal_ == CutRemoval::kMurty
                       ? 1
                       : static_cast<int>(std::max<std::int64_t>(kCutAge, iterations_ / 6));
-  master_.pool().remove_slack(age);
-  rule_->remove_slack_cuts(age);
+  rule_->remove_slack_cuts(age, master_.pool().remove_slack(age));
 }
 
 }  // namespace lshaped::decomposition

@@ -68,9 +68,26 @@ Trial Master::trial_in(const lp::Simplex& lp, Status status) const {
   return trial;
 }
 
+void Master::raise_bound() {
+  const lp::Simplex& lp = simplex();
+  const double bound = lp.objective();
+  bounds.raise(bound);
+  if (bound < duals_.bound) return;
+  duals_ = {bound, std::vector<double>(lp.rows()), std::vector<double>(columns())};
+  lp.get_reduced_costs(0, duals_.reduced_costs);
+  lp.get_reduced_costs(lp.columns(), duals_.rows);
+  const int own_rows = lp.rows() - pool_.size();
+  for (int k = 0; k < pool_.size(); ++k) {
+    const auto& [factor, origin] = pool_.label(k);
+    const double multiplier = -factor * duals_.rows[own_rows + k];
+    if (multiplier > 0 && origin) duals_.cuts.push_back({multiplier, origin});
+  }
+  duals_.rows.resize(own_rows);
+}
+
 Answer Master::visit(Oracle& oracle, const Trial& trial, std::optional<double> negligible) {
   const double cost = first_stage_cost(trial.point);
-  Answer answer = oracle.at_point(trial.point, trial.target - cost);
+  Answer answer = oracle.with_estimates(trial.point, trial.target - cost, trial.estimates);
   require_fit(answer.cuts);
   answer.value = answer.status == Status::kOptimal ? cost + answer.value : kInfinity;
   if (answer.exact && trial.is_candidate) bounds.offer(trial.point, answer.value);
@@ -138,7 +155,10 @@ void Master::add(std::span<const Cut> cuts, bool lasting) {
     --groups_without_cut_;
     simplex().set_column_bounds(columns() + cut.group, -kInfinity, kInfinity);
   }
-  pool_.add(rows_of(cuts), lasting);
+  std::vector<CutPool::Label> labels;
+  labels.reserve(cuts.size());
+  for (const Cut& cut : cuts) labels.push_back({cut.origin ? row_factor(cut) : 1, cut.origin});
+  pool_.add(rows_of(cuts), lasting, std::move(labels));
 }
 
 void Master::make_estimates_nonnegative() {
@@ -185,6 +205,14 @@ std::vector<Cut> Master::held_cuts() const {
     for (const auto [j, value] : entries) cut.slope.push_back({j, value / factor});
   }
   return cuts;
+}
+
+lp::Model Master::first_stage() const {
+  lp::Model model = simplex().model();
+  for (auto* numbers : {&model.cost, &model.column_lower, &model.column_upper})
+    numbers->resize(columns());
+  model.matrix.starts.resize(columns() + 1);
+  return model;
 }
 
 Result Master::result(Status status) const {

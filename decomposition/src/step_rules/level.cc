@@ -68,7 +68,9 @@ class LevelRule final : public StepRule {
   }
 
   void add(std::span<const Cut> cuts) override { projection_.add(master_.rows_of(cuts)); }
-  void remove_slack_cuts(int least_age) override { projection_.remove_slack(least_age); }
+  void remove_slack_cuts(int least_age, std::span<const int> /*removed*/) override {
+    projection_.remove_slack(least_age);
+  }
 
  private:
   std::vector<int> linking_;

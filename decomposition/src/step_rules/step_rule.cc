@@ -7,15 +7,15 @@ Trial StepRule::propose(const Run& run) {
   if (trial.status != Status::kOptimal) return trial;
   master_.pool().age();
   if (master_.is_complete()) {
-    const double estimate = master_.simplex().objective();
-    master_.bounds.raise(estimate);
-    trial.target = (estimate + master_.bounds.upper) / 2;
+    master_.raise_bound();
+    trial.target = (master_.simplex().objective() + master_.bounds.upper) / 2;
   }
   return trial;
 }
 
 StepRuleFactory step_rule(Stabilization stabilization) {
   if (stabilization == Stabilization::kLevel) return make_level_rule;
+  if (stabilization == Stabilization::kInterior) return make_interior_rule;
   if (stabilization == Stabilization::kTrustRegion) return make_trust_region;
   return [](Master& master, const auto&...) { return std::make_unique<StepRule>(master); };
 }

@@ -97,7 +97,7 @@ class TrustRegion final : public StepRule {
     }
     Trial trial = master_.trial(master_.solve(run, most_pivots));
     if (trial.status == Status::kOptimal && master_.is_complete() && !box_binds())
-      master_.bounds.raise(simplex.objective());
+      master_.raise_bound();
     return trial;
   }
 

@@ -14,6 +14,8 @@ namespace {
 constexpr double kRoundingViolation = 4;
 constexpr double kRoundingPerUnit = 1e-3;  // More of it, for each unit of the row's size.
 
+constexpr int kManyRows = 250;  // From which a factorization is cheap beside the pivots it saves.
+
 lp::Model without_constant(lp::Model model) {
   model.constant = 0;
   return model;
@@ -32,24 +34,20 @@ lp::Model elastic(lp::Model model, std::span<const double> weights) {
   return model;
 }
 
-// The dual objective that a simplex's reduced costs have under the model's own bounds.
-double dual_objective(const lp::Simplex& simplex, const lp::Model& model) {
+}  // namespace
+
+double dual_objective(std::span<const double> rates, const lp::Model& model) {
   const auto term = [](double rate, double lower, double upper) {
     const double bound = rate > 0 ? lower : upper;
     return std::isfinite(bound) ? rate * bound : 0;
   };
   double sum = 0;
-  for (int j = 0; j < model.columns(); ++j) {
-    sum += term(simplex.reduced_cost(j), model.column_lower[j], model.column_upper[j]);
-  }
-  for (int i = 0; i < model.rows(); ++i) {
-    sum +=
-        term(simplex.reduced_cost(simplex.columns() + i), model.row_lower[i], model.row_upper[i]);
-  }
+  for (int j = 0; j < model.columns(); ++j)
+    sum += term(rates[j], model.column_lower[j], model.column_upper[j]);
+  for (int i = 0; i < model.rows(); ++i)
+    sum += term(rates[model.columns() + i], model.row_lower[i], model.row_upper[i]);
   return sum;
 }
-
-}  // namespace
 
 lp::Model recession_cone(lp::Model model) {
   for (auto* bounds :
@@ -98,6 +96,7 @@ void Subproblem::set_coefficient(int row, int column, double value) {
 }
 
 void Subproblem::set_column_bounds(int column, double lower, double upper) {
+  if (lower == lower_[column] && upper == upper_[column]) return;
   lower_[column] = lower;
   upper_[column] = upper;
   deferral_.apply(lower, upper);
@@ -108,6 +107,7 @@ void Subproblem::set_column_bounds(int column, double lower, double upper) {
 }
 
 void Subproblem::set_row_limits(int row, double lower, double upper) {
+  if (lower == lower_[model_.columns() + row] && upper == upper_[model_.columns() + row]) return;
   lower_[model_.columns() + row] = lower;
   upper_[model_.columns() + row] = upper;
   deferral_.apply(lower, upper);
@@ -124,14 +124,16 @@ void Subproblem::shift_rows(std::span<const double> shift) {
   }
 }
 
-const Support& Subproblem::solve(std::span<const double> shift) {
+const Support& Subproblem::solve(std::span<const double> shift, double cutoff) {
   shift_rows(shift);
-  Status status = lp::solve(simplex_, run_);
+  const std::optional<Status> ended = lp::solve_below(simplex_, cutoff, run_);
+  support_.is_tight = ended.has_value();
+  Status status = ended.value_or(Status::kOptimal);
   if (status == Status::kNumericalFailure) {
     restart(simplex_.model());  // The path from the last basis may have been at fault.
     status = lp::solve(simplex_, run_);
   }
-  exact_ = status == Status::kOptimal;
+  exact_ = status == Status::kOptimal && support_.is_tight;
   read_optimum(simplex_, status);
   if (status == Status::kInfeasible || status == Status::kNumericalFailure) solve_phase_one(shift);
   return support_;
@@ -150,6 +152,11 @@ const Support& Subproblem::solve_deferring(std::span<const double> shift) {
   for (int j = 0; kernel_.scaling && j < variables; ++j) huge.add(lower_[j], upper_[j]);
   const auto solve_tier = [&](lp::Deferral deferral) {
     defer(deferral);
+    if (simplex_.pivots() == 0 && model_.rows() >= kManyRows && kernel_.presolve && !exact_) {
+      shift_rows(shift);  // The kernel's presolve finds a first basis sooner.
+      const lp::Basis basis = lp::solve(simplex_.model(), kernel_, run_.inner()).basis;
+      if (!basis.empty()) simplex_.set_basis(basis);
+    }
     return Result{solve(shift).status};
   };
   const auto holds = [&](const Result& /*result*/, lp::Deferral deferral) {
@@ -191,6 +198,18 @@ void Subproblem::read_optimum(const lp::Simplex& simplex, Status status) {
   simplex.get_reduced_costs(simplex.columns(), support_.duals);
 }
 
+void Subproblem::get_rates(std::span<double> rates) const {
+  const lp::Simplex& simplex =
+      phase_one_ && support_.status == Status::kInfeasible ? *phase_one_ : simplex_;
+  simplex.get_reduced_costs(0, rates.first(model_.columns()));
+  std::ranges::copy(support_.duals, rates.begin() + model_.columns());
+}
+
+bool Subproblem::is_rounding(double violation, double size) const {
+  return std::abs(violation) <=
+         (kRoundingViolation + kRoundingPerUnit * size) * kernel_.feasibility_tolerance;
+}
+
 lp::Simplex& Subproblem::phase_one() {
   return phase_one_ ? *phase_one_ : phase_one_.emplace(elastic(model_, weights_), kernel_);
 }
@@ -199,6 +218,13 @@ void Subproblem::solve_phase_one(std::span<const double> shift) {
   lp::Simplex& simplex = phase_one();
   for (int i = 0; i < model_.rows(); ++i) {
     simplex.set_row_bounds(i, model_.row_lower[i] + shift[i], model_.row_upper[i] + shift[i]);
+  }
+  if (model_.rows() >= kManyRows) {
+    // The basis that proved infeasibility is far nearer to Phase I's optimum than its last one.
+    lp::Basis basis = simplex_.basis();
+    basis.insert(basis.begin() + model_.columns(), 2 * std::size_t{1} * model_.rows(),
+                 lp::State::kAtLower);
+    simplex.set_basis(basis);
   }
   other_pivots_ -= simplex.pivots();
   read_optimum(simplex, lp::solve(simplex, run_));
@@ -220,9 +246,7 @@ void Subproblem::absorb_violations(std::span<const double> shift) {
     const double violation = phase_one_->value(n + 2 * i) - phase_one_->value(n + 2 * i + 1);
     const double size =
         std::max(std::abs(shift[i]), std::abs(phase_one_->value(phase_one_->columns() + i)));
-    if (std::abs(violation) >
-        (kRoundingViolation + kRoundingPerUnit * size) * kernel_.feasibility_tolerance)
-      return;
+    if (!is_rounding(violation, size)) return;
     nearby[i] -= violation;
   }
   const Support proof = support_;
@@ -236,15 +260,25 @@ void Subproblem::absorb_violations(std::span<const double> shift) {
   }
 }
 
+Subproblem Subproblem::far_away() const {
+  return {recession_cone(model_), {.phase_one_weights = weights_, .kernel = kernel_}, run_};
+}
+
+void Subproblem::count_work_of(const Subproblem& other) {
+  other_pivots_ += other.pivots();
+  other_work_ += other.work();
+}
+
 const Support& Subproblem::solve_ray(std::span<const double> direction) {
-  Subproblem far(recession_cone(model_), {.phase_one_weights = weights_, .kernel = kernel_}, run_);
+  Subproblem far = far_away();
   support_ = far.solve(direction);
   exact_ = false;
-  other_pivots_ += far.pivots();
-  other_work_ += far.work();
-  if (support_.status == Status::kOptimal) support_.value = dual_objective(far.simplex_, model_);
-  if (support_.status == Status::kInfeasible)
-    support_.value = dual_objective(far.phase_one(), model_);
+  count_work_of(far);
+  if (support_.status != Status::kOptimal && support_.status != Status::kInfeasible)
+    return support_;
+  std::vector<double> rates(lower_.size());
+  far.get_rates(rates);
+  support_.value = dual_objective(rates, model_);
   return support_;
 }
 

@@ -16,6 +16,7 @@ std::vector<Method> make_table() {
   for (const stochastic::MethodRow& row : stochastic::method_table()) {
     unsigned kinds = row.method == kAuto ? kAnyKind : kProgram;
     if (row.method == kExtensive) kinds |= kContinuousModel | kIntegerModel | kControl;
+    if (row.solve == stochastic::row_of(kLShaped).solve) kinds |= kContinuousModel;
     if (row.method == kLShaped) kinds |= kImplicitRows | kControl;
     table.push_back({row.name, row.summary, kinds, row.refuses, row.method});
   }
@@ -65,6 +66,13 @@ stochastic::Options options_for_programs(const Request& request) {
   return options;
 }
 
+bool asks_for_stages(const Request& request) {
+  using enum stochastic::Method;
+  const stochastic::Method method = method_of(request).of_programs;
+  return request.has("--first-stage") ||
+         stochastic::row_of(method).solve == stochastic::row_of(kLShaped).solve;
+}
+
 bool is_unlisted(const stochastic::Program& program, const Request& request) {
   return needs_appraisal(program, options_for_programs(request), request.sampling);
 }
@@ -79,10 +87,21 @@ void require_fit(const lp::QuadraticModel& model, const Request& request) {
   require_method(
       request, kind_of(model, request),
       (method_of(request).kinds & kIntegerModel) != 0
-          ? "needs integer columns for its master; to decompose an LP, add a time file: "
-            "CORE TIME"
+          ? "needs integer columns for its master; to decompose an LP, use lshaped"
+      : (method_of(request).kinds & kContinuousModel) != 0 && !request.implicit_rows
+          ? "needs continuous columns, or stages; use benders, or add a time file: CORE TIME "
+            "[STOCH]"
           : "needs stages, and an MPS file has none; add a time file: CORE TIME [STOCH]");
   const std::vector<int>& integers = model.linear.integer_columns;
+  if (!model.is_linear() || kind_of(model, request) != kContinuousModel ||
+      request.method == "extensive")
+    request.forbid({"--first-stage"}, "needs a continuous LP, and a method that decomposes it");
+  if (asks_for_stages(request) && !request.implicit_rows) {
+    if (!model.is_linear())
+      request.fail("--method " + request.method + " needs a linear objective");
+    request.refuse({"--read-basis", "--write-basis", "--trace", "--ranging"},
+                   "needs a basis, and a decomposed solve has none");
+  }
   if (model.is_linear() && integers.empty()) return;
   if (request.implicit_rows && !model.is_linear())
     request.fail("implicit rows need a linear objective");
@@ -98,6 +117,7 @@ void require_fit(const lp::QuadraticModel& model, const Request& request) {
 
 void require_fit(const stochastic::Program& program, const Request& request) {
   require_method(request, kProgram, "applies to an MPS file; for SMPS it is --method lshaped");
+  if (request.solver != nullptr) request.forbid({"--cvar"}, "does not go with a Solver");
   if (!program.core.integer_columns.empty())
     request.refuse({"--analyze", "--conflict", "--write-recourse"}, kNeedsRelax);
   if (request.has("--cvar")) {

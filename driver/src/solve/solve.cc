@@ -5,6 +5,7 @@
 #include "lshaped/decomposition/benders.h"
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/lp/analysis.h"
+#include "lshaped/lp/internal/requirements.h"
 #include "lshaped/lp/internal/solve.h"
 
 namespace lshaped::driver {
@@ -46,6 +47,23 @@ stochastic::SampledAnalysis analyze(const stochastic::Program& program,
   return worth;
 }
 
+ModelReport solve_in_stages(const lp::Model& model, const stochastic::Structure& structure,
+                            const Request& request, const Run& run) {
+  stochastic::Options options = options_within(run, request);
+  if (!options.start.empty()) {
+    lp::require_size("the start", options.start.size(), model.columns());
+    options.start.clear();
+    for (const int j : structure.first.columns) options.start.push_back(request.options.start[j]);
+  }
+  stochastic::ModelResult found = stochastic::solve(model, structure, options);
+  const lp::Solution& whole = found.whole;
+  return {{whole.status, whole.objective, whole.values, whole.lower_bound, whole.upper_bound,
+           found.iterations, found.pivots, found.feasibility_cuts, found.optimality_cuts},
+          to_string(found.method),
+          std::move(found.whole),
+          std::move(found)};
+}
+
 }  // namespace
 
 ModelReport solve(const lp::QuadraticModel& model, const Request& request, const Run& run) {
@@ -62,6 +80,12 @@ ModelReport solve(const lp::QuadraticModel& model, const Request& request, const
   if (kind == kIntegerModel)
     return {decomposition::branch_and_bound(model.linear, options), "extensive"};
 
+  if (asks_for_stages(request)) {
+    if (const auto structure = structure_of(model.linear, request))
+      return solve_in_stages(model.linear, *structure, request, run);
+    if (request.options.warn)
+      request.options.warn("no first stage was found that leaves blocks; using extensive");
+  }
   const Run pivoting = run.inner(run.iteration_limit());
   lp::Solution found = model.is_linear()
                            ? lp::solve(model.linear, options.kernel, pivoting, request.basis)
@@ -78,6 +102,8 @@ ProgramReport solve(const stochastic::Program& program, const Request& request, 
   const stochastic::Options options = options_within(run, request);
   ProgramReport report{request.has("--cvar")
                            ? solve_with_risk(program, request.risk, options, request.sampling)
+                       : request.solver != nullptr && !is_unlisted(program, request)
+                           ? stochastic::Appraisal{request.solver->solve(program, options)}
                            : appraise(program, options, request.sampling)};
   const stochastic::Appraisal& result = report.result;
   if (result.status == Status::kNumericalFailure) return report;
@@ -153,6 +179,20 @@ stochastic::ScenarioConflict find_conflict(const lp::Model& model, const Request
 stochastic::ScenarioConflict find_conflict(const stochastic::Program& program,
                                            const Request& request, const Run& run) {
   return stochastic::find_conflict(program, follow_up_options(request, run));
+}
+
+Status stream_scenarios(const stochastic::Program& program, const stochastic::Result& solved,
+                        const std::function<void(const stochastic::ScenarioSolution&)>& receive,
+                        const Request& request, const Run& run) {
+  const stochastic::Options options = follow_up_options(request, run);
+  if (solved.scenario_duals) return stream_solution(program, solved, receive, options);
+  if (request.options.scenario_duals && request.options.warn)
+    request.options.warn(
+        "without an exact optimum and its prices, the scenarios' duals hold the plan fixed");
+  return is_unlisted(program, request)
+             ? stream_recourse(draw_sample(program, request.sampling), solved.solution, receive,
+                               options)
+             : stream_recourse(program, solved.solution, receive, options);
 }
 
 stochastic::Options follow_up_options(const Request& request, const Run& run) {

@@ -138,6 +138,14 @@ std::vector<double> UnitFit::sizes_by_cost() const {
   return sizes(links);
 }
 
+std::vector<double> UnitFit::typical_sizes() const {
+  std::vector<double> result = sizes(links_);
+  for (double& size : result)
+    size = std::ldexp(1.0,
+                      static_cast<int>(std::lround(std::clamp(size, -kLargestUnit, kLargestUnit))));
+  return result;
+}
+
 std::vector<double> UnitFit::fitted(double most_exponent) const {
   const auto is_plain = [](const Link& one) {
     return one.weight < 1 || (one.exponent >= kLeastPlain && one.exponent <= -kLeastPlain);

@@ -8,6 +8,7 @@ namespace lshaped::lp {
 
 Step DualSimplex::run(bool perturb) {
   perturbations_ = 0;
+  degenerate_work_ = 0;
   it_.refresh_duals();
   if (perturb) perturb_costs();
   phase_ = can_start() ? 2 : 1;
@@ -55,7 +56,7 @@ Step DualSimplex::phase(int number) {
 Step DualSimplex::iterate() {
   Tableau& tableau = it_.tableau;
   if (it_.infeasible.empty()) return Step::kOptimal;
-  if (monitor_.must_stop()) return Step::kLimit;
+  if (monitor_.must_stop() || is_cut_off()) return Step::kLimit;
   if (monitor_.is_basis_recurring()) return Step::kFailed;
   if (!tableau.is_factorized()) {
     const std::int64_t version = it_.basis_version;
@@ -63,6 +64,7 @@ Step DualSimplex::iterate() {
     return after_factorizing(version);
   }
   sync_pricing();
+  const double work_before = tableau.work();
 
   const int leaving = pricing_->choose(it_, it_.infeasible.all());
   const int position = tableau.position(leaving);
@@ -106,7 +108,16 @@ Step DualSimplex::iterate() {
     if (!monitor_.tolerate_setback()) return Step::kFailed;
     perturb_costs();
   }
+  if (degenerate) degenerate_work_ += tableau.work() - work_before;
+  if (is_worth_perturbing()) perturb_costs();
   return Step::kContinue;
+}
+
+// The objective takes a pass over the columns, so it is looked at only now and then.
+bool DualSimplex::is_cut_off() const {
+  if (monitor_.cutoff == kInfinity || phase_ != 2 || monitor_.pivots() == 0) return false;
+  return monitor_.pivots() % (8 + it_.problem.columns() / 512) == 0 &&
+         it_.objective() > monitor_.cutoff;
 }
 
 std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double least_pivot) {
@@ -178,6 +189,15 @@ void DualSimplex::shift_cost(int variable, double reduced_cost) {
   it_.cost[variable] += reduced_cost - it_.dual[variable];
   it_.dual[variable] = reduced_cost;
   it_.costs_altered = true;
+}
+
+// A warm start is not perturbed, since that takes several passes over the problem to do and undo.
+// It is once degenerate pivots have cost as much.
+bool DualSimplex::is_worth_perturbing() const {
+  constexpr double kPasses = 20;
+  constexpr double kLeastWork = 1e4;
+  const auto size = static_cast<double>(it_.problem.matrix.entries.size());
+  return may_perturb_ && perturbations_ == 0 && degenerate_work_ > kPasses * size + kLeastWork;
 }
 
 // Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely.

@@ -8,7 +8,7 @@ namespace lshaped::lp {
 class DualSimplex final : public Method {
  public:
   DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
-      : Method(iterate, monitor, options, Algorithm::kDual) {}
+      : Method(iterate, monitor, options, Algorithm::kDual), may_perturb_(options.perturbation) {}
 
   // Ends at a primal feasible basis or with a proof that there is none. Costs are shifted as far
   // as that takes, so it never finds the problem unbounded.
@@ -23,6 +23,7 @@ class DualSimplex final : public Method {
   void box_for_phase_one();
   Step phase(int number);
   Step iterate();
+  [[nodiscard]] bool is_cut_off() const;
   // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows.
   std::span<Breakpoint> collect_breakpoints(double sign, double least_pivot);
   void flip(std::span<const Breakpoint> passed);
@@ -31,9 +32,12 @@ class DualSimplex final : public Method {
   void rebuild();
   void make_dual_feasible();
   void shift_cost(int variable, double reduced_cost);
+  [[nodiscard]] bool is_worth_perturbing() const;
   void perturb_costs();
 
+  bool may_perturb_;
   int phase_ = 2;
+  double degenerate_work_ = 0;  // In this run.
 };
 
 }  // namespace lshaped::lp

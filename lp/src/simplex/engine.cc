@@ -168,6 +168,18 @@ Status Simplex::Engine::solve(const Limits& limits) {
   return status_ = run_rounds();
 }
 
+std::optional<Status> Simplex::Engine::solve_below(double cutoff) {
+  monitor.cutoff = (cutoff - problem.constant) / problem.cost_scale;
+  const Status status = solve(options.limits);
+  const double scaled = std::exchange(monitor.cutoff, kInfinity);
+  if (status != Status::kLimit || !(current().objective() > scaled)) return status;
+  // Perturbed costs may have hidden that the basis proves nothing.
+  Errors errors;
+  Certifier::add_dual_errors(iterate, options.optimality_tolerance, errors);
+  if (iterate.is_dual_feasible() && errors.are_within(1)) return std::nullopt;
+  return solve(options.limits);
+}
+
 Step Simplex::Engine::run(Algorithm algorithm) {
   const bool is_dual = algorithm == Algorithm::kDual;
   Step step = Step::kFailed;

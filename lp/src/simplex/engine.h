@@ -16,6 +16,7 @@ class Simplex::Engine {
   Engine(const Model& model, const Options& chosen);
 
   Status solve(const Limits& limits);
+  std::optional<Status> solve_below(double cutoff);
   [[nodiscard]] Solution solution();
 
   // The iterate, with nothing stale.

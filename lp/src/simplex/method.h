@@ -38,6 +38,7 @@ class Monitor {
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
 
+  double cutoff = kInfinity;      // The dual simplex stops once the scaled objective is above this.
   std::span<const double> units;  // Of the variables in its reports. Empty means ones.
 
  private:

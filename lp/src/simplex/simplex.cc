@@ -39,6 +39,10 @@ void report_in_units(Simplex& simplex, std::span<const double> units) {
   simplex.engine_->monitor.units = units;
 }
 
+std::optional<Status> solve_below(Simplex& simplex, double cutoff) {
+  return simplex.engine_->solve_below(cutoff);
+}
+
 Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
 Status Simplex::step() { return engine_->solve({.iteration_limit = 1}); }
 void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }

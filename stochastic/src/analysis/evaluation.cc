@@ -68,6 +68,20 @@ Status stream_recourse(const Program& program, std::span<const double> plan,
   return solve_branches(Scenarios(job.program), prepared.convert_plan(plan), job, restore);
 }
 
+Status stream_solution(const Program& program, const Result& result,
+                       const std::function<void(const ScenarioSolution&)>& receive,
+                       const Options& options) {
+  if (!result.scenario_duals)
+    throw Error(
+        "the result has no scenario duals; they need Options::scenario_duals and an optimum");
+  const auto with_prices = [&](ScenarioSolution scenario) {
+    if (scenario.status == Status::kOptimal)
+      scenario.duals = result.scenario_duals(scenario.scenario);
+    receive(scenario);
+  };
+  return stream_recourse(program, result.solution, with_prices, options);
+}
+
 Evaluation evaluate(const Program& program, std::span<const double> plan, const Options& options) {
   require_analyzable(program, options);
   const Prepared prepared(program, options);

@@ -26,7 +26,7 @@ class PathLp {
   void solve(std::int64_t scenario, ScenarioSolution& solution) {
     solution = {scenario, scenarios_.read(scenario, values_)};
     core_.set(values_);
-    const auto& [status, value, duals] = lp_.solve(x_);
+    const auto& [status, value, duals, is_tight] = lp_.solve(x_);
     solution.status = status;
     solution.objective = status == Status::kUnbounded ? -kInfinity : kInfinity;
     if (status != Status::kOptimal) return;

@@ -103,6 +103,15 @@ Appraisal solve_with_risk(const Program& program, const Risk& risk, const Option
                                       1);
   Appraisal result = appraise(averse, extended, sampling);
   if (!result.solution.empty()) result.solution.pop_back();
+  if (!result.reduced_costs.empty()) result.reduced_costs.pop_back();
+  if (result.scenario_duals) {
+    result.scenario_duals = [rows = program.core.rows(),
+                             of = std::move(result.scenario_duals)](std::int64_t scenario) {
+      std::vector<double> duals = of(scenario);
+      duals.resize(rows);
+      return duals;
+    };
+  }
   return result;
 }
 

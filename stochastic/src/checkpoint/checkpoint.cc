@@ -11,12 +11,10 @@
 #include <utility>
 
 #include "lshaped/base/internal/text/sink.h"
-#include "lshaped/stochastic/internal/methods.h"
 #include "stochastic/src/checkpoint/format.h"
 #include "stochastic/src/packing/packing.h"
 #include "stochastic/src/packing/program_fields.h"
 #include "stochastic/src/prepare/prepared.h"
-#include "stochastic/src/recourse/lanes.h"
 #include "stochastic/src/sampling/draw.h"
 
 namespace lshaped::stochastic {
@@ -100,34 +98,28 @@ void Checkpoint::move_to(lp::Deferral tier) {
   if (std::exchange(saved_.fingerprint, fingerprint(tier)) != fingerprint(tier)) saved_.known = {};
 }
 
-decomposition::Result Checkpoint::solve(const lp::Model& first, decomposition::Oracle& oracle,
-                                        const Options& options, const Run& run,
-                                        std::uint64_t layout) {
-  const decomposition::CutsAndBounds& known = saved_.known;
-  if (saved_.layout != layout || saved_.groups != oracle.groups() ||
-      (!known.best.empty() && std::ssize(known.best) != first.columns())) {
+const decomposition::CutsAndBounds& Checkpoint::resume(int columns, int groups,
+                                                       std::uint64_t layout) {
+  const std::vector<double>& best = saved_.known.best;
+  if (!is_for(layout) || saved_.groups != groups ||
+      (!best.empty() && std::ssize(best) != columns)) {
     // Cuts for other groups of scenarios would be false.
-    if (!known.cuts.empty()) refuse("the checkpoint's cuts are for other groups of scenarios");
+    if (!saved_.known.cuts.empty())
+      refuse("the checkpoint's cuts are for other groups of scenarios");
     saved_.known = {};
   }
-  saved_.groups = oracle.groups();
+  saved_.groups = groups;
   saved_.layout = layout;
+  next_save_ = {};
+  return saved_.known;
+}
 
-  decomposition::CuttingPlanes planes(first, oracle, options, run,
-                                      step_rule(row_of(options.method).step_rule), known);
-  const auto save = [&] {
-    saved_.known = planes.cuts_and_bounds();
-    write();
-  };
-  for (Clock::time_point next_save; planes.step();) {
-    const Clock::time_point start = Clock::now();
-    if (start < next_save) continue;
-    save();
-    next_save = Clock::now() + kWorkPerSave * (Clock::now() - start);
-  }
-  decomposition::Result result = planes.finish();
-  if (result.status != Status::kNumericalFailure) save();
-  return result;
+void Checkpoint::save(const decomposition::CuttingPlanes& planes, bool is_last) {
+  const Clock::time_point start = Clock::now();
+  if (!is_last && start < next_save_) return;
+  saved_.known = planes.cuts_and_bounds();
+  write();
+  next_save_ = Clock::now() + kWorkPerSave * (Clock::now() - start);
 }
 
 std::vector<Replication> Checkpoint::open_sampled(const Sampling& sampling) {
@@ -155,18 +147,6 @@ void Checkpoint::write() {
 
 void Checkpoint::refuse(const std::string& reason) const {
   throw Error(path_ + ": " + reason + "; it is left as it is");
-}
-
-std::uint64_t layout_of(const TwoStage& problem, const decomposition::Linking& linking,
-                        int groups) {
-  std::string bytes = pack(linking.columns(), linking.rows());
-  for (const Source& source : problem.sources)
-    bytes += pack(source.probabilities, source.coordinates, source.edit_values, source.variants);
-  for (const Piece& piece : cut_into_pieces(problem, groups)) {
-    append(bytes, piece.group);
-    for (const Range range : piece.box) bytes += pack(range.begin, range.end);
-  }
-  return digest(bytes);
 }
 
 }  // namespace lshaped::stochastic

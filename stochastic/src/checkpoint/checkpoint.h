@@ -1,14 +1,13 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 
-#include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/lp/internal/huge_bounds.h"
 #include "lshaped/lp/internal/units.h"
 #include "lshaped/stochastic/sampling.h"
 #include "stochastic/src/checkpoint/format.h"
-#include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 
@@ -27,9 +26,11 @@ class Checkpoint {
   void move_to(lp::Deferral tier);  // What was known of another tier is dropped.
   // The groups that the saved cuts are for; 0 if there are no cuts.
   [[nodiscard]] int groups() const { return saved_.known.cuts.empty() ? 0 : saved_.groups; }
-  // Goes on from what was saved, and saves as it goes. `layout` is as in Saved.
-  decomposition::Result solve(const lp::Model& first, decomposition::Oracle& oracle,
-                              const Options& options, const Run& run, std::uint64_t layout);
+  [[nodiscard]] bool is_for(std::uint64_t layout) const { return saved_.layout == layout; }
+  // What a run with such a master may go on from. `layout` is as in Saved.
+  const decomposition::CutsAndBounds& resume(int columns, int groups, std::uint64_t layout);
+  // After each iteration it saves now and then, so that saving is a small share of the time.
+  void save(const decomposition::CuttingPlanes& planes, bool is_last);
 
   // A sampled run's replications are stored in the user's units, and converted here.
   std::vector<Replication> open_sampled(const Sampling& sampling);
@@ -47,9 +48,7 @@ class Checkpoint {
   std::string path_;
   std::uint64_t digest_ = 0;  // Of the program in those units, but in its own sense.
   Saved saved_;
+  std::chrono::steady_clock::time_point next_save_;
 };
-
-// A digest of which scenarios are in which group, and of the columns that cuts are in.
-std::uint64_t layout_of(const TwoStage& problem, const decomposition::Linking& linking, int groups);
 
 }  // namespace lshaped::stochastic

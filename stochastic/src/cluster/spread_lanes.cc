@@ -28,20 +28,29 @@ inline constexpr auto kFields<Source> = std::tuple(&Source::probabilities,
 template <>
 inline constexpr auto kFields<TwoStage> = std::tuple(&TwoStage::stages, &TwoStage::coordinates,
                                                      &TwoStage::sources, &TwoStage::scenarios,
-                                                     &TwoStage::families);
+                                                     &TwoStage::families, &TwoStage::share);
 
 template <>
 inline constexpr auto kFields<Order> = std::tuple(&Order::task, &Order::pass, &Order::x,
-                                                  &Order::start);
+                                                  &Order::start, &Order::cutoffs);
 
 template <>
 inline constexpr auto kFields<Scenario> = std::tuple(&Scenario::index, &Scenario::probability,
                                                      &Scenario::outcomes, &Scenario::coordinates);
 
 template <>
+inline constexpr auto kFields<Range> = std::tuple(&Range::begin, &Range::end);
+template <>
+inline constexpr auto kFields<Record::Span> = std::tuple(&Record::Span::box, &Record::Span::weight,
+                                                         &Record::Span::columns);
+template <>
+inline constexpr auto kFields<Record> = std::tuple(&Record::spans, &Record::duals);
+template <>
 inline constexpr auto kFields<PieceResult> = std::tuple(&PieceResult::status, &PieceResult::value,
                                                         &PieceResult::cut,
-                                                        &PieceResult::infeasible_scenario);
+                                                        &PieceResult::infeasible_scenario,
+                                                        &PieceResult::is_exact, &PieceResult::group,
+                                                        &PieceResult::record);
 
 template <>
 inline constexpr auto kFields<LaneReport> = std::tuple(&LaneReport::pieces, &LaneReport::infeasible,

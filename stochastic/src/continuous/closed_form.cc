@@ -36,11 +36,18 @@ Appraisal solve_with(SimpleRecourse& recourse, const Job& job) {
     }
   } else {
     constexpr std::uint64_t kNoLayout = 0;  // A group is a row, whatever the scenarios are.
-    found = job.checkpoint != nullptr
-                ? job.checkpoint->solve(first, recourse, options, job.run, kNoLayout)
-                : decomposition::CuttingPlanes(first, recourse, options, job.run,
-                                               step_rule(row_of(options.method).step_rule))
-                      .solve();
+    Checkpoint* const checkpoint = job.checkpoint;
+    decomposition::CutsAndBounds known;
+    if (checkpoint != nullptr)
+      known = checkpoint->resume(first.columns(), recourse.groups(), kNoLayout);
+    decomposition::CuttingPlanes planes(first, recourse, options, job.run,
+                                        step_rule(row_of(options.method).step_rule), known);
+    while (planes.step()) {
+      if (checkpoint != nullptr) checkpoint->save(planes, false);
+    }
+    found = planes.finish();
+    if (checkpoint != nullptr && found.status != Status::kNumericalFailure)
+      checkpoint->save(planes, true);
     result.cut_groups = recourse.groups();
   }
   if (!result.solution.empty()) result.solution.resize(program.first_stage_columns().size());

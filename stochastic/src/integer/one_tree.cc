@@ -65,14 +65,14 @@ Result solve_in_one_tree(const Job& job) {
   Options warm = options;
   warm.start = parts.with_tenders(relaxed.solution);
   decomposition::Root root =
-      solve_root(first, parts.oracle(), warm, job.run, row_of(options.method).step_rule);
+      solve_root(first, parts, warm, job.run, row_of(options.method).step_rule);
   root.bound = std::max(root.bound, relaxed.lower_bound);
 
   options.start = parts.with_tenders(options.start);
-  decomposition::Oracle* oracle = &parts.oracle();
+  decomposition::Oracle* oracle = &parts;
   std::optional<IntegerRecourse> exact;
   if (std::vector<int> integers = integer_columns(program, 1); !integers.empty()) {
-    oracle = &exact.emplace(problem, std::move(integers), parts.oracle(), options, job.run);
+    oracle = &exact.emplace(problem, std::move(integers), parts, options, job.run);
     root.cuts.push_back(exact->least_surplus());
   }
   Result result = parts.result_of(search_tree(first, *oracle, options, job.run, root));

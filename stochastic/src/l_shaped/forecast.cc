@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/program/shape.h"
@@ -12,7 +13,8 @@ namespace {
 
 constexpr double kLeastWork = 1e8;  // About a tenth of a second. A shorter run is left alone.
 constexpr double kMostNonzeros = 2e7;
-constexpr int kGrowth = 4;  // From one probe to the next.
+constexpr double kLeastWorkPerRow = 200;  // Of a probe.
+constexpr int kGrowth = 4;                // From one probe to the next.
 constexpr double kProbeShare = 0.15;
 // The simplex method's work grows as a power of the scenarios between these.
 constexpr double kLeastExponent = 1.3;
@@ -37,9 +39,17 @@ double Forecast::work_for(double scenarios) const {
   return probe_work_ * std::pow(scenarios / probed_, exponent_);
 }
 
-void Forecast::probe(int scenarios) {
-  lp::Simplex simplex(coarse_lp(problem_, scenarios), kernel_);
-  const Status status = lp::solve(simplex, run_);
+bool Forecast::probe(int scenarios, double most_work) {
+  const lp::Model& second = problem_.stages.second;
+  if (most_work < kLeastWorkPerRow * second.rows()) return false;
+  if (!unfinished_) unfinished_.emplace(coarse_lp(problem_, scenarios), kernel_);
+  Status status = Status::kLimit;
+  while (status == Status::kLimit && !run_.has_expired()) {
+    if (unfinished_->work() > most_work) return false;
+    status = lp::solve(*unfinished_, run_,
+                       most_work < kInfinity ? 100 + second.rows() / 16 : Run::kNoLimit);
+  }
+  const lp::Simplex simplex = *std::exchange(unfinished_, std::nullopt);
   probe_failed_ = status == Status::kLimit || status == Status::kNumericalFailure;
   if (probed_ > 0) {
     exponent_ = std::clamp(std::log(simplex.work() / probe_work_) / std::log(kGrowth),
@@ -47,6 +57,7 @@ void Forecast::probe(int scenarios) {
   }
   probed_ = scenarios;
   probe_work_ = simplex.work();
+  return true;
 }
 
 // Decomposition gains by making the master small. If the master is most of the work, it is given up
@@ -57,7 +68,9 @@ bool Forecast::favours_extensive(double master_work, double recourse_work) {
   const double switch_ratio = master_work > 2 * recourse_work ? 0.125 : 8;
   const auto scenarios = static_cast<double>(problem_.scenarios);
   if (spent < kLeastWork || probe_failed_) return false;
-  if (probed_ == 0) probe(1);
+  // A first probe that takes more than this would only show that decomposition should go on.
+  const double most_work = spent / (switch_ratio * std::pow(scenarios, kLeastExponent));
+  if (probed_ == 0 && !probe(1, most_work)) return false;
   while (!probe_failed_ && spent > switch_ratio * work_for(scenarios)) {
     const int next = kGrowth * probed_;
     if (2 * kGrowth * probed_ > scenarios) return true;

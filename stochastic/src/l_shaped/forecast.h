@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "lshaped/base/internal/run.h"
+#include "lshaped/lp/simplex.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
@@ -20,11 +23,13 @@ class Forecast {
 
  private:
   [[nodiscard]] double work_for(double scenarios) const;
-  void probe(int scenarios);
+  // Returns false if it has taken `most_work` first. The next call then goes on with it.
+  bool probe(int scenarios, double most_work = kInfinity);
 
   const TwoStage& problem_;
   lp::Options kernel_;
   const Run& run_;
+  std::optional<lp::Simplex> unfinished_;
   bool probe_failed_ = false;
   int probed_ = 0;  // The scenarios in the last probe.
   double probe_work_ = 0;

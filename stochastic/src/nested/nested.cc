@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lshaped/decomposition/internal/cutting_planes.h"
+#include "stochastic/src/l_shaped/prices.h"
 #include "stochastic/src/nested/subtrees.h"
 #include "stochastic/src/program/shape.h"
 #include "stochastic/src/recourse/procedure.h"
@@ -50,6 +51,7 @@ Result decompose_tree(const Program& program, Options options, const Run& run) {
   } while (planes.step());
 
   Result result{planes.finish()};
+  take_duals(planes.master(), root, result);
   subtrees.count_cuts(result);
   result.cut_groups = subtrees.groups();
   result.recourse_work = subtrees.counts();

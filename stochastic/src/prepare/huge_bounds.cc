@@ -84,7 +84,8 @@ Appraisal solve_deferring(const Job& job, const PlanMethod& method) {
   const auto solve_tier = [&](lp::Deferral deferral) {
     if (checkpoint != nullptr) checkpoint->move_to(deferral);
     if (!deferral.is_active()) return method(job);
-    return method({applied_to(job.program, deferral), job.options, job.run, checkpoint});
+    return method(
+        {applied_to(job.program, deferral), job.options, job.run, checkpoint, job.warm_start});
   };
   const auto confirm = [&](Result& result, lp::Deferral deferral) {
     if (holds(result, deferral.reach, job, method)) return true;

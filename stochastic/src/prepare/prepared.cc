@@ -40,6 +40,31 @@ std::vector<double> Prepared::convert_plan(std::span<const double> plan) const {
 void Prepared::restore(Result& result) const {
   restore_plan(result.solution);
   units_.restore_objectives(result);
+
+  const Program& program = job_.program;
+  std::vector<double> rates(program.core.rows());  // What a dual is multiplied by.
+  for (int i = 0; i < program.core.rows(); ++i)
+    rates[i] = units_.objective / units_.of(program.core.columns() + i);
+  if (result.status != Status::kOptimal) {
+    result.duals.clear();
+    result.reduced_costs.clear();
+    result.scenario_duals = nullptr;
+  }
+  const std::vector<int> rows = in_stages(program.row_stages, 0, 0);
+  // Adding zero turns −0 into 0.
+  for (std::size_t k = 0; double& dual : result.duals) dual = dual * rates[rows[k++]] + 0.0;
+  for (std::size_t k = 0; double& rate : result.reduced_costs)
+    rate = units_.own_objective(rate) / plan_units_[k++];
+  if (result.scenario_duals) {
+    result.scenario_duals = [rates, count = program.scenarios(),
+                             of = std::move(result.scenario_duals)](std::int64_t scenario) {
+      if (scenario < 0 || static_cast<double>(scenario) >= count)
+        throw Error("there is no scenario " + std::to_string(scenario));
+      std::vector<double> duals = of(scenario);
+      for (std::size_t i = 0; i < duals.size(); ++i) duals[i] = duals[i] * rates[i] + 0.0;
+      return duals;
+    };
+  }
   result.iterations = job_.run.iterations();
   result.pivots = job_.run.pivots();
 }

@@ -21,6 +21,7 @@ class EditableCore {
   // Overwrites the numbers of the model that this was made from.
   void copy_to(lp::Model& core) const;
 
+  [[nodiscard]] double value(int location) const { return *places_[location]; }
   [[nodiscard]] std::span<const lp::Entry> row(int i) const { return by_rows_.column(i); }
   [[nodiscard]] double row_lower(int i) const { return row_lower_[i] + shift_[i]; }
   [[nodiscard]] double row_upper(int i) const { return row_upper_[i] + shift_[i]; }

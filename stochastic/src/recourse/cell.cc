@@ -7,6 +7,8 @@
 #include <string_view>
 #include <utility>
 
+#include "lshaped/lp/internal/matrix_edits.h"
+
 namespace lshaped::stochastic {
 namespace {
 
@@ -71,20 +73,27 @@ Cell* CellStore::current(const Scenario& scenario, bool may_build) {
 bool CellStore::invert() {
   const lp::Model& model = lp_.subproblem().model();
   const std::size_t m = model.rows();
-  inverse_.assign(moving_rows_.size() * m, 0.0);
+  lp::make_empty(inverse_, model.rows());
   probe_.assign(2 * m, 0.0);
   residual_.assign(m, 0.0);
   for (std::size_t k = 0; k < moving_rows_.size(); ++k) {
-    const std::span<double> column = std::span(inverse_).subspan(k * m, m);
-    column[moving_rows_[k]] = 1;
-    lp_.simplex().solve_basis(column);
+    // The cell holds each entry twice more.
+    if (4.0 * sizeof(lp::Entry) * static_cast<double>(inverse_.entries.size()) > memory_)
+      return false;
+    column_.assign(m, 0.0);
+    column_[moving_rows_[k]] = 1;
+    lp_.simplex().solve_basis(column_);
     const double weight = 1 + 1.0 / static_cast<double>(k + 2);
     residual_[moving_rows_[k]] = weight;
     for (std::size_t p = 0; p < m; ++p) {
-      probe_[p] += weight * column[p];
-      probe_[m + p] += std::abs(column[p]);
+      if (column_[p] == 0) continue;
+      inverse_.entries.push_back({static_cast<int>(p), column_[p]});
+      probe_[p] += weight * column_[p];
+      probe_[m + p] += std::abs(column_[p]);
     }
+    inverse_.close_column();
   }
+  lp::transpose(inverse_, inverse_rows_);
   values_.assign(m, 1.0);  // The magnitudes of each row's terms.
   for (std::size_t p = 0; const int variable : lp_.simplex().basic_variables()) {
     const lp::Entry unit{variable - model.columns(), -1};
@@ -139,9 +148,8 @@ void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
   double distance = sign * (values_[variable] - (row < 0 ? 0 : shift[row]) - bound);
   double magnitude = std::abs(bound) + std::abs(values_[variable]);
   lp::SparseMatrix& slopes = cell.by_shift.slopes;
-  for (std::size_t k = 0; k < moving_rows_.size(); ++k) {
-    const double slope = sign * inverse_[k * shift.size() + position];
-    if (slope == 0) continue;
+  for (const auto [k, entry] : inverse_rows_.column(position)) {
+    const double slope = sign * entry;
     slopes.entries.push_back({moving_rows_[k], slope});
     distance -= slope * shift[moving_rows_[k]];
     magnitude += std::abs(slope * shift[moving_rows_[k]]);

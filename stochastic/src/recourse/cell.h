@@ -52,7 +52,7 @@ class CellStore {
   CellStore(ScenarioLp& lp, double memory);
 
   // The cell of the LP's current basis, which is dual feasible for the scenario that is loaded.
-  // Null if it is new and `may_build` is false, or if its inverse fails a check of the residual.
+  // Null if it is new and `may_build` is false, or if its inverse is too large or inexact.
   Cell* current(const Scenario& scenario, bool may_build = true);
   // Forgets every cell if they have outgrown their memory, and says whether it did.
   bool make_room();
@@ -86,7 +86,9 @@ class CellStore {
   std::unordered_multimap<std::size_t, Cell*> by_hash_;
   std::vector<std::pair<std::int64_t, Cell*>> hints_;
 
-  std::vector<double> inverse_;  // The moving rows' columns of B⁻¹.
+  lp::SparseMatrix inverse_;       // The moving rows' columns of B⁻¹,
+  lp::SparseMatrix inverse_rows_;  // and the same by position.
+  std::vector<double> column_;
   std::vector<double> values_;
   std::vector<double> probe_;
   std::vector<double> residual_;

@@ -42,9 +42,15 @@ std::unique_ptr<Procedure> make_procedure(ScenarioLp& lp, Recourse recourse, dou
   if (recourse == Recourse::kIndependent) return std::make_unique<Procedure>(lp);
   if (recourse == Recourse::kLattice) return make_lattice(lp, memory);
   if (recourse == Recourse::kTrickle) return make_trickling(lp, memory);
-  if (lp.problem().has_only_random_costs())
-    return make_cost_bunching(lp, recourse == Recourse::kAuto);
-  return make_bunching(lp, recourse, memory);
+  const TwoStage& problem = lp.problem();
+  if (!problem.has_only_random_costs()) return make_bunching(lp, recourse, memory);
+  // The duals of a basis are held as a function of each random cost.
+  double bytes = 0;
+  for (const Source& source : problem.sources)
+    bytes +=
+        static_cast<double>(sizeof(double) * source.edits.size()) * problem.stages.second.rows();
+  return bytes > memory ? std::make_unique<Procedure>(lp)
+                        : make_cost_bunching(lp, recourse == Recourse::kAuto);
 }
 
 Recourse procedure_that_ran(Recourse chosen, const Counts& counts) {

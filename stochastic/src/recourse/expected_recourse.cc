@@ -1,7 +1,6 @@
 #include "stochastic/src/recourse/expected_recourse.h"
 
 #include <algorithm>
-#include <chrono>
 #include <iterator>
 
 namespace lshaped::stochastic {
@@ -11,53 +10,37 @@ using decomposition::Cut;
 using Task = Order::Task;
 
 ExpectedRecourse::ExpectedRecourse(const TwoStage& problem, const decomposition::Linking& linking,
-                                   const Options& options, const Run& run)
+                                   const Options& options, const Run& run, int part)
     : problem_(problem),
       linking_(linking),
       options_(options),
       run_(run),
       lanes_(problem, linking, options, run),
-      screen_(problem),
-      screening_lp_(problem, options, run_, kBasisMemory / 16) {}
+      screen_(problem, lanes_.own().presolve() == nullptr),
+      part_(part) {}
 
 void ExpectedRecourse::resample() {
   lanes_.resample();
-  screen_ = Screen(problem_);
+  screen_ = Screen(problem_, lanes_.own().presolve() == nullptr);
 }
 
-void ExpectedRecourse::aim(std::span<const double> x, Task task) {
-  order_.task = task;
-  ++order_.pass;
-  order_.x.assign(x.begin(), x.end());
+Answer ExpectedRecourse::answer(Order order, double target) {
+  order.pass = order_.pass + 1;
+  order_ = std::move(order);
   lanes_.own().aim(order_);
-}
-
-Answer ExpectedRecourse::at_point(std::span<const double> x, double target) {
-  const auto start = std::chrono::steady_clock::now();
-  Answer answer = evaluate(x, target);
-  seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  return answer;
-}
-
-Answer ExpectedRecourse::along_ray(std::span<const double> direction) {
-  aim(direction, Task::kRay);
-  return visit_all(Task::kRay);
-}
-
-Answer ExpectedRecourse::evaluate(std::span<const double> x, double target) {
-  aim(x, Task::kExact);
+  if (order_.task != Task::kExact) return visit_all(order_.task);
   if (std::vector<Cut> cuts = screen(); !cuts.empty())
     return {.status = Status::kInfeasible, .cuts = std::move(cuts)};
   if (std::optional<Answer> answer = estimate(target)) return *std::move(answer);
   const double before = work();
   Answer answer = visit_all(Task::kExact);
   exact_work_ = work() - before;
-  if (answer.status == Status::kOptimal) exact_scenarios_ += problem_.scenarios;
+  if (answer.status == Status::kOptimal && answer.exact) exact_scenarios_ += problem_.scenarios;
   return answer;
 }
 
 ExpectedRecourse::Survey ExpectedRecourse::survey(std::span<const double> x) {
-  Answer answer = at_point(x, kInfinity);
+  Answer answer = this->answer({.x = {x.begin(), x.end()}}, kInfinity);
   if (answer.status != Status::kInfeasible) return {answer.status, answer.value};
   answer = visit_all(Task::kSurvey);
   Survey survey{answer.status, answer.value};
@@ -65,21 +48,31 @@ ExpectedRecourse::Survey ExpectedRecourse::survey(std::span<const double> x) {
   return survey;
 }
 
+ScenarioLp& ExpectedRecourse::screening_lp() {
+  const Lanes& lanes = lanes_.own();
+  if (!screening_lp_)
+    screening_lp_.emplace(problem_, options_, run_, problem_.share * kBasisMemory / 16,
+                          lanes.presolve());
+  screening_lp_->begin(lanes.pass());
+  return *screening_lp_;
+}
+
 std::vector<Cut> ExpectedRecourse::screen() {
   const Lanes& lanes = lanes_.own();
   std::vector<Cut> cuts;
-  screening_lp_.begin(lanes.pass());
   for (const Scenario& screened : screen_.scenarios_to_screen()) {
-    const decomposition::Support& support = screening_lp_.solve(screened);
+    const decomposition::Support& support = screening_lp().solve(screened);
     if (support.status != Status::kInfeasible) continue;
     Tally tally(problem_);
     tally.add(screened, support);
     cuts.push_back(tally.cut(0, linking_, lanes.pass()));
+    cuts.back().origin = std::make_shared<Origin>(
+        Origin{part_, -1, std::make_shared<const std::vector<double>>(order_.x)});
   }
-  if (screening_lp_.counts.solves == 0 && lanes.count() > 1) {
+  if (!screening_lp_ && lanes.count() > 1 && !lanes.has_starts()) {
     Scenario first;
     start(problem_, lanes.pieces().front().box, first);
-    screening_lp_.solve(first);
+    screening_lp().solve(first);
   }
   return cuts;
 }
@@ -111,8 +104,7 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
 Answer ExpectedRecourse::visit_all(Task task) {
   order_.task = task;
   order_.start.clear();
-  if (reports_.empty() && screening_lp_.counts.solves > 0)
-    order_.start = screening_lp_.simplex().basis();
+  if (reports_.empty() && screening_lp_) order_.start = screening_lp_->simplex().basis();
   reports_ = lanes_.work_on(order_);
   return merge();
 }
@@ -120,11 +112,24 @@ Answer ExpectedRecourse::visit_all(Task task) {
 Answer ExpectedRecourse::merge() {
   std::vector<PieceResult> results;
   for (LaneReport& report : reports_) std::ranges::move(report.pieces, std::back_inserter(results));
+  const auto point =
+      order_.is_ray() ? nullptr : std::make_shared<const std::vector<double>>(order_.x);
   Answer answer;
+  std::shared_ptr<Origin> origin;  // Of the last cut.
+  const auto take = [&](PieceResult& result, bool joins_last) {
+    if (joins_last) {
+      accumulate(answer.cuts.back(), result.cut);
+    } else {
+      result.cut.origin = origin = std::make_shared<Origin>(Origin{part_, result.group, point});
+      answer.cuts.push_back(std::move(result.cut));
+    }
+    if (!result.record.spans.empty()) origin->records.push_back(std::move(result.record));
+  };
+
   for (PieceResult& result : results) {
     if (result.status != Status::kInfeasible) continue;
     answer.status = Status::kInfeasible;
-    answer.cuts.push_back(std::move(result.cut));
+    take(result, false);
     screen_.add(result.infeasible_scenario);
   }
   if (answer.status == Status::kInfeasible) return answer;
@@ -133,24 +138,21 @@ Answer ExpectedRecourse::merge() {
   }
   for (PieceResult& result : results) {
     answer.value += result.value;
-    if (!answer.cuts.empty() && answer.cuts.back().group == result.cut.group) {
-      accumulate(answer.cuts.back(), result.cut);
-    } else {
-      answer.cuts.push_back(std::move(result.cut));
-    }
+    answer.exact = answer.exact && result.is_exact;
+    take(result, origin && origin->group == result.group);
   }
   return answer;
 }
 
 Counts ExpectedRecourse::counts() const {
-  Counts sum = screening_lp_.all_counts();
+  Counts sum = screening_lp_ ? screening_lp_->all_counts() : Counts();
   for (const LaneReport& report : reports_) sum += report.counts;
   sum.scenarios = exact_scenarios_;
   return sum;
 }
 
 double ExpectedRecourse::work() const {
-  double sum = screening_lp_.work();
+  double sum = screening_lp_ ? screening_lp_->work() : 0;
   for (const LaneReport& report : reports_) sum += report.work;
   return sum;
 }

@@ -8,18 +8,18 @@
 
 namespace lshaped::stochastic {
 
-// Q(x) = E min{q·y : Wy = h − Tx} as an oracle. Pieces, groups and lanes do not depend on the
+// Q(x) = E min{q·y : Wy = h − Tx} for one part of W. Pieces, groups and lanes do not depend on the
 // number of threads, and sums are taken in order, so that number changes no result.
-class ExpectedRecourse final : public decomposition::Oracle {
+class ExpectedRecourse {
  public:
   // options.recourse fits the problem, and options.cuts is between 1 and the number of scenarios.
+  // `part` is the number that the cuts' origins get.
   ExpectedRecourse(const TwoStage& problem, const decomposition::Linking& linking,
-                   const Options& options, const Run& run);
+                   const Options& options, const Run& run, int part);
 
-  [[nodiscard]] int groups() const override { return options_.cuts; }
-  [[nodiscard]] std::vector<int> linking_columns() const override { return linking_.columns(); }
-  decomposition::Answer at_point(std::span<const double> x, double target) override;
-  decomposition::Answer along_ray(std::span<const double> direction) override;
+  // As for an Oracle. The order has x, and says whether it is a direction, whether duals are
+  // recorded, and any cutoffs.
+  decomposition::Answer answer(Order order, double target);
 
   // The part of Q(x) that is due to the feasible scenarios, and the number of the others.
   struct Survey {
@@ -35,11 +35,10 @@ class ExpectedRecourse final : public decomposition::Oracle {
 
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] double work() const;
-  [[nodiscard]] double seconds() const { return seconds_; }
+  [[nodiscard]] Lanes& lanes() { return lanes_.own(); }
 
  private:
-  void aim(std::span<const double> x, Order::Task task);
-  decomposition::Answer evaluate(std::span<const double> x, double target);
+  ScenarioLp& screening_lp();
   std::vector<decomposition::Cut> screen();
   std::optional<decomposition::Answer> estimate(double target);
   decomposition::Answer visit_all(Order::Task task);
@@ -51,7 +50,8 @@ class ExpectedRecourse final : public decomposition::Oracle {
   Run run_;
   SpreadLanes lanes_;
   Screen screen_;
-  ScenarioLp screening_lp_;  // For the screen, and for the basis that lanes start from.
+  int part_;
+  std::optional<ScenarioLp> screening_lp_;  // For the screen, and the basis that lanes start from.
   Order order_;
   std::vector<LaneReport> reports_;  // On the last order.
 
@@ -59,7 +59,6 @@ class ExpectedRecourse final : public decomposition::Oracle {
   double estimate_work_ = 0;  // Of the last estimate.
   double estimate_savings_ = 0;
   std::int64_t exact_scenarios_ = 0;
-  double seconds_ = 0;
 };
 
 }  // namespace lshaped::stochastic

@@ -4,12 +4,50 @@
 #include <atomic>
 #include <numeric>
 
+#include "stochastic/src/program/locations.h"
 #include "stochastic/src/recourse/procedure.h"
+#include "stochastic/src/two_stage/parts.h"
 
 namespace lshaped::stochastic {
 
-Lanes::Lane::Lane(const TwoStage& problem, const Options& options, const Run& run, double memory)
-    : lp(problem, options, run, memory),
+namespace {
+
+constexpr std::int64_t kMostListed = 4096;  // Scenarios whose bases outlast a solve.
+
+// Each scenario then has an LP of its own, as far as memory goes: it keeps its factors and weights.
+bool is_large(const TwoStage& problem, const Options& options) {
+  return options.recourse == Recourse::kIndependent &&
+         (problem.stages.second.rows() >= kManyRows || problem.share < 1);
+}
+
+std::optional<decomposition::Presolve> presolved(const TwoStage& problem, const Options& options) {
+  if (!is_large(problem, options) || !options.kernel.presolve || !options.phase_one_weights.empty())
+    return std::nullopt;
+  decomposition::Edited edited(problem.stages.second);
+  for (const Source& source : problem.sources) {
+    for (const Location& edit : source.edits) {
+      if (edit.row >= 0) edited.rows[edit.row] = true;
+      if (edit.column >= 0) edited.columns[edit.column] = true;
+      if (edit.column >= 0 && side_of(edit) != 0) edited.bounds[edit.column] = true;
+    }
+  }
+  return decomposition::Presolve(problem.stages.second, edited);
+}
+
+int lanes_within_memory(const TwoStage& problem, const lp::Model& solved, int wanted, int ranks) {
+  constexpr double kLeastLanes = 4;
+  const lp::Model& second = problem.stages.second;
+  const double bytes = 250.0 * (solved.rows() + solved.columns()) + 50.0 * second.rows() +
+                       100 * static_cast<double>(solved.matrix.entries.size()) + 1e4;
+  return static_cast<int>(
+      std::min<double>(wanted, ranks * std::max(kLeastLanes, problem.share * kLaneMemory / bytes)));
+}
+
+}  // namespace
+
+Lanes::Lane::Lane(const TwoStage& problem, const Options& options, const Run& run, double memory,
+                  const decomposition::Presolve* presolve)
+    : lp(problem, options, run, memory, presolve),
       procedure(make_procedure(lp, options.recourse, memory)),
       tally(problem) {}
 
@@ -21,12 +59,16 @@ Lanes::Lanes(const TwoStage& problem, const decomposition::Linking& linking, con
       run_(std::move(run)),
       rank_(rank),
       ranks_(ranks),
-      count_(count_lanes(problem, ranks)),
-      lanes_((count_ - rank + ranks - 1) / ranks),
-      pieces_(cut_into_pieces(problem, options.cuts, ranks)) {}
+      presolve_(presolved(problem, options)),
+      pieces_(cut_into_pieces(problem, options.cuts, ranks)),
+      count_(lanes_within_memory(problem, presolve_ ? presolve_->model() : problem.stages.second,
+                                 is_large(problem, options) ? static_cast<int>(pieces_.size())
+                                                            : count_lanes(problem, ranks),
+                                 ranks)),
+      lanes_((count_ - rank + ranks - 1) / ranks) {}
 
 void Lanes::aim(const Order& order) {
-  pass_.aim(problem_, linking_, order.x, order.task == Order::Task::kRay);
+  pass_.aim(problem_, linking_, order.x, order.is_ray());
   pass_.number = order.pass;
 }
 
@@ -45,27 +87,68 @@ std::vector<LaneReport> Lanes::work_on(const Order& order) {
   return reports;
 }
 
+std::span<const Piece> Lanes::pieces_of(std::size_t place) const {
+  const std::size_t number = rank_ + place * ranks_;
+  const std::size_t begin = number * pieces_.size() / count_;
+  return std::span(pieces_).subspan(begin, (number + 1) * pieces_.size() / count_ - begin);
+}
+
+void Lanes::for_each_scenario(std::size_t place, const auto& visit) const {
+  if (problem_.scenarios > kMostListed) return;
+  Scenario scenario;
+  std::vector<int> originals(problem_.sources.size());
+  for (const Piece& piece : pieces_of(place)) {
+    start(problem_, piece.box, scenario);
+    do {
+      for (std::size_t f = 0; f < originals.size(); ++f)
+        originals[f] = problem_.sources[f].originals[scenario.outcomes[f]];
+      visit(scenario.index, originals);
+    } while (advance(problem_, piece.box, scenario));
+  }
+}
+
+Lanes::Bases Lanes::bases() const {
+  Bases bases;
+  for (std::size_t place = 0; place < lanes_.size(); ++place) {
+    if (!lanes_[place]) continue;
+    for_each_scenario(place, [&](std::int64_t index, const std::vector<int>& originals) {
+      const std::span<const lp::State> basis = lanes_[place]->lp.basis_of(index);
+      if (!basis.empty()) bases[originals].assign(basis.begin(), basis.end());
+    });
+  }
+  return bases;
+}
+
 LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
   if (!lanes_[place]) {
-    lanes_[place] =
-        std::make_unique<Lane>(problem_, options_, run_, kBasisMemory / count_lanes(problem_));
-    if (!order.start.empty()) lanes_[place]->lp.simplex().set_basis(order.start);
+    lanes_[place] = std::make_unique<Lane>(
+        problem_, options_, run_, problem_.share * kBasisMemory * ranks_ / std::max(count_, ranks_),
+        presolve());
+    ScenarioLp& lp = lanes_[place]->lp;
+    if (!order.start.empty()) lp.simplex().set_basis(order.start);
+    if (has_starts()) {
+      for_each_scenario(place, [&](std::int64_t index, const std::vector<int>& originals) {
+        const auto known = starts_.find(originals);
+        lp.remember(index, (known != starts_.end() ? known : starts_.begin())->second);
+      });
+    }
   }
   Lane& lane = *lanes_[place];
   lane.lp.begin(pass_);
   LaneReport report;
-  const std::size_t number = rank_ + place * ranks_;
-  const std::size_t end = (number + 1) * pieces_.size() / count_;
-  for (std::size_t k = number * pieces_.size() / count_; k < end; ++k) {
-    PieceResult& result = report.pieces.emplace_back();
+  for (const Piece& piece : pieces_of(place)) {
+    if (!order.cutoffs.empty() && order.cutoffs[piece.group] == -kInfinity) continue;
+    PieceResult& result = report.pieces.emplace_back(PieceResult{.group = piece.group});
     if (run_.has_expired()) {
       result.status = Status::kLimit;
       break;
     }
     lane.tally.clear();
-    result.value = visit(order.task, lane, pieces_[k].box, report);
+    result.value = visit(order, lane, piece, report);
     result.status = lane.tally.status();
-    result.cut = lane.tally.cut(pieces_[k].group, linking_, pass_);
+    result.is_exact = lane.tally.is_exact();
+    result.cut = lane.tally.cut(piece.group, linking_, pass_);
+    if (order.on_piece) order.on_piece(size_of(piece.box));
     if (result.status == Status::kInfeasible)
       result.infeasible_scenario = lane.tally.infeasible_scenario();
     if (result.status != Status::kOptimal && result.status != Status::kUnbounded) break;
@@ -75,11 +158,34 @@ LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
   return report;
 }
 
-double Lanes::visit(Order::Task task, Lane& lane, const Box& piece, LaneReport& report) const {
-  if (task == Order::Task::kMeans) return visit_means(lane, piece);
-  if (task == Order::Task::kRay) return lane.lp.follow_ray(piece, lane.tally);
-  if (task == Order::Task::kSurvey) return visit_each(lane, piece, report.infeasible);
-  lane.procedure->evaluate(piece, lane.tally);
+double Lanes::visit(const Order& order, Lane& lane, const Piece& piece, LaneReport& report) const {
+  using enum Order::Task;
+  if (order.task == kMeans) return visit_means(lane, piece.box);
+  if (order.task == kRay) return lane.lp.follow_ray(piece.box, lane.tally);
+  if (order.task == kSurvey) return visit_each(lane, piece.box, report.infeasible);
+  if (order.task != kExact) {
+    Recorder recorder;
+    const double value = order.is_ray() ? lane.lp.follow_ray(piece.box, lane.tally, &recorder)
+                                        : visit_alone(lane, piece.box, kInfinity, &recorder);
+    report.pieces.back().record = std::move(recorder.record);
+    return value;
+  }
+  if (!order.cutoffs.empty() && is_large(problem_, options_) && options_.cuts == problem_.scenarios)
+    return visit_alone(lane, piece.box, order.cutoffs[piece.group], nullptr);
+  lane.procedure->evaluate(piece.box, lane.tally);
+  return lane.tally.value();
+}
+
+double Lanes::visit_alone(Lane& lane, const Box& piece, double cutoff, Recorder* recorder) const {
+  Scenario scenario;
+  start(problem_, piece, scenario);
+  if (recorder != nullptr) recorder->begin(piece);
+  do {
+    const decomposition::Support& support = lane.lp.solve(
+        scenario, scenario.probability > 0 ? cutoff / scenario.probability : kInfinity);
+    if (recorder != nullptr) recorder->add(scenario, support);
+    if (!lane.tally.add(scenario, support)) break;
+  } while (advance(problem_, piece, scenario));
   return lane.tally.value();
 }
 

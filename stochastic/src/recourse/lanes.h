@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "stochastic/src/recourse/procedure.h"
@@ -22,6 +25,7 @@ int count_lanes(const TwoStage& problem, int ranks = 1);
 std::vector<Piece> cut_into_pieces(const TwoStage& problem, int groups, int ranks = 1);
 
 inline constexpr double kBasisMemory = 256e6;  // Bytes for stored bases, and as many for last ones.
+inline constexpr double kLaneMemory = 512e6;   // For the lanes' own LPs, unless four take more.
 
 // What every lane is to do.
 struct Order {
@@ -29,6 +33,8 @@ struct Order {
     kExact,
     kMeans,   // Only the mean of each piece's families.
     kRay,     // Far along the direction x.
+    kRecord,  // As kExact, with an LP for each scenario, whose duals are kept.
+    kRecordRay,
     kSurvey,  // As kExact, but infeasible scenarios are only counted.
   };
 
@@ -36,6 +42,13 @@ struct Order {
   int pass = 0;  // It changes whenever x does.
   std::vector<double> x;
   lp::Basis start;  // For lanes that have not run yet. It may be empty.
+  // Empty, or by group. The solve of a group's only scenario may stop once its part of Q is above
+  // this. A group with −∞ is left out.
+  std::vector<double> cutoffs;
+  // Any thread calls it, with the number of scenarios in a piece that is done. It is not packed.
+  std::function<void(std::int64_t)> on_piece;
+
+  [[nodiscard]] bool is_ray() const { return task == Task::kRay || task == Task::kRecordRay; }
 };
 
 struct PieceResult {
@@ -43,6 +56,9 @@ struct PieceResult {
   double value = 0;
   decomposition::Cut cut;
   Scenario infeasible_scenario;
+  bool is_exact = true;
+  int group = 0;
+  Record record;
 };
 
 struct LaneReport {
@@ -67,20 +83,34 @@ class Lanes {
 
   [[nodiscard]] const Pass& pass() const { return pass_; }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  [[nodiscard]] const decomposition::Presolve* presolve() const {
+    return presolve_ ? &*presolve_ : nullptr;
+  }
+  // The last bases of this process's scenarios, by their outcomes in the program; and those that
+  // they are to start from, before the first order. Both are for a few thousand scenarios at most.
+  using Bases = std::map<std::vector<int>, lp::Basis>;
+  [[nodiscard]] Bases bases() const;
+  void start_from(Bases bases) { starts_ = std::move(bases); }
+  [[nodiscard]] bool has_starts() const { return !starts_.empty(); }
   [[nodiscard]] int count() const { return count_; }  // In all processes.
 
  private:
   struct Lane {
-    Lane(const TwoStage& problem, const Options& options, const Run& run, double memory);
+    Lane(const TwoStage& problem, const Options& options, const Run& run, double memory,
+         const decomposition::Presolve* presolve);
 
     ScenarioLp lp;
     std::unique_ptr<Procedure> procedure;
     Tally tally;
   };
 
+  [[nodiscard]] std::span<const Piece> pieces_of(std::size_t place) const;
+  // Calls visit(index, outcomes in the program) for each scenario of a lane.
+  void for_each_scenario(std::size_t place, const auto& visit) const;
   LaneReport run_lane(std::size_t place, const Order& order);
   // Each fills the lane's tally for a piece, and returns the piece's value.
-  double visit(Order::Task task, Lane& lane, const Box& piece, LaneReport& report) const;
+  double visit(const Order& order, Lane& lane, const Piece& piece, LaneReport& report) const;
+  double visit_alone(Lane& lane, const Box& piece, double cutoff, Recorder* recorder) const;
   double visit_means(Lane& lane, const Box& piece) const;
   double visit_each(Lane& lane, const Box& piece, std::int64_t& infeasible) const;
 
@@ -90,9 +120,11 @@ class Lanes {
   Run run_;
   int rank_;
   int ranks_;
+  std::optional<decomposition::Presolve> presolve_;
+  std::vector<Piece> pieces_;
   int count_;
   std::vector<std::unique_ptr<Lane>> lanes_;  // Each is made by the thread that first runs it.
-  std::vector<Piece> pieces_;
+  Bases starts_;
   Pass pass_;
 };
 

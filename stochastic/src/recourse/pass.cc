@@ -26,11 +26,14 @@ Tally::Tally(const TwoStage& problem) : problem_(problem), duals_(problem.stages
   for (int c = 0; c < std::ssize(problem.coordinates); ++c) {
     if (problem.coordinates[c].column >= 0) technology_coordinates_.push_back(c);
   }
+  std::ranges::stable_sort(technology_coordinates_, {},
+                           [&](int c) { return problem.coordinates[c].column; });
   technology_slopes_.resize(technology_coordinates_.size());
 }
 
 void Tally::clear() {
   status_ = Status::kOptimal;
+  is_exact_ = true;
   value_ = 0;
   std::ranges::fill(duals_, 0.0);
   std::ranges::fill(technology_slopes_, 0.0);
@@ -48,6 +51,7 @@ void Tally::add(double probability, double value, std::span<const double> duals,
 
 bool Tally::add(const Scenario& scenario, const decomposition::Support& support) {
   if (support.status == Status::kOptimal) {
+    is_exact_ = is_exact_ && support.is_tight;
     add(scenario.probability, support.value, support.duals, scenario.coordinates);
     return true;
   }
@@ -81,9 +85,17 @@ decomposition::Cut Tally::cut(int group, const decomposition::Linking& linking,
 }
 
 void accumulate(decomposition::Cut& cut, const decomposition::Cut& other) {
+  const auto is_sorted = [](const auto& slope) {
+    return std::ranges::is_sorted(slope, {}, &lp::Entry::index);
+  };
+  const bool are_sorted = is_sorted(cut.slope) && is_sorted(other.slope);
   std::vector<lp::Entry> terms = std::move(cut.slope);
-  terms.insert(terms.end(), other.slope.begin(), other.slope.end());
-  std::ranges::stable_sort(terms, {}, &lp::Entry::index);
+  const auto middle = terms.insert(terms.end(), other.slope.begin(), other.slope.end());
+  if (are_sorted) {
+    std::ranges::inplace_merge(terms, middle, {}, &lp::Entry::index);
+  } else {
+    std::ranges::stable_sort(terms, {}, &lp::Entry::index);
+  }
   cut.constant += other.constant;
   cut.slope.clear();
   for (auto term = terms.begin(); term != terms.end();) {

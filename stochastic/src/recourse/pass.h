@@ -45,6 +45,7 @@ class Tally {
   bool add(const Scenario& scenario, const decomposition::Support& support);
 
   [[nodiscard]] Status status() const { return status_; }
+  [[nodiscard]] bool is_exact() const { return is_exact_; }  // Or else the value may be too low.
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] const Scenario& infeasible_scenario() const { return infeasible_; }
   // The feasibility cut if there is one, or else the optimality cut for `group`.
@@ -53,8 +54,9 @@ class Tally {
 
  private:
   const TwoStage& problem_;
-  std::vector<int> technology_coordinates_;
+  std::vector<int> technology_coordinates_;  // By ascending columns of T.
   Status status_ = Status::kOptimal;
+  bool is_exact_ = true;
   double value_ = 0;
   std::vector<double> duals_;
   std::vector<double> technology_slopes_;

@@ -15,10 +15,11 @@ constexpr double kPenalty = 1e3;  // A cost this many times the least is taken f
 }  // namespace
 
 ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& options,
-                       const Run& run, double memory)
+                       const Run& run, double memory, const decomposition::Presolve* presolve)
     : problem_(problem),
       run_(run),
-      subproblem_(problem.stages.second, options, run),
+      presolve_(presolve),
+      subproblem_(presolve != nullptr ? presolve->model() : problem.stages.second, options, run),
       variants_(problem.sources.size(), -1),
       most_remembered_(static_cast<std::size_t>(
           memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {
@@ -52,8 +53,9 @@ void ScenarioLp::load_family(std::span<const int> outcomes) {
 
 void ScenarioLp::apply(const Location& edit, double value) {
   const lp::Model& model = subproblem_.model();
-  const int i = edit.row;
-  const int j = edit.column;
+  const int i = presolve_ != nullptr && edit.row >= 0 ? presolve_->row(edit.row) : edit.row;
+  const int j =
+      presolve_ != nullptr && edit.column >= 0 ? presolve_->column(edit.column) : edit.column;
   switch (edit.kind) {
     case Location::Kind::kRowLower:
       return subproblem_.set_row_limits(i, value, model.row_upper[i]);
@@ -76,39 +78,55 @@ void ScenarioLp::load(const Scenario& scenario) {
   subproblem_.shift_rows(shift_);
 }
 
-const decomposition::Support& ScenarioLp::solve_from_current_basis(const Scenario& scenario) {
+const decomposition::Support& ScenarioLp::solve_from_current_basis(const Scenario& scenario,
+                                                                   double cutoff) {
   load_family(scenario.outcomes);
   pass_->shift_of(problem_, scenario.coordinates, shift_);
   ++counts.solves;
   extra_work += 200 + 10 * static_cast<double>(shift_.size());
-  return subproblem_.solve(shift_);
+  last_scenario_ = scenario.index;
+  return presolve_ != nullptr ? presolve_->solve(subproblem_, shift_, presolve_work_, cutoff)
+                              : subproblem_.solve(shift_, cutoff);
 }
 
-const decomposition::Support& ScenarioLp::solve(const Scenario& scenario) {
-  const std::size_t size = simplex().basis().size();
+const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double cutoff) {
   const double before = work();
-  auto place = places_.find(scenario.index);
-  const bool goes_back = place != places_.end() &&
-                         (average_work_[1] <= average_work_[0]) != (++choices_ % kTrialPeriod == 0);
-  if (goes_back) {
+  const std::span<const lp::State> own = basis_of(scenario.index);
+  const bool goes_back =
+      !own.empty() && (average_work_[1] <= average_work_[0]) != (++choices_ % kTrialPeriod == 0);
+  if (goes_back && (presolve_ == nullptr || scenario.index != last_scenario_)) {
     load_family(scenario.outcomes);
-    simplex().set_basis(std::span(bases_).subspan(place->second, size));
+    simplex().set_basis(own);
   }
-  const decomposition::Support& support = solve_from_current_basis(scenario);
+  const decomposition::Support& support = solve_from_current_basis(scenario, cutoff);
+
   solving_work_ += work() - before;
   double& average = average_work_[goes_back ? 1 : 0];
   average += (average == 0 ? 1 : 0.2) * (work() - before - average);
-
-  if (place == places_.end() && scenario.index >= 0 && places_.size() < most_remembered_) {
-    place = places_.emplace(scenario.index, bases_.size()).first;
-    bases_.resize(bases_.size() + size);
-  }
-  if (place != places_.end()) std::ranges::copy(simplex().basis(), bases_.data() + place->second);
+  if (scenario.index >= 0) remember(scenario.index, simplex().basis());
   return support;
 }
 
+std::span<const lp::State> ScenarioLp::basis_of(std::int64_t scenario) const {
+  const auto place = places_.find(scenario);
+  if (place == places_.end()) return {};
+  const lp::Model& model = subproblem_.model();
+  return std::span(bases_).subspan(place->second, model.columns() + model.rows());
+}
+
+void ScenarioLp::remember(std::int64_t scenario, std::span<const lp::State> basis) {
+  if (basis.size() != simplex().basis().size()) return;
+  auto place = places_.find(scenario);
+  if (place == places_.end()) {
+    if (places_.size() >= most_remembered_) return;
+    place = places_.emplace(scenario, bases_.size()).first;
+    bases_.resize(bases_.size() + basis.size());
+  }
+  std::ranges::copy(basis, bases_.data() + place->second);
+}
+
 // Far along a ray right-hand sides do not matter, so unless T is random a family needs one LP.
-double ScenarioLp::follow_ray(const Box& piece, Tally& tally) {
+double ScenarioLp::follow_ray(const Box& piece, Tally& tally, Recorder* recorder) {
   const bool one_by_one = problem_.has_random_technology();
   double rate = 0;
   Box family;
@@ -116,15 +134,19 @@ double ScenarioLp::follow_ray(const Box& piece, Tally& tally) {
   start_family(problem_, piece, family);
   do {
     (one_by_one ? start : find_mean)(problem_, family, scenario);
+    if (recorder != nullptr) recorder->begin(family);
     do {
       load_family(scenario.outcomes);
       pass_->shift_of(problem_, scenario.coordinates, shift_);
       ++counts.solves;
-      decomposition::Support support = subproblem_.solve_ray(shift_);
+      decomposition::Support support =
+          presolve_ != nullptr ? presolve_->solve_ray(subproblem_, shift_, presolve_work_)
+                               : subproblem_.solve_ray(shift_);
       for (std::size_t c = 0; c < problem_.coordinates.size(); ++c) {
         const auto [row, column] = problem_.coordinates[c];
         if (column < 0) support.value += support.duals[row] * scenario.coordinates[c];
       }
+      if (recorder != nullptr) recorder->add(scenario, support);
       if (!tally.add(scenario, support)) return 0;
       rate += scenario.probability * lp::dot(shift_, support.duals);
     } while (one_by_one && advance(problem_, family, scenario));

@@ -5,8 +5,10 @@
 #include <unordered_map>
 #include <vector>
 
+#include "lshaped/decomposition/internal/presolve.h"
 #include "lshaped/lp/simplex.h"
 #include "lshaped/stochastic/solve.h"
+#include "stochastic/src/recourse/origin.h"
 #include "stochastic/src/recourse/pass.h"
 
 namespace lshaped::stochastic {
@@ -16,19 +18,26 @@ namespace lshaped::stochastic {
 // factorization but fewer pivots. It keeps trying both, and mostly does what has been less work.
 class ScenarioLp {
  public:
-  // It remembers bases up to `memory` bytes.
+  // It remembers bases up to `memory` bytes. With a presolve, which it borrows, its simplex is that
+  // of the smaller LP, and no procedure may test scenarios against its bases.
   ScenarioLp(const TwoStage& problem, const decomposition::Options& options, const Run& run,
-             double memory);
+             double memory, const decomposition::Presolve* presolve = nullptr);
 
   // Until the next call, `pass` must stay as it is.
   void begin(const Pass& pass) { pass_ = &pass; }
   [[nodiscard]] const Pass& pass() const { return *pass_; }
   [[nodiscard]] const TwoStage& problem() const { return problem_; }
 
-  const decomposition::Support& solve(const Scenario& scenario);
-  const decomposition::Support& solve_from_current_basis(const Scenario& scenario);
+  // Each may stop at a support whose value is above the cutoff.
+  const decomposition::Support& solve(const Scenario& scenario, double cutoff = kInfinity);
+  const decomposition::Support& solve_from_current_basis(const Scenario& scenario,
+                                                         double cutoff = kInfinity);
   // Adds a piece's supports far along the pass's direction, and returns their rate of growth.
-  double follow_ray(const Box& piece, Tally& tally);
+  double follow_ray(const Box& piece, Tally& tally, Recorder* recorder = nullptr);
+
+  // The basis that a scenario ended on last time, if that is remembered; and one to start it from.
+  [[nodiscard]] std::span<const lp::State> basis_of(std::int64_t scenario) const;
+  void remember(std::int64_t scenario, std::span<const lp::State> basis);
 
   // Makes the LP that of the scenario, without solving it.
   void load(const Scenario& scenario);
@@ -58,6 +67,8 @@ class ScenarioLp {
 
   const TwoStage& problem_;
   const Run& run_;
+  const decomposition::Presolve* presolve_;
+  decomposition::Presolve::Work presolve_work_;
   decomposition::Subproblem subproblem_;
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
   const Pass* pass_ = nullptr;
@@ -69,6 +80,7 @@ class ScenarioLp {
   std::vector<lp::State> bases_;
   std::array<double, 2> average_work_{};  // Going on, and going back.
   unsigned choices_ = 0;
+  std::int64_t last_scenario_ = -1;  // That was solved.
   double solving_work_ = 0;
 };
 

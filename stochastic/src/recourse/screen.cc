@@ -64,11 +64,11 @@ int hardest_outcome(const TwoStage& problem, const Source& source, std::span<con
 
 }  // namespace
 
-Screen::Screen(const TwoStage& problem)
+Screen::Screen(const TwoStage& problem, bool guess)
     : most_(std::clamp<std::int64_t>(problem.scenarios / 32, 1, 16)) {
   const std::vector<Slack> slack = slack_of_rows(problem);
   conclusive_ = std::ranges::all_of(slack, [](Slack row) { return row.up && row.down; });
-  if (conclusive_ || problem.scenarios == 1) return;
+  if (conclusive_ || problem.scenarios == 1 || !guess) return;
 
   std::vector<double> least;
   std::vector<double> greatest;

@@ -9,7 +9,8 @@ namespace lshaped::stochastic {
 // The few scenarios whose feasibility is worth testing before a full pass.
 class Screen {
  public:
-  explicit Screen(const TwoStage& problem);
+  // If it is not to `guess`, it begins with no scenario.
+  explicit Screen(const TwoStage& problem, bool guess = true);
 
   // None under complete recourse. Otherwise the bound vector α alone, if it is a scenario: then its
   // feasibility implies that of all (Van Slyke and Wets 1969, (44)–(46); Wets 1984, (3.7)–(3.11)).

@@ -82,7 +82,9 @@ Appraisal appraise(const Program& program, const Options& options, const Samplin
   if (!needs_appraisal(program, options, sampling)) return {solve(program, options)};
   require_appraisable(program, options, sampling);
   const Program factored = without_tree(program);
-  const Prepared prepared(factored, options);
+  Options unpriced = options;
+  unpriced.scenario_duals = false;
+  const Prepared prepared(factored, unpriced);
   Sampling converted = sampling;
   if (sampling.on_replication) {
     converted.on_replication = [&](int replication, double objective) {

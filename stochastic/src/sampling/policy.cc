@@ -106,7 +106,7 @@ class Policy::Stages {
     bool is_bounded = next.is_complete();
     for (int k = 0; k < outcomes.size(); ++k) {
       scenario_.set(outcomes.values.column(k));
-      const auto& [status, value, duals] = next.solve(x_);
+      const auto& [status, value, duals, is_tight] = next.solve(x_);
       if (!is_answer(status)) return status;
       is_bounded &= status == Status::kOptimal;
       if (status == Status::kInfeasible && value > violation) {

@@ -29,7 +29,7 @@ Result solve_by_frank_wolfe(const Job& job) {
   options.cuts = 1;
   Decomposition parts(problem, options, job.run);
   options.start = parts.with_tenders(options.start);
-  return parts.result_of(frank_wolfe(parts.first(), parts.oracle(), options, job.run, kStallLimit));
+  return parts.result_of(frank_wolfe(parts.first(), parts, options, job.run, kStallLimit));
 }
 
 Result solve_alone(const Program& sample, const Options& options, const Run& run) {
@@ -64,10 +64,10 @@ decomposition::Result SampleSolver::solve(const Program& sample, const Hint& hin
   load(sample);
   options.start = parts_->with_tenders(options.start);
   const Run run = run_.inner(run_.iteration_limit());
-  Result solved = parts_->result_of(
-      options.method == Method::kFrankWolfe
-          ? frank_wolfe(parts_->first(), parts_->oracle(), options, run, kStallLimit)
-          : decompose(options, run));
+  Result solved =
+      parts_->result_of(options.method == Method::kFrankWolfe
+                            ? frank_wolfe(parts_->first(), *parts_, options, run, kStallLimit)
+                            : decompose(options, run));
   solved.iterations = run.iterations();
   return solved;
 }
@@ -77,7 +77,7 @@ decomposition::Result SampleSolver::solve(const Program& sample, const Hint& hin
 decomposition::Result SampleSolver::decompose(const Options& options, const Run& run) {
   constexpr double kIterationsPerGap = 8;
   constexpr double kMostWidening = 10;
-  decomposition::CuttingPlanes planes(parts_->first(), parts_->oracle(), options, run,
+  decomposition::CuttingPlanes planes(parts_->first(), *parts_, options, run,
                                       step_rule(row_of(options.method).step_rule));
   const decomposition::Bounds& bounds = planes.master().bounds;
   bool is_near_enough = false;
@@ -94,9 +94,7 @@ decomposition::Result SampleSolver::decompose(const Options& options, const Run&
 }
 
 ExpectedRecourse::Survey SampleSolver::survey(const std::vector<double>& plan) {
-  std::vector<double> x = plan;
-  parts_->linking().complete(x);
-  ExpectedRecourse::Survey survey = parts_->oracle().survey(x);
+  ExpectedRecourse::Survey survey = parts_->survey(parts_->with_tenders(plan));
   const lp::Model& first = parts_->first();
   const double lost =
       static_cast<double>(survey.infeasible) / static_cast<double>(problem_.scenarios);

@@ -6,6 +6,7 @@
 namespace lshaped::stochastic {
 
 class Checkpoint;
+class WarmStart;
 
 // What a method is given. The program is prepared: valid, a minimisation, and in good units. The
 // limits, the threads and the callbacks are the run's: those in the options are not used.
@@ -14,12 +15,16 @@ struct Job {
   Options options;
   Run run;
   Checkpoint* checkpoint = nullptr;
+  WarmStart* warm_start = nullptr;  // From the solves of other programs, and for the next.
   // Whether it may stop, as at a limit, where the extensive form is likely to be quicker.
   bool may_give_up = false;
+  bool may_choose_rule = false;  // Whether options.method is only a first guess.
 
   // A solve within this one, with its own count of iterations.
   [[nodiscard]] Job inner(const Program& part, std::int64_t iteration_limit) const {
-    return {part, options, run.inner(iteration_limit)};
+    Job job{part, options, run.inner(iteration_limit)};
+    job.options.scenario_duals = false;
+    return job;
   }
 };
 

@@ -15,7 +15,7 @@ constexpr unsigned kCuttingPlanes =
     kIntegerColumns | kListedScenarios | kSamples | kClosedForm | kLongRuns;
 constexpr std::string_view kNoIterations = "recourse cuts cut-removal phase-one-weights start plot";
 
-constexpr std::array<MethodRow, 11> kTable = {{
+constexpr std::array<MethodRow, 12> kTable = {{
     {Method::kAuto, "auto", "chooses one of the others", kAnyStages | kCuttingPlanes},
     {Method::kExtensive, "extensive", "solves the undecomposed problem",
      kAnyStages | kIntegerColumns | kListedScenarios | kSamples | kWholeForm, "", solve_extensive},
@@ -25,6 +25,8 @@ constexpr std::array<MethodRow, 11> kTable = {{
      "", solve_l_shaped, Step::kLevel},
     {Method::kTrustRegion, "trust-region", "the same, within a box around the best point",
      kCuttingPlanes, "", solve_l_shaped, Step::kTrustRegion},
+    {Method::kInterior, "interior", "the same, trying the centre of the points at a level",
+     kCuttingPlanes, "", solve_l_shaped, Step::kInterior},
     {Method::kNested, "nested", "nested decomposition, for any number of stages",
      kAnyStages | kListedScenarios | kSamples, "", solve_nested},
     {Method::kDantzigWolfe, "dantzig-wolfe", "column generation on the dual", kListedScenarios,

@@ -4,6 +4,7 @@
 #include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/l_shaped/forecast.h"
 #include "stochastic/src/l_shaped/l_shaped.h"
+#include "stochastic/src/l_shaped/warm_start.h"
 #include "stochastic/src/prepare/prepared.h"
 #include "stochastic/src/solve/job.h"
 #include "stochastic/src/solve/requirements.h"
@@ -24,7 +25,39 @@ const MethodRow& choose(const Program& program, Method asked) {
 Result solve_by(const MethodRow& row, Job job) {
   job.options.method = row.method;
   Result result = row.solve(job);
-  result.method = row.method;
+  if (!job.may_choose_rule || result.method == Method::kAuto) result.method = row.method;
+  return result;
+}
+
+// Gives an optimum the prices that its method did not find. The L-shaped method finds them from the
+// plan, and the extensive form does for many stages, or where that fails.
+Result with_prices(Result result, const Job& job) {
+  const auto is_priced = [&](const Result& one) {
+    return one.reduced_costs.size() == result.solution.size() &&
+           (one.scenario_duals || !job.options.scenario_duals);
+  };
+  if (result.status != Status::kOptimal || !job.program.core.integer_columns.empty() ||
+      !row_of(result.method).can(kListedScenarios) || is_priced(result))
+    return result;
+  // The counts stay those of the method that was asked for.
+  Job asked{
+      .program = job.program,
+      .options = {{.gap = job.options.gap, .start = result.solution, .kernel = job.options.kernel},
+                  Method::kTrustRegion},
+      .run = job.run.inner(),
+      .may_choose_rule = true};
+  const std::int64_t pivots = job.run.pivots();
+  Result priced;
+  asked.options.scenario_duals = job.options.scenario_duals;
+  if (job.program.stages() == 2) priced = solve_l_shaped(asked);
+  if (!is_priced(priced) && !job.run.has_expired() &&
+      (job.options.scenario_duals || fits_extensive_form(job.program)))
+    priced = solve_extensive(asked);
+  job.run.count_pivots(pivots - job.run.pivots());
+  if (!is_priced(priced)) return result;
+  result.duals = std::move(priced.duals);
+  result.reduced_costs = std::move(priced.reduced_costs);
+  result.scenario_duals = std::move(priced.scenario_duals);
   return result;
 }
 
@@ -34,6 +67,7 @@ Result solve_or_fall_back(const MethodRow& row, Job job) {
   // So does a checkpoint, which holds cuts.
   job.may_give_up = job.options.recourse == Recourse::kAuto && job.options.cuts == 0 &&
                     job.run.iteration_limit() == Run::kNoLimit && job.checkpoint == nullptr;
+  job.may_choose_rule = job.program.core.integer_columns.empty();
   Result first = solve_by(row, job);
   const bool has_failed = first.status == Status::kNumericalFailure;
   const bool gave_up =
@@ -80,9 +114,11 @@ void require_solvable(const Program& program, const Options& options) {
 
 Result solve(const Job& job) {
   const MethodRow& row = choose(job.program, job.options.method);
-  if (row.can(kWholeForm)) return solve_by(row, job);
+  if (row.can(kWholeForm)) return with_prices(solve_by(row, job), job);
   const auto method = job.options.method == Method::kAuto ? solve_or_fall_back : solve_by;
-  return solve_deferring(job, [&](const Job& relaxed) { return Appraisal{method(row, relaxed)}; });
+  return solve_deferring(job, [&](const Job& relaxed) {
+    return Appraisal{with_prices(method(row, relaxed), relaxed)};
+  });
 }
 
 Result solve(const Program& program, const Options& options) {
@@ -90,6 +126,23 @@ Result solve(const Program& program, const Options& options) {
   Prepared prepared(program, options);
   Result result = solve(prepared.job());
   prepared.restore(result);
+  return result;
+}
+
+Solver::Solver() : warm_start_(std::make_unique<WarmStart>()) {}
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+Solver::~Solver() = default;
+
+Result Solver::solve(const Program& program, const Options& options) {
+  require_solvable(program, options);
+  Prepared prepared(program, options);
+  Job job = prepared.job();
+  job.warm_start = warm_start_.get();
+  warm_start_->move_to(program, prepared.units(), job.options);
+  Result result = stochastic::solve(job);
+  prepared.restore(result);
+  warm_start_->keep_plan(result.solution);
   return result;
 }
 

@@ -77,6 +77,7 @@ void order_outcomes(Source& source) {
   for (const int k : order) {
     const std::span<const double> point = source.coordinates_of(k);
     ordered.probabilities.push_back(source.probabilities[k]);
+    ordered.originals.push_back(source.originals.empty() ? k : source.originals[k]);
     ordered.coordinates.insert(ordered.coordinates.end(), point.begin(), point.end());
   }
   source = std::move(ordered);

@@ -136,12 +136,18 @@ TwoStage arrange(const Program& program) {
   if (sources.empty()) add_source(only_list(program.tree));
   problem.stages.first.constant += constant;
 
-  for (std::size_t f = sources.size(); f-- > 0;) {
-    sources[f].stride = problem.scenarios;
-    problem.scenarios *= sources[f].size();
-    problem.families *= std::ssize(sources[f].variant_ends);
-  }
+  count_scenarios(problem);
   return problem;
+}
+
+void count_scenarios(TwoStage& problem) {
+  problem.scenarios = problem.families = 1;
+  for (std::size_t f = problem.sources.size(); f-- > 0;) {
+    Source& source = problem.sources[f];
+    source.stride = problem.scenarios;
+    problem.scenarios *= source.size();
+    problem.families *= std::ssize(source.variant_ends);
+  }
 }
 
 bool TwoStage::has_random_technology() const {

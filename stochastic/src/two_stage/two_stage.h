@@ -30,7 +30,8 @@ struct Source {
   std::vector<int> variants;        // Of each outcome.
   std::vector<int> variant_ends;    // The outcome after each variant's last.
 
-  std::int64_t stride = 1;  // Of its outcome in a scenario's index.
+  std::vector<int> originals;  // Each outcome's number in the program.
+  std::int64_t stride = 1;     // Of its outcome in a scenario's index.
 
   [[nodiscard]] int size() const { return static_cast<int>(probabilities.size()); }
   [[nodiscard]] std::span<const double> coordinates_of(int outcome) const {
@@ -54,10 +55,14 @@ struct TwoStage {
   std::vector<Source> sources;  // At least one.
   std::int64_t scenarios = 1;
   std::int64_t families = 1;
+  double share = 1;  // Of the program's second stage, and so of the memory for that.
 };
 
 // The program is a minimisation of two stages, with few enough scenarios to count.
 TwoStage arrange(const Program& program);
+
+// Sets the strides, and counts the scenarios and the families.
+void count_scenarios(TwoStage& problem);
 
 // Takes a source with edit_values for each outcome, and puts its outcomes in their final order:
 // by variant, and then so that each half of any run of them lies on one side of a plane.

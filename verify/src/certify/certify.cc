@@ -37,12 +37,20 @@ std::optional<Certificate> first_accepted(const std::vector<Attempt>& attempts,
 
 }  // namespace
 
+bool favours_prices(const stochastic::Program& program) {
+  return program.stages() == 2 && program.scenarios() <= program.core.rows();
+}
+
 std::optional<Certificate> certify(const stochastic::Program& program, const Claim& claim,
-                                   stochastic::Method method, const stochastic::Options& options) {
+                                   const stochastic::Result& result,
+                                   const stochastic::Options& options) {
   const LpSettings settings{options.kernel, options.gap, Run(options.limits)};
   const int rounds =
-      method == stochastic::Method::kExtensive ? kMostRoundsIfUndecomposed : kMostRounds;
+      result.method == stochastic::Method::kExtensive ? kMostRoundsIfUndecomposed : kMostRounds;
   std::vector<Attempt> attempts;
+  if (result.scenario_duals && favours_prices(program))
+    attempts.emplace_back(
+        [&] { return priced_certificate(program, result, options.threads, settings); });
   if (program.stages() == 2)
     attempts.emplace_back([&] { return two_stage_certificate(program, claim, settings, rounds); });
   attempts.emplace_back(

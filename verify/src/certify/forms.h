@@ -4,7 +4,7 @@
 
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/solve.h"
-#include "lshaped/stochastic/program.h"
+#include "lshaped/stochastic/solve.h"
 #include "lshaped/verify/internal/evidence.h"
 
 // An attempt at each form of certificate. It has not been checked, and may end in AttemptFailed.
@@ -36,6 +36,10 @@ struct LpSettings {
 // It gives up after `rounds` passes over the scenarios.
 Certificate two_stage_certificate(const stochastic::Program& program, const Claim& claim,
                                   const LpSettings& settings, int rounds);
+
+// From the plan and the prices of an optimum of two stages.
+Certificate priced_certificate(const stochastic::Program& program, const stochastic::Result& result,
+                               int threads, const LpSettings& settings);
 
 // The claim's solution gives the model's first columns.
 Certificate extensive_certificate(lp::Model model, const Claim& claim, const LpSettings& settings);

@@ -24,6 +24,7 @@ enum class Stabilization : std::uint8_t {
   kNone,         // The master's optimum (Van Slyke and Wets 1969).
   kLevel,        // The nearest point that the cuts put below a level between the bounds.
   kTrustRegion,  // The master's optimum within a box around the best point.
+  kInterior,     // The analytic centre of the points that the cuts put at such a level.
 };
 
 // Which slack cuts leave the master. They go only once the bounds have moved, so no run can cycle.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -17,6 +18,8 @@ struct Cut {
   int group = kFeasibility;
   double constant = 0;
   std::vector<lp::Entry> slope;
+  std::shared_ptr<const void>
+      origin;  // Anything that the oracle wants kept for as long as the cut.
 };
 
 struct Answer {
@@ -46,6 +49,11 @@ class Oracle {
 
   // The simplex pivots that it has made, for the result.
   [[nodiscard]] virtual std::int64_t pivots() const { return 0; }
+  // As at_point(), given also what the cuts so far say of each part of Q(x); or nothing.
+  virtual Answer with_estimates(std::span<const double> x, double target,
+                                std::span<const double> /*estimates*/) {
+    return at_point(x, target);
+  }
 };
 
 // Optimises the master's objective with Q, by cutting planes (Van Slyke and Wets 1969, §2.3).

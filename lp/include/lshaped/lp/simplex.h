@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -94,6 +95,7 @@ class Simplex {
   void pivot(int entering, int leaving, State rest = State::kAtLower);
 
  private:
+  friend std::optional<Status> solve_below(Simplex& simplex, double cutoff);
   friend void report_in_units(Simplex& simplex, std::span<const double> units);
 
   class Engine;

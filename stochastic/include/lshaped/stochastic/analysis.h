@@ -32,6 +32,13 @@ Status stream_recourse(const Program& program, std::span<const double> plan,
                        const std::function<void(const ScenarioSolution&)>& receive,
                        const Options& options = {});
 
+// The same for a result's plan, with its Result::scenario_duals: the prices of the whole program.
+// Those of stream_recourse() hold the plan fixed, and so leave out what its capacities earn.
+// Throws an Error if the result has none.
+Status stream_solution(const Program& program, const Result& result,
+                       const std::function<void(const ScenarioSolution&)>& receive,
+                       const Options& options = {});
+
 // The values that an objective takes. Probabilities count relative to their total.
 class ObjectiveDistribution {
  public:

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +14,7 @@
 namespace lshaped::stochastic {
 
 class Cluster;
+class WarmStart;
 
 enum class Method : std::uint8_t {
   kAuto,
@@ -28,6 +31,7 @@ enum class Method : std::uint8_t {
   kTenders,            // Generalized linear programming, after (3.15).
   kNested,             // Nested L-shaped decomposition, for any number of stages.
   kFrankWolfe,  // Van Slyke and Wets (1969), (48). Only appraise() takes it (see sampling.h).
+  kInterior,    // The L-shaped method, with Stabilization::kInterior.
 };
 
 // How the second stages of all scenarios are solved (Wets 1984, §4).
@@ -60,6 +64,10 @@ struct Options : decomposition::Options {
   std::string checkpoint;
   // Other processes that share the work (see cluster.h). Not owned.
   Cluster* cluster = nullptr;
+  // Whether the result is to have Result::scenario_duals.
+  bool scenario_duals = false;
+  // Hears, on the calling thread, the share of a pass's scenarios that have been evaluated.
+  std::function<void(double share)> on_pass;
 };
 
 // The work of evaluating recourse.
@@ -92,11 +100,38 @@ struct Result : decomposition::Result {
   int cut_groups = 0;  // Of scenarios, which each had a cut of their own.
   Counts recourse_work;
   double recourse_seconds = 0;
+
+  // The prices of the whole program, with the signs of lp/solution.h. They are dual feasible, and
+  // their objective is the proven bound. Empty unless a discrete program with no integer columns
+  // was solved to optimality.
+  std::vector<double> duals;          // Of the first stage's rows, in the core's order.
+  std::vector<double> reduced_costs;  // Of its columns.
+  // Gives a scenario's duals, by the core's rows, per unit of the probability of the row's node.
+  // They are zero in the first stage. Scenarios are numbered as in analysis.h.
+  std::function<std::vector<double>(std::int64_t scenario)> scenario_duals;
 };
 
 // Integer columns need kAuto, kExtensive or one of the L-shaped methods for two stages.
 // Throws an Error if the program is invalid, has a continuous distribution, is too large to solve
 // exactly, or does not fit the method that was asked for.
 Result solve(const Program& program, const Options& options = {});
+
+// Solves one variant of a program after another, each from what the earlier ones left. It finds
+// what has changed by itself. Cuts outlast changes to the first stage's costs, bounds and rows, to
+// probabilities, and to the list of scenarios. Bases and the plan outlast any change that keeps
+// their size. One object serves one thread at a time.
+class Solver {
+ public:
+  Solver();
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  // As the function above.
+  Result solve(const Program& program, const Options& options = {});
+
+ private:
+  std::unique_ptr<WarmStart> warm_start_;
+};
 
 }  // namespace lshaped::stochastic

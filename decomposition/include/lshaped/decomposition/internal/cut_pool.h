@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -26,17 +27,25 @@ struct MasterTolerances {
 // An LP whose last rows are cuts, which come and go.
 class CutPool {
  public:
+  struct Label {
+    double row_factor = 1;  // The row is the cut times this.
+    std::shared_ptr<const void> origin;
+  };
+
   CutPool(const lp::Model& model, const lp::Options& kernel)
       : tolerances(kernel), simplex_(model, kernel) {}
 
   // Those that are `lasting` are never removed.
-  void add(std::span<const lp::Row> cuts, bool lasting = false);
+  // `labels` is empty, or has one for each.
+  void add(std::span<const lp::Row> cuts, bool lasting = false, std::vector<Label> labels = {});
   // After an optimum: a cut's age is the number of these calls in a row at which it was slack.
-  void age();
+  // One that is marked as `needed` does not count as slack.
+  void age(const std::vector<bool>& needed = {});
   // Returns the places of those that it removed, ascending.
   std::vector<int> remove_slack(int least_age);
   [[nodiscard]] int size() const { return static_cast<int>(ages_.size()); }
 
+  [[nodiscard]] const Label& label(int k) const { return labels_[k]; }
   Status solve(const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
     return tolerances.solve(simplex_, run, most_pivots);
   }
@@ -50,6 +59,7 @@ class CutPool {
 
   lp::Simplex simplex_;
   std::vector<int> ages_;
+  std::vector<Label> labels_;
 };
 
 }  // namespace lshaped::decomposition

@@ -15,6 +15,7 @@ struct CutsAndBounds {
   std::vector<double> best;  // The point that gave `upper`.
   double radius = 0;         // Of the trust region, if there is one.
   std::vector<Cut> cuts;
+  bool is_start_new = false;  // Whether Options::start is to be visited in spite of the cuts.
 };
 
 // The L-shaped method (Van Slyke and Wets 1969, §2.3), an iteration at a time: a step rule proposes
@@ -31,6 +32,7 @@ class CuttingPlanes {
   Result finish();
   Result solve();  // Both, to the end.
 
+  [[nodiscard]] Status status() const { return status_.value_or(Status::kLimit); }
   [[nodiscard]] Master& master() { return master_; }
   [[nodiscard]] const std::vector<Cut>& last_cuts() const { return last_cuts_; }
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
@@ -41,6 +43,7 @@ class CuttingPlanes {
   std::optional<Status> iterate();
   std::optional<Status> visit(const Trial& trial);
   std::optional<Status> follow_ray(const Trial& trial);
+  void round_best();
   void note(std::vector<Cut> added);
   void remove_cuts();
 

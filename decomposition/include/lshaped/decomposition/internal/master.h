@@ -33,6 +33,18 @@ struct Trial {
   bool is_candidate = true;
 };
 
+// The dual solution of a master, which proves a lower bound.
+struct MasterDuals {
+  struct OfCut {
+    double multiplier = 0;  // Positive. Those of a group's cuts total 1.
+    std::shared_ptr<const void> origin;
+  };
+  double bound = -kInfinity;
+  std::vector<double> rows;  // The first stage's, as are the next.
+  std::vector<double> reduced_costs;
+  std::vector<OfCut> cuts;  // Those that count, and have an origin.
+};
+
 // The master problem, (22) of Van Slyke and Wets (1969), with the steps of their §2.3. Its LP is a
 // first stage that is minimised, a column θ for each group, and the cuts. Each θ stays at zero
 // until it has a cut. Whoever drives it chooses the trial points, and says when to stop.
@@ -47,6 +59,11 @@ class Master {
   // What the last solve found. The second reads another LP that begins with the same columns.
   [[nodiscard]] Trial trial(Status status) const { return trial_in(simplex(), status); }
   [[nodiscard]] Trial trial_in(const lp::Simplex& lp, Status status) const;
+
+  // After an optimum that no bound but the first stage's own holds back: its objective is a lower
+  // bound. The duals that prove the best one are kept, since their cuts may be removed later.
+  void raise_bound();
+  [[nodiscard]] const MasterDuals& duals() const { return duals_; }
 
   // Step 2. Asks the oracle, updates the upper bound, and adds the cuts that exceed their θ by more
   // than `negligible`: by default a small share of the gap. It returns the oracle's answer, with
@@ -71,6 +88,7 @@ class Master {
   [[nodiscard]] static double row_factor(const Cut& cut);
   [[nodiscard]] std::vector<lp::Row> rows_of(std::span<const Cut> cuts) const;
   [[nodiscard]] std::vector<Cut> held_cuts() const;
+  [[nodiscard]] lp::Model first_stage() const;  // While there are no cuts.
 
   // Whether every θ has a cut, so that the LP's objective is a lower estimate of the true one.
   [[nodiscard]] bool is_complete() const { return groups_without_cut_ == 0; }
@@ -92,6 +110,7 @@ class Master {
   std::vector<double> costs_;
   double constant_;
   CutPool pool_;
+  MasterDuals duals_;
   std::vector<bool> has_cut_;
   int groups_without_cut_;
   std::int64_t feasibility_cuts_ = 0;

@@ -20,11 +20,15 @@ class StepRule {
   virtual Trial propose(const Run& run);
   // Hears a trial's objective, which is +∞ if it is infeasible, and the best one before it.
   virtual void observe(const Trial& /*trial*/, double /*objective*/, double /*incumbent*/) {}
-  // These two follow the master's cuts, for a rule that has an LP of its own.
+  // These two follow the master's cuts, for a rule that has a copy of them. `removed` has the
+  // places of those that the master dropped at that age.
   virtual void add(std::span<const Cut> /*cuts*/) {}
-  virtual void remove_slack_cuts(int /*least_age*/) {}
+  virtual void remove_slack_cuts(int /*least_age*/, std::span<const int> /*removed*/) {}
   // A last chance to raise the lower bound, when a run stops early.
   virtual void conclude(const Run& /*run*/) {}
+  // Once the bounds have met: a point that users would rather have than the best one, if it is as
+  // good. Empty if there is none.
+  [[nodiscard]] virtual std::vector<double> rounded_best() const { return {}; }
   [[nodiscard]] virtual double radius() const { return 0; }
 
  protected:
@@ -35,9 +39,16 @@ class StepRule {
 using StepRuleFactory = std::function<std::unique_ptr<StepRule>(
     Master& master, std::vector<int> linking, const Options& options)>;
 
+// A point well inside a first stage, in which a column that may grow is about its size. Empty if
+// none was found.
+std::vector<double> central_point(const lp::Model& first, std::span<const double> sizes);
+// The operations that the interior rule takes for one trial point. Infinite if it would not try.
+double interior_step_work(int columns, int groups);
+
 StepRuleFactory step_rule(Stabilization stabilization);
 
 std::unique_ptr<StepRule> make_level_rule(Master&, std::vector<int> linking, const Options&);
+std::unique_ptr<StepRule> make_interior_rule(Master&, std::vector<int> linking, const Options&);
 std::unique_ptr<StepRule> make_trust_region(Master&, std::vector<int> linking, const Options&);
 
 }  // namespace lshaped::decomposition

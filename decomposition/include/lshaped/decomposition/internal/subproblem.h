@@ -17,6 +17,7 @@ struct Support {
   Status status = Status::kOptimal;
   double value = 0;
   std::vector<double> duals;
+  bool is_tight = true;  // If not, the subproblem's value may be above this one.
 };
 
 // The second stage as a function of a shift s of its row limits: min q·y with L + s ≤ Wy ≤ U + s.
@@ -43,17 +44,26 @@ class Subproblem {
   // Shifts the simplex's rows, without solving.
   void shift_rows(std::span<const double> shift);
   // Problem (23) of Van Slyke and Wets (1969), and their (5) if that is infeasible.
-  const Support& solve(std::span<const double> shift);
+  // It may stop at a support whose value is above the cutoff.
+  const Support& solve(std::span<const double> shift, double cutoff = kInfinity);
   // The same with huge bounds deferred, for a caller that tests no other shift against its basis.
   const Support& solve_deferring(std::span<const double> shift);
   // The LP of the last solve, with all its bounds.
   [[nodiscard]] lp::Model shifted_model() const;
+  // By variable: the rate at which the last solve's support changes with the bound that it is on.
+  void get_rates(std::span<double> rates) const;
+  // Whether a row's violation is too small, beside the row's size, for a cut to remove it.
+  [[nodiscard]] bool is_rounding(double violation, double size) const;
   // Whether the simplex was left at an optimal basis for just that shift.
   [[nodiscard]] bool is_exact() const { return exact_; }
 
   // The same far along a direction, where every finite bound looks like zero (their Step 2′).
   // The support is made at s = 0, and duals·direction is the rate of growth.
   const Support& solve_ray(std::span<const double> direction);
+
+  // A subproblem whose points are the rays of this one, and its cost once it has served.
+  [[nodiscard]] Subproblem far_away() const;
+  void count_work_of(const Subproblem& other);
 
  private:
   void defer(lp::Deferral deferral);
@@ -78,6 +88,9 @@ class Subproblem {
   std::int64_t other_pivots_ = 0;
   double other_work_ = 0;
 };
+
+// The dual objective that reduced costs, by variable, have under the model's bounds.
+double dual_objective(std::span<const double> rates, const lp::Model& model);
 
 // The same model with each finite bound at zero. Its points are the rays of the model.
 lp::Model recession_cone(lp::Model model);

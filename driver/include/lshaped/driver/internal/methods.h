@@ -35,6 +35,9 @@ struct Method {
 std::span<const Method> methods();
 std::vector<std::string_view> method_names(Kind kind);
 
+// Whether a continuous model is to be solved in stages.
+bool asks_for_stages(const Request& request);
+
 // Each throws an Error unless the method and the options fit each other and the problem.
 void require_consistent(const Request& request);
 void require_fit(const lp::QuadraticModel& model, const Request& request);

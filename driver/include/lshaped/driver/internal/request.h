@@ -24,6 +24,11 @@ struct Request {
   bool no_coarse_grid = false;
   lp::Basis basis;  // An LP's start.
   std::optional<decomposition::ImplicitRows> implicit_rows;
+  // An LP's first stage: the columns whose names a regular expression is found in, or a list.
+  std::string first_stage;
+  std::optional<std::vector<int>> first_stage_columns;
+  stochastic::Solver* solver =
+      nullptr;  // That a program is to go through, if it is solved exactly.
 
   std::vector<std::string> given;  // The options that the user set.
   std::string source;              // The problem's file, for messages.

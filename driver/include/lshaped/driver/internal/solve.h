@@ -8,6 +8,7 @@
 #include "lshaped/control/solve.h"
 #include "lshaped/driver/internal/methods.h"
 #include "lshaped/stochastic/sampled_analysis.h"
+#include "lshaped/stochastic/structure.h"
 
 // A problem and a request in, a report out. The run's limits count in place of the request's, and
 // it hears of the options that the method has left unused. Each throws an Error as require_fit().
@@ -15,8 +16,9 @@ namespace lshaped::driver {
 
 struct ModelReport {
   decomposition::Result result;
-  std::string_view method;                 // What really ran.
-  std::optional<lp::Solution> continuous;  // An LP's or a QP's, with its duals.
+  std::string_view method;                   // What really ran.
+  std::optional<lp::Solution> continuous;    // An LP's or a QP's, with its duals.
+  std::optional<stochastic::Result> staged;  // Where an LP was solved in stages.
 };
 
 struct ProgramReport {
@@ -25,6 +27,9 @@ struct ProgramReport {
   // If it was asked for, and there is an optimum or an estimate.
   std::optional<stochastic::SampledAnalysis> analysis;
 };
+
+// The structure that the request names or, failing that, the one that is found.
+std::optional<stochastic::Structure> structure_of(const lp::Model& model, const Request& request);
 
 ModelReport solve(const lp::QuadraticModel& model, const Request& request, const Run& run);
 ProgramReport solve(const stochastic::Program& program, const Request& request, const Run& run);
@@ -39,6 +44,13 @@ stochastic::ScenarioConflict find_conflict(const lp::Model& model, const Request
                                            const Run& run);
 stochastic::ScenarioConflict find_conflict(const stochastic::Program& program,
                                            const Request& request, const Run& run);
+
+// Each scenario's decisions for a plan. The duals are the whole program's if `solved` has them, and
+// else those with the plan held fixed. Where the scenarios are not listed, it is the first
+// sample's.
+Status stream_scenarios(const stochastic::Program& program, const stochastic::Result& solved,
+                        const std::function<void(const stochastic::ScenarioSolution&)>& receive,
+                        const Request& request, const Run& run);
 
 // For what follows a solve. The method, the start and the iteration limit are the solve's alone.
 stochastic::Options follow_up_options(const Request& request, const Run& run);

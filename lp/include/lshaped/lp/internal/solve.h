@@ -23,6 +23,17 @@ inline Status solve(Simplex& simplex, const Run& run, std::int64_t most_pivots =
   return status;
 }
 
+// Solves a minimisation, unless its optimum is soon seen to be above the cutoff. It then returns
+// nothing, and leaves a dual feasible basis whose objective shows that.
+std::optional<Status> solve_below(Simplex& simplex, double cutoff);
+inline std::optional<Status> solve_below(Simplex& simplex, double cutoff, const Run& run) {
+  simplex.set_limits(run.time_left());
+  const std::int64_t before = simplex.pivots();
+  const std::optional<Status> status = solve_below(simplex, cutoff);
+  run.count_pivots(simplex.pivots() - before);
+  return status;
+}
+
 // For the LPs inside a method. The caller's limits and callback are for the method as a whole.
 inline Options for_inner_lps(Options kernel) {
   kernel.limits = {};

@@ -38,6 +38,9 @@ class UnitFit {
   // The same without that limit, for an answer that is checked in the problem's own units.
   [[nodiscard]] std::vector<double> free_units() const { return fitted(kLargestUnit); }
 
+  // The estimates themselves, as powers of two.
+  [[nodiscard]] std::vector<double> typical_sizes() const;
+
  private:
   static constexpr double kLargestUnit = 80;  // An exponent of two.
 

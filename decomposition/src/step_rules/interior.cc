@@ -1,0 +1,211 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "decomposition/src/step_rules/analytic_center.h"
+#include "lshaped/decomposition/internal/step_rule.h"
+
+namespace lshaped::decomposition {
+namespace {
+
+constexpr int kMostColumns = 2000;  // The Newton method has a dense matrix of this size.
+constexpr double kLevel = 0.5;      // Where the level lies, from the lower bound to the upper.
+// The share of the way from the best point to the centre that a step goes. A subproblem's pivots
+// grow with the length of the step, and a shorter one takes no more iterations.
+constexpr double kStep = 0.6;
+// Until the lower bound is near, the level is set by a guess of the gap, as a share of the
+// objective's size. The guess grows with each step that gains much of what the cuts predicted.
+constexpr double kFirstDepth = 0.02;
+constexpr double kDeepening = 4;
+constexpr double kGoodGain = 0.5;
+constexpr double kReach = 10;             // The money that one column may move, in such guesses.
+constexpr double kLeastInfluence = 2e-3;  // Of a cut that is kept although it is slack.
+constexpr double kExact = 1e-3;           // Of the predicted gain: an error that counts as none.
+constexpr double kNearEnd = 1e-3;  // A relative gap at which the master's optimum is worth a visit.
+constexpr int kMostOpenSteps = 12;  // In a row, before an unbounded master's ray is followed.
+constexpr double kWidening = 4;     // Of the reach, after each trial while none has been feasible.
+constexpr int kMostWidenings = 12;
+constexpr double kRoundedOff =
+    10;  // In gaps: what a column's distance from its bound may be worth.
+
+// A level method that steps towards the analytic centre of the level set (Goffin and Vial 2002;
+// Pecci and Jenkins 2025). The centre does not depend on the columns' units.
+class InteriorRule final : public StepRule {
+ public:
+  InteriorRule(Master& master, const lp::Options& kernel)
+      : StepRule(master), first_(master.first_stage()), tolerance_(kernel.feasibility_tolerance) {}
+
+  Trial propose(const Run& run) override {
+    const Bounds& bounds = master_.bounds;
+    predicted_ = kInfinity;
+    Trial plain = master_.trial(master_.solve(run));
+    const bool is_open = plain.status == Status::kUnbounded;
+    if (plain.status != Status::kOptimal && !is_open) return plain;
+    if (!is_open && master_.is_complete()) master_.raise_bound();
+    open_steps_ = is_open ? open_steps_ + 1 : 0;
+    if (bounds.are_closed() || open_steps_ > kMostOpenSteps) return plain;
+    if (bounds.upper == kInfinity || !master_.is_complete()) return find_feasible(std::move(plain));
+
+    // Where the cuts proved exact, their minimum is worth a visit: that makes the end finite.
+    const double size = objective_size();
+    if (size == 0 || (was_exact_ && bounds.upper - bounds.lower < kNearEnd * size)) return plain;
+
+    const double gap = std::min(bounds.upper - bounds.lower, depth_ * size);
+    std::vector<double> reach = prices();
+    for (int j = 0; j < master_.columns(); ++j) {
+      const double money = std::min(1.0, kReach * depth_) * size;
+      reach[j] = reach[j] > 0 ? money / reach[j] : kReach * std::max(1.0, std::abs(bounds.best[j]));
+    }
+    const LevelSet set{first_, cuts_, master_.groups(), bounds.upper - (1 - kLevel) * gap,
+                       kLevel * gap};
+    const Center center = find_center(set, bounds.best, reach);
+    if (center.point.empty() && is_open) return plain;
+    std::vector<bool> needed;
+    needed.reserve(center.influence.size());
+    for (const double influence : center.influence) needed.push_back(influence > kLeastInfluence);
+    if (!is_open) master_.pool().age(needed);
+    // Without a centre this is an in-out step (Ben-Ameur and Neto 2007).
+    return step_towards(center.point.empty() ? plain.point : center.point);
+  }
+
+  void observe(const Trial& trial, double objective, double incumbent) override {
+    last_trial_ = trial.point;
+    was_exact_ =
+        predicted_ < incumbent && objective - predicted_ <= kExact * (incumbent - predicted_);
+    if (predicted_ < incumbent && incumbent - objective > kGoodGain * (incumbent - predicted_))
+      depth_ = std::min(1.0, kDeepening * depth_);
+  }
+
+  void add(std::span<const Cut> cuts) override {
+    for (const Cut& cut : cuts) cuts_.push_back({cut.group, cut.constant, cut.slope});
+  }
+  void remove_slack_cuts(int /*least_age*/, std::span<const int> removed) override {
+    for (const int k : removed) cuts_[k].group = master_.groups();
+    std::erase_if(cuts_, [&](const Cut& cut) { return cut.group == master_.groups(); });
+  }
+
+  // The best point is inside its bounds, if only just where the optimum is on them.
+  [[nodiscard]] std::vector<double> rounded_best() const override {
+    const Bounds& bounds = master_.bounds;
+    const MasterDuals& duals = master_.duals();
+    const std::vector<double> price = prices();
+    std::vector<double> point = bounds.best;
+    const auto round = [&](int j, double rate, double lower, double upper, double entry) {
+      const double bound = (rate > 0 ? lower : upper) / entry + 0.0;
+      if (rate != 0 && price[j] * std::abs(point[j] - bound) <= kRoundedOff * bounds.tolerance())
+        point[j] = bound;
+    };
+    for (int j = 0; j < std::ssize(duals.reduced_costs); ++j)
+      round(j, duals.reduced_costs[j], first_.column_lower[j], first_.column_upper[j], 1);
+    // Modelling tools often write a bound as a row.
+    const lp::SparseMatrix by_rows = first_.matrix.transposed();
+    for (int i = 0; i < std::ssize(duals.rows); ++i) {
+      if (const auto row = by_rows.column(i); row.size() == 1)
+        round(row[0].index, duals.rows[i], first_.row_lower[i], first_.row_upper[i], row[0].value);
+    }
+    if (point == bounds.best || !lp::is_feasible(first_, point, tolerance_)) point.clear();
+    return point;
+  }
+
+ private:
+  // The objective may be a small difference of what the stages cost and earn.
+  [[nodiscard]] double objective_size() const {
+    double spent = 0;
+    for (int j = 0; j < master_.columns(); ++j)
+      spent += std::abs(first_.cost[j] * master_.bounds.best[j]);
+    return std::max(spent, std::abs(master_.bounds.upper - first_.constant));
+  }
+
+  // What a unit of each column is worth: its cost, or else its mean slope in the cuts.
+  [[nodiscard]] std::vector<double> prices() const {
+    std::vector<double> price(master_.columns(), 0.0);
+    const double share = master_.groups() / static_cast<double>(cuts_.size() + 1);
+    for (const Cut& cut : cuts_) {
+      if (cut.group == Cut::kFeasibility) continue;
+      for (const auto [j, value] : cut.slope) price[j] += share * std::abs(value);
+    }
+    for (int j = 0; j < master_.columns(); ++j) {
+      if (first_.cost[j] != 0) price[j] = std::abs(first_.cost[j]);
+    }
+    return price;
+  }
+
+  // Empty unless it meets the first stage's constraints and the feasibility cuts.
+  Center find_center(const LevelSet& set, std::span<const double> anchor,
+                     std::span<const double> reach) {
+    if (master_.columns() > kMostColumns) return {};
+    Center center = find_analytic_center(set, anchor, reach, center_.empty() ? anchor : center_);
+    const auto is_violated = [&](const Cut& cut) {
+      return cut.group == Cut::kFeasibility && value_at(cut, center.point) > tolerance_;
+    };
+    for (std::size_t j = 0; j < center.point.size(); ++j)
+      center.point[j] = std::clamp(center.point[j], first_.column_lower[j], first_.column_upper[j]);
+    if (center.point.empty() || !lp::is_feasible(first_, center.point, kTighter * tolerance_) ||
+        std::ranges::any_of(cuts_, is_violated))
+      center = {};
+    center_ = center.point;
+    return center;
+  }
+
+  // The master's optimum only just meets the feasibility cuts, and is likely to fail the next.
+  Trial find_feasible(Trial plain) {
+    if (last_trial_.empty() || ++widenings_ > kMostWidenings) return plain;
+    std::vector<double> reach = last_trial_;
+    for (double& length : reach) length = kWidening * std::max(1.0, std::abs(length));
+    Center center = find_center({first_, cuts_}, last_trial_, reach);
+    return center.point.empty() ? plain : Trial{.point = std::move(center.point)};
+  }
+
+  Trial step_towards(std::span<const double> goal) {
+    const Bounds& bounds = master_.bounds;
+    Trial trial{.point = bounds.best,
+                .estimates = std::vector(master_.groups(), -kInfinity),
+                .target = bounds.upper};
+    for (int j = 0; j < master_.columns(); ++j)
+      trial.point[j] += kStep * (goal[j] - trial.point[j]);
+    for (const Cut& cut : cuts_) {
+      if (cut.group == Cut::kFeasibility) continue;
+      trial.estimates[cut.group] = std::max(trial.estimates[cut.group], value_at(cut, trial.point));
+    }
+    predicted_ = std::accumulate(trial.estimates.begin(), trial.estimates.end(),
+                                 master_.first_stage_cost(trial.point));
+    return trial;
+  }
+
+  lp::Model first_;
+  double tolerance_;
+  std::vector<Cut> cuts_;  // The master's.
+  std::vector<double> center_;
+  std::vector<double> last_trial_;
+  double depth_ = kFirstDepth;
+  double predicted_ = kInfinity;  // The objective that the cuts give the last step, if it was one.
+  bool was_exact_ = false;
+  int open_steps_ = 0;
+  int widenings_ = 0;
+};
+
+}  // namespace
+
+std::vector<double> central_point(const lp::Model& first, std::span<const double> sizes) {
+  if (first.columns() > kMostColumns) return {};
+  std::vector<double> least(sizes.size());
+  for (int j = 0; j < first.columns(); ++j)
+    least[j] = std::max(first.column_lower[j], std::min(0.0, first.column_upper[j]));
+  return find_analytic_center({first}, least, sizes, least).point;
+}
+
+double interior_step_work(int columns, int groups) {
+  constexpr double kCutsPerGroup = 30;
+  constexpr double kWorkPerTerm = 2;  // For all Newton steps, with vector instructions.
+  const double n = columns;
+  return columns > kMostColumns ? kInfinity
+                                : kWorkPerTerm * n * n * (kCutsPerGroup * groups + n / 3);
+}
+
+std::unique_ptr<StepRule> make_interior_rule(Master& master, std::vector<int> /*linking*/,
+                                             const Options& options) {
+  return std::make_unique<InteriorRule>(master, options.kernel);
+}
+
+}  // namespace lshaped::decomposition
