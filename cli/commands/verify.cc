@@ -26,7 +26,8 @@ Finding check(const Arguments& arguments, const std::string& result_file, verify
     return verify::check(*control, claim, certificate, tolerances);
   }
   if (const auto* program = std::get_if<stochastic::Program>(&problem)) {
-    claim = verify::read_claim(result_file, columns_in_stage(*program, 0), {});
+    claim =
+        verify::read_claim(result_file, columns_in_stage(*program, 0), rows_in_stage(*program, 0));
     return verify::check(*program, claim, certificate, tolerances);
   }
   const auto& model = std::get<lp::QuadraticModel>(problem);

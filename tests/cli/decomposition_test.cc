@@ -82,9 +82,8 @@ TEST_F(Decomposition, GivesTheFirstStagesPrices) {
 
 TEST_F(Decomposition, FindsTheStagesOfAnExtensiveForm) {
   ASSERT_EQ(run("convert farmer.smps --output whole.mps").exit_status, 0);
-  EXPECT_EQ(
-      run("info whole.mps --json --first-stage '^[A-Z]+$'").json().number("structure/scenarios"),
-      3);
+  EXPECT_EQ(run("info whole.mps --json --first-stage '^[A-Z]+$'").json().number("structure/blocks"),
+            9);
   for (const std::string flags : {"--method level", "--first-stage '^[A-Z]+$' --cuts 1"}) {
     const Json json = solve_to_optimum("whole.mps --solution result.json " + flags, kFarmerCost);
     EXPECT_NE(json.text("method"), "extensive");

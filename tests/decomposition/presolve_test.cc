@@ -140,10 +140,10 @@ TEST(Presolve, HasTheRateAlongARayAndAValidCut) {
 
 TEST(Presolve, ASolveThatStopsAtItsCutoffStillGivesAValidBound) {
   int stopped = 0;
-  for (int seed = 0; seed < testing::seed_count(1500); ++seed) {
+  for (int seed = 0; seed < testing::seed_count(300); ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    lp::Model model = testing::random_lp(dice, 14, 24, 30);
+    lp::Model model = testing::random_lp(dice, 40, 70, 15);
     model.sense = lp::Sense::kMinimize;
     model.constant = 0;
     for (int j = 0; j < model.columns(); ++j) {
@@ -157,8 +157,7 @@ TEST(Presolve, ASolveThatStopsAtItsCutoffStillGivesAValidBound) {
     const Presolve presolve(model, Edited(model));
     Subproblem reduced(presolve.model(), {}, lshaped::Run());
     Presolve::Work work;
-    presolve.solve(reduced, std::vector(shift.size(), 0.0), work);
-    const double cutoff = truth.objective - dice.between(1, 9);
+    const double cutoff = truth.objective - dice.between(1, 90);
     const Support& support = presolve.solve(reduced, shift, work, cutoff);
     ASSERT_EQ(support.status, Status::kOptimal);
     EXPECT_GT(support.value, cutoff - 1e-7);

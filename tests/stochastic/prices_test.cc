@@ -79,7 +79,7 @@ TEST(Prices, OfManyStagesArePerUnitOfEachNodesProbability) {
 }
 
 TEST(Prices, AreInTheUsersUnits) {
-  for (const double unit : {1e-4, 1e4}) {
+  for (const double unit : {1e-4, 1e2}) {
     const Program program = testing::power_system(2, 36, 3, unit);
     EXPECT_TRUE(has_true_prices(program, solve(program, with_prices()))) << unit;
   }

@@ -14,6 +14,10 @@ constexpr double kShallow = 1e-3;  // The share of the gap that the cuts left ou
 constexpr double kSteep = 16;
 constexpr double kLeastTolerance = 1e-14;
 constexpr int kMostRepeats = 20;
+// A fall this slow may be bought with a violation that is within the oracle's tolerance. The oracle
+// is then asked again, further along the ray.
+constexpr double kSlowFall = 1e-3;
+constexpr double kLongestRay = 1e9;
 
 lp::Model with_estimates(lp::Model first, int groups) {
   first.column_names.clear();
@@ -106,11 +110,19 @@ Answer Master::visit(Oracle& oracle, const Trial& trial, std::optional<double> n
 }
 
 Answer Master::follow_ray(Oracle& oracle, const Trial& trial, double hidden) {
-  const std::vector<double> ray = normalized(trial.ray);
+  std::vector<double> ray = normalized(trial.ray);
   std::vector<double> state = trial.point;
   state.insert(state.end(), ray.begin(), ray.end());
   if (is_stuck(std::move(state))) return {Status::kNumericalFailure};
   Answer answer = oracle.along_ray(ray);
+  if (const double rate = lp::dot(costs_, ray); falls(rate, answer, hidden) &&
+                                                answer.status == Status::kOptimal &&
+                                                rate + answer.value > -kSlowFall) {
+    const double length = std::min(kLongestRay, -1 / (rate + answer.value));
+    for (double& step : ray) step *= length;
+    hidden *= length;
+    answer = oracle.along_ray(ray);
+  }
   if (!is_answer(answer.status)) return {answer.status};
   if (falls(lp::dot(costs_, ray), answer, hidden)) return {Status::kUnbounded};
   accept(answer.cuts, /*lasting=*/true);  // Or the same ray could return for ever.

@@ -44,22 +44,24 @@ class InteriorRule final : public StepRule {
     if (plain.status != Status::kOptimal && !is_open) return plain;
     if (!is_open && master_.is_complete()) master_.raise_bound();
     open_steps_ = is_open ? open_steps_ + 1 : 0;
-    if (bounds.are_closed() || open_steps_ > kMostOpenSteps) return plain;
+    const bool falls_freely = is_open && was_exact_ && depth_ == 1;
+    if (bounds.are_closed() || open_steps_ > kMostOpenSteps || falls_freely) return plain;
     if (bounds.upper == kInfinity || !master_.is_complete()) return find_feasible(std::move(plain));
+
+    if (first_best_.empty()) first_best_ = bounds.best;
 
     // Where the cuts proved exact, their minimum is worth a visit: that makes the end finite.
     const double size = objective_size();
     if (size == 0 || (was_exact_ && bounds.upper - bounds.lower < kNearEnd * size)) return plain;
 
     const double gap = std::min(bounds.upper - bounds.lower, depth_ * size);
-    std::vector<double> reach = prices();
-    for (int j = 0; j < master_.columns(); ++j) {
-      const double money = std::min(1.0, kReach * depth_) * size;
-      reach[j] = reach[j] > 0 ? money / reach[j] : kReach * std::max(1.0, std::abs(bounds.best[j]));
-    }
     const LevelSet set{first_, cuts_, master_.groups(), bounds.upper - (1 - kLevel) * gap,
                        kLevel * gap};
-    const Center center = find_center(set, bounds.best, reach);
+    Center center = find_center(set, bounds.best, reaches(size, plain.point));
+    // The Newton method may have stopped well short of the level.
+    if (!center.point.empty() &&
+        estimate(center.point, estimates_at(center.point)) > (set.level + bounds.upper) / 2)
+      center = {};
     if (center.point.empty() && is_open) return plain;
     std::vector<bool> needed;
     needed.reserve(center.influence.size());
@@ -70,7 +72,9 @@ class InteriorRule final : public StepRule {
   }
 
   void observe(const Trial& trial, double objective, double incumbent) override {
-    last_trial_ = trial.point;
+    // With cuts from before, the master's optimum is a better guess than a start that is ruled out.
+    if (trial.is_candidate || cuts_.empty()) last_trial_ = trial.point;
+    if (objective < incumbent && incumbent < kInfinity) last_gain_ = incumbent - objective;
     was_exact_ =
         predicted_ < incumbent && objective - predicted_ <= kExact * (incumbent - predicted_);
     if (predicted_ < incumbent && incumbent - objective > kGoodGain * (incumbent - predicted_))
@@ -109,12 +113,12 @@ class InteriorRule final : public StepRule {
   }
 
  private:
-  // The objective may be a small difference of what the stages cost and earn.
+  // The objective may be a small difference of what the stages cost and earn, or be passing zero.
   [[nodiscard]] double objective_size() const {
     double spent = 0;
     for (int j = 0; j < master_.columns(); ++j)
       spent += std::abs(first_.cost[j] * master_.bounds.best[j]);
-    return std::max(spent, std::abs(master_.bounds.upper - first_.constant));
+    return std::max({spent, std::abs(master_.bounds.upper - first_.constant), last_gain_});
   }
 
   // What a unit of each column is worth: its cost, or else its mean slope in the cuts.
@@ -129,6 +133,19 @@ class InteriorRule final : public StepRule {
       if (first_.cost[j] != 0) price[j] = std::abs(first_.cost[j]);
     }
     return price;
+  }
+
+  // How far each column may move. Nothing holds back one that has no cost, so a reach that grew
+  // with the best point would carry it off.
+  [[nodiscard]] std::vector<double> reaches(double size, std::span<const double> optimum) const {
+    std::vector<double> reach = prices();
+    for (int j = 0; j < master_.columns(); ++j) {
+      reach[j] = std::min(1.0, kReach * depth_) * size / reach[j];
+      if (first_.cost[j] != 0) continue;
+      reach[j] = std::min(reach[j],
+                          kReach * std::max({1.0, std::abs(first_best_[j]), std::abs(optimum[j])}));
+    }
+    return reach;
   }
 
   // Empty unless it meets the first stage's constraints and the feasibility cuts.
@@ -157,19 +174,26 @@ class InteriorRule final : public StepRule {
     return center.point.empty() ? plain : Trial{.point = std::move(center.point)};
   }
 
+  // The least that the cuts allow each θ, and then the objective.
+  [[nodiscard]] std::vector<double> estimates_at(std::span<const double> x) const {
+    std::vector<double> estimates(master_.groups(), -kInfinity);
+    for (const Cut& cut : cuts_) {
+      if (cut.group != Cut::kFeasibility)
+        estimates[cut.group] = std::max(estimates[cut.group], value_at(cut, x));
+    }
+    return estimates;
+  }
+  [[nodiscard]] double estimate(std::span<const double> x,
+                                std::span<const double> estimates) const {
+    return std::accumulate(estimates.begin(), estimates.end(), master_.first_stage_cost(x));
+  }
+
   Trial step_towards(std::span<const double> goal) {
-    const Bounds& bounds = master_.bounds;
-    Trial trial{.point = bounds.best,
-                .estimates = std::vector(master_.groups(), -kInfinity),
-                .target = bounds.upper};
+    Trial trial{.point = master_.bounds.best, .target = master_.bounds.upper};
     for (int j = 0; j < master_.columns(); ++j)
       trial.point[j] += kStep * (goal[j] - trial.point[j]);
-    for (const Cut& cut : cuts_) {
-      if (cut.group == Cut::kFeasibility) continue;
-      trial.estimates[cut.group] = std::max(trial.estimates[cut.group], value_at(cut, trial.point));
-    }
-    predicted_ = std::accumulate(trial.estimates.begin(), trial.estimates.end(),
-                                 master_.first_stage_cost(trial.point));
+    trial.estimates = estimates_at(trial.point);
+    predicted_ = estimate(trial.point, trial.estimates);
     return trial;
   }
 
@@ -177,8 +201,10 @@ class InteriorRule final : public StepRule {
   double tolerance_;
   std::vector<Cut> cuts_;  // The master's.
   std::vector<double> center_;
+  std::vector<double> first_best_;
   std::vector<double> last_trial_;
   double depth_ = kFirstDepth;
+  double last_gain_ = 0;
   double predicted_ = kInfinity;  // The objective that the cuts give the last step, if it was one.
   bool was_exact_ = false;
   int open_steps_ = 0;

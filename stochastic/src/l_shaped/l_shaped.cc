@@ -186,8 +186,9 @@ class LShapedMethod {
     gave_up_ = gave_up_ && result.status == Status::kLimit;
     const bool has_failed = result.status == Status::kNumericalFailure;
     if (checkpoint != nullptr && !has_failed) checkpoint->save(planes, true);
-    if (warm_start != nullptr)
-      warm_start->keep(parts, std::span(known.cuts).first(has_failed ? 0 : known.cuts.size()));
+    // Cuts from far along a ray have lost their digits.
+    if (has_failed || result.status == Status::kUnbounded) known.cuts.clear();
+    if (warm_start != nullptr) warm_start->keep(parts, known.cuts);
     take_duals(planes.master(), problem_.stages.first, result);
     if (is_main && options.scenario_duals && result.status == Status::kOptimal)
       price_scenarios(parts, planes.master().duals(), planes.master().bounds.best, options, run,

@@ -142,7 +142,7 @@ Result Solver::solve(const Program& program, const Options& options) {
   warm_start_->move_to(program, prepared.units(), job.options);
   Result result = stochastic::solve(job);
   prepared.restore(result);
-  warm_start_->keep_plan(result.solution);
+  if (result.status != Status::kUnbounded) warm_start_->keep_plan(result.solution);
   return result;
 }
 
