@@ -66,7 +66,7 @@ def spoiled():
         (lambda: solve("model.mps"), TypeError, "problem must be a Model or Program or Control"),
         (lambda: solve(workshop(), timelimit=1), TypeError, "did you mean 'time_limit'"),
         (lambda: solve(workshop(), samples=9), TypeError, "'samples' does not apply"),
-        (lambda: solve(workshop(), method="level"), Error, "choose one of auto, extensive"),
+        (lambda: solve(workshop(), method="nested"), Error, "choose one of auto, extensive"),
         (lambda: solve(workshop(), pricing="best"), Error, "unknown pricing rule"),
         (lambda: farmer(time_limit=np.nan), Error, "time_limit must be from 0"),
         (lambda: farmer(time_limit="1"), TypeError, "time_limit must be a number, not str"),

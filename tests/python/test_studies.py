@@ -50,7 +50,8 @@ def test_a_model_is_solved_in_stages_with_every_column_and_dual(options):
     assert result.method != "extensive" and result.objective == approx(highs_optimum(model))
     assert model.cost @ result.solution == approx(result.objective)
     assert result.reduced_costs == approx(model.cost - model.matrix.T @ result.duals)
-    assert result.reduced_costs.min() > -1e-6
+    assert (result.solution * np.maximum(result.reduced_costs, 0)).max() < 1e-2
+    assert result.solution[result.reduced_costs < -1e-6] == approx(6000)  # The quota of beets.
 
 
 def test_an_unknown_first_stage_column_is_named():
