@@ -7,7 +7,7 @@ jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
 program_packages=(g++ cmake ninja-build ccache libtbb-dev libhwy-dev libdeflate-dev libcli11-dev
   nlohmann-json3-dev libfmt-dev libeigen3-dev libsuitesparse-dev libboost-dev libopenmpi-dev openmpi-bin)
-test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev python3)
+test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev libgmp-dev python3)
 benchmark_packages=(libbenchmark-dev coinor-libclp-dev pkg-config)
 python_packages=("${program_packages[@]}" python3-dev python3-venv git)
 fuzz_packages=("${program_packages[@]}" clang-14 libclang-rt-14-dev llvm-14)

@@ -110,7 +110,7 @@ void add_method_flags(CLI::App& app, Arguments& to) {
                  {CutRemoval::kAged, CutRemoval::kMurty, CutRemoval::kNone},
                  "which slack cuts go (default aged)");
   cutting.file("--phase-one-weights", to.weights_file,
-               "Lines of row,weight: the price of violating a row (default 1)");
+               "SMPS only. Lines of row,weight: the price of violating a row (default 1)");
 
   Group long_runs(app, kLongRunsHeading);
   long_runs.file("--checkpoint", options.checkpoint, "Save progress here, and resume if it exists");

@@ -123,7 +123,7 @@ class ColumnGeneration {
       } else if (answer.status != Status::kOptimal) {
         return interrupted(answer.status);
       } else if (proof[links_ + k] - answer.objective >
-                 kFarkasTolerance * std::max(1.0, std::abs(answer.objective))) {
+                 kFarkasTolerance * std::abs(answer.objective)) {
         propose(k, answer.values, false);
       }
     }
@@ -206,7 +206,7 @@ class ColumnGeneration {
       values[j] /= length;
       for (const auto [i, value] : part.links.column(j)) {
         use[i] += value * values[j];
-        terms[i] += std::abs(value) * std::max(1.0, std::abs(values[j]));
+        terms[i] += std::abs(value * values[j]);
       }
     }
     for (int i = 0; i < links_; ++i) use[i] = std::abs(use[i]) > kRounding * terms[i] ? use[i] : 0;

@@ -21,6 +21,7 @@ Domain::Domain(const lp::Model& model, double tolerance, lp::Simplex* simplex)
       tolerance_(tolerance),
       rows_(model.matrix.transposed()),
       is_integer_(integer_flags(model)),
+      is_integer_row_(integer_rows(model)),
       lower_(model.column_lower),
       upper_(model.column_upper),
       is_queued_(model.rows(), false) {}
@@ -108,7 +109,7 @@ bool Domain::propagate(int row, double sign, double limit) {
       size += std::abs(least);
     }
   }
-  const double allowed = slack + allowance(tolerance_, size);
+  const double allowed = slack + allowance(tolerance_, size, is_integer_row_[row]);
   if (unbounded < 0 && allowed < 0) return false;
   slack += kActivityRounding * size;
   if (unbounded < 0) slack = std::max(slack, 0.0);

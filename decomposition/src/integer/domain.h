@@ -49,6 +49,7 @@ class Domain {
   double tolerance_;
   lp::SparseMatrix rows_;
   std::vector<bool> is_integer_;
+  std::vector<bool> is_integer_row_;
   std::vector<double> lower_;
   std::vector<double> upper_;
   std::vector<Bounds> trail_;  // Former bounds, oldest first.

@@ -1,9 +1,11 @@
 #include "decomposition/src/integer/rows.h"
+#include "lshaped/base/internal/arithmetic.h"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 
 namespace lshaped::decomposition {
 namespace {
@@ -15,7 +17,59 @@ constexpr double kLeastTightened = 1e-2;
 // The greatest multiple of `step` that meets an upper limit, within the tolerance.
 double round_down(double limit, double step, double tolerance) {
   const double nearest = step * std::round(limit / step);
-  return nearest > limit + allowance(tolerance, std::abs(limit)) ? nearest - step : nearest;
+  return nearest > limit + allowance(tolerance, std::abs(limit), true) ? nearest - step : nearest;
+}
+
+// The terms of a row in wide integer columns are a multiple of their divisor, so what the other
+// terms leave for them can be rounded. Branching alone may never find that out. Those with a
+// coefficient up to `small` count among the others.
+std::optional<lp::Row> divisible_part(const lp::Model& model, int i,
+                                      std::span<const lp::Entry> entries,
+                                      const std::vector<bool>& is_integer, double small,
+                                      double tolerance) {
+  constexpr double kWide = 100;
+  lp::Row row{model.row_lower[i], model.row_upper[i]};
+  for (const auto [j, value] : entries) {
+    if (is_integer[j] && model.column_upper[j] - model.column_lower[j] > kWide &&
+        std::abs(value) > small) {
+      row.entries.push_back({j, value});
+    } else if (value != 0) {
+      row.lower -= value * (value > 0 ? model.column_upper[j] : model.column_lower[j]);
+      row.upper -= value * (value > 0 ? model.column_lower[j] : model.column_upper[j]);
+    }
+  }
+  if (row.entries.size() < 2) return std::nullopt;
+  for (const double scale : {1.0, 1e1, 1e2, 1e3, 1e4}) {
+    lp::Row whole{scale * row.lower, scale * row.upper, row.entries};
+    for (auto& [j, value] : whole.entries) {
+      value *= scale;
+      if (std::abs(value - std::round(value)) <= 4e-16 * std::abs(value)) value = std::round(value);
+    }
+    const double step = granularity(whole.entries, is_integer);
+    if (step == 0) continue;
+    const double lower = -round_down(-whole.lower, step, scale * tolerance);
+    const double upper = round_down(whole.upper, step, scale * tolerance);
+    if (!(lower > whole.lower || upper < whole.upper)) break;
+    return lp::Row{lower, upper, std::move(whole.entries)};
+  }
+  return std::nullopt;
+}
+
+void add_divisible_parts(lp::Model& model, lp::SparseMatrix& rows,
+                         const std::vector<bool>& is_integer, double tolerance) {
+  for (int i = 0, end = model.rows(); i < end; ++i) {
+    double least = kInfinity;
+    for (const auto [j, value] : rows.column(i))
+      least = is_integer[j] ? std::min(least, std::abs(value)) : least;
+    for (const double small : {0.0, least}) {
+      const std::optional<lp::Row> part =
+          divisible_part(model, i, rows.column(i), is_integer, small, tolerance);
+      if (!part) continue;
+      model.row_names.clear();
+      model.add_row(part->lower, part->upper);
+      rows.add_column(part->entries);
+    }
+  }
 }
 
 }  // namespace
@@ -36,23 +90,43 @@ double granularity(std::span<const lp::Entry> entries, const std::vector<bool>& 
   return static_cast<double>(divisor);
 }
 
-bool is_feasible(const lp::Model& model, std::span<const double> x, double tolerance) {
-  const auto within = [tolerance](double value, double lower, double upper, double size) {
-    return std::max(lower - value, value - upper) <= allowance(tolerance, size);
-  };
-  std::vector<double> activities(model.rows(), 0.0);
+std::vector<bool> integer_rows(const lp::Model& model) {
+  const std::vector<bool> is_integer = integer_flags(model);
+  std::vector<bool> flags(model.rows(), true);
+  for (int j = 0; j < model.columns(); ++j) {
+    for (const auto [i, value] : model.matrix.column(j))
+      flags[i] = flags[i] && (is_integer[j] || value == 0);
+  }
+  return flags;
+}
+
+int violated_row(const lp::Model& model, std::span<const double> x, double tolerance) {
+  std::vector<PreciseSum> activities(model.rows());
   std::vector<double> sizes(model.rows(), 0.0);
   for (int j = 0; j < model.columns(); ++j) {
-    if (!within(x[j], model.column_lower[j], model.column_upper[j], std::abs(x[j]))) return false;
+    if (x[j] == 0) continue;
     for (const auto [i, value] : model.matrix.column(j)) {
-      activities[i] += value * x[j];
+      activities[i].add(value, x[j]);
       sizes[i] += std::abs(value * x[j]);
     }
   }
+  const std::vector<bool> is_integer = integer_rows(model);
   for (int i = 0; i < model.rows(); ++i) {
-    if (!within(activities[i], model.row_lower[i], model.row_upper[i], sizes[i])) return false;
+    const double activity = activities[i].value();
+    if (!(std::max(model.row_lower[i] - activity, activity - model.row_upper[i]) <=
+          allowance(tolerance, sizes[i], is_integer[i])))
+      return i;
   }
-  return true;
+  return -1;
+}
+
+bool is_feasible(const lp::Model& model, std::span<const double> x, double tolerance) {
+  for (int j = 0; j < model.columns(); ++j) {
+    if (!(std::max(model.column_lower[j] - x[j], x[j] - model.column_upper[j]) <=
+          allowance(tolerance, std::abs(x[j]), false)))
+      return false;
+  }
+  return violated_row(model, x, tolerance) < 0;
 }
 
 void tighten(Cut& cut, const lp::Model& model, const std::vector<bool>& is_integer) {
@@ -96,6 +170,7 @@ lp::Model strengthened(lp::Model model, double tolerance) {
     for (int k = rows.starts[i]; const lp::Entry& entry : cut.slope)
       rows.entries[k++].value = sign * entry.value;
   }
+  add_divisible_parts(model, rows, is_integer, tolerance);
   model.matrix = rows.transposed();
   return model;
 }

@@ -19,9 +19,17 @@ std::vector<bool> integer_flags(const lp::Model& model);
 // The greatest number of which entries·x is a multiple at every integer point, or 0 if unknown.
 double granularity(std::span<const lp::Entry> entries, const std::vector<bool>& is_integer);
 
-// How far a row may be violated, when the magnitudes of its terms add up to `size`.
-inline double allowance(double tolerance, double size) { return tolerance * (1 + 1e-3 * size); }
+// By row: whether all its columns are integer.
+std::vector<bool> integer_rows(const lp::Model& model);
 
+// How far a row may be violated, when the magnitudes of its terms add up to `size`. One of integer
+// columns alone has no error from the LP, but only that of its sum.
+inline double allowance(double tolerance, double size, bool is_integer) {
+  return tolerance + (is_integer ? 4e-16 : 1e-3 * tolerance) * size;
+}
+
+// The first row that a point violates, or −1.
+int violated_row(const lp::Model& model, std::span<const double> x, double tolerance);
 // Whether a point meets the model's bounds and rows.
 bool is_feasible(const lp::Model& model, std::span<const double> x, double tolerance);
 
@@ -30,7 +38,7 @@ bool is_feasible(const lp::Model& model, std::span<const double> x, double toler
 void tighten(Cut& cut, const lp::Model& model, const std::vector<bool>& is_integer);
 
 // A model with the same integer points and a tighter relaxation: bounds and limits are rounded,
-// and one-sided rows are tightened.
+// one-sided rows are tightened, and rows are added for what divisibility implies.
 lp::Model strengthened(lp::Model model, double tolerance);
 
 // Fixes each binary column y in turn. Where that tightens a finite bound of a continuous column x,

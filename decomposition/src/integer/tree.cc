@@ -127,7 +127,7 @@ class Tree {
       } else {
         // Rounding spoiled the point. A fresh basis has no fixed column that is slightly off.
         if (const std::optional<Split> split = split_nearly_integral()) return split;
-        if (std::exchange(is_fresh, true)) return std::nullopt;
+        if (std::exchange(is_fresh, true)) return split_in_violated_row(x);
         relaxation_.forget_basis();
       }
       if (!solve(node)) return std::nullopt;
@@ -226,6 +226,20 @@ class Tree {
       split = split_at(j, value, domain_);
     }
     return split;
+  }
+
+  // The LP's tolerance may let a whole point through a row of large numbers. Once the row's columns
+  // are fixed, the domain decides it exactly.
+  std::optional<Split> split_in_violated_row(std::vector<double> x) {
+    const lp::Model& model = relaxation_.model();
+    for (const int j : model.integer_columns) x[j] = std::round(x[j]);
+    const int i = violated_row(model, x, options_.kernel.feasibility_tolerance);
+    for (const int j : model.integer_columns) {
+      if (domain_.lower(j) < domain_.upper(j) &&
+          std::ranges::count(model.matrix.column(j), i, &lp::Entry::index) > 0)
+        return split_at(j, x[j], domain_);
+    }
+    return std::nullopt;
   }
 
   const Options& options_;

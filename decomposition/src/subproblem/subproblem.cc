@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
@@ -228,6 +229,13 @@ void Subproblem::solve_phase_one(std::span<const double> shift) {
   }
   other_pivots_ -= simplex.pivots();
   read_optimum(simplex, lp::solve(simplex, run_));
+  if (support_.status == Status::kOptimal && support_.value <= 0) {
+    // The violation is within the tolerance, but too dear to overlook.
+    simplex.set_tolerances(kTighter * kTighter * kernel_.feasibility_tolerance,
+                           kernel_.optimality_tolerance);
+    read_optimum(simplex, lp::solve(simplex, run_));
+    simplex.set_tolerances(kernel_.feasibility_tolerance, kernel_.optimality_tolerance);
+  }
   other_pivots_ += simplex.pivots();
   if (support_.status == Status::kInfeasible) {  // Crossed bounds, which no shift can mend.
     support_.value = 1;
@@ -253,8 +261,11 @@ void Subproblem::absorb_violations(std::span<const double> shift) {
   shift_rows(nearby);
   read_optimum(simplex_, lp::solve(simplex_, run_));
   if (support_.status == Status::kOptimal) {
-    for (int i = 0; i < model_.rows(); ++i)
-      support_.value += support_.duals[i] * (shift[i] - nearby[i]);
+    double change = 0;
+    for (int i = 0; i < model_.rows(); ++i) change += support_.duals[i] * (shift[i] - nearby[i]);
+    const bool is_dear = -change > absolute_gap(kernel_.optimality_tolerance, support_.value);
+    support_.value += change;
+    if (is_dear) support_ = proof;
   } else if (support_.status == Status::kInfeasible) {
     support_ = proof;
   }

@@ -186,7 +186,7 @@ Status stream_scenarios(const stochastic::Program& program, const stochastic::Re
                         const Request& request, const Run& run) {
   const stochastic::Options options = follow_up_options(request, run);
   if (solved.scenario_duals) return stream_solution(program, solved, receive, options);
-  if (request.options.scenario_duals && request.options.warn)
+  if (request.options.scenario_duals && request.options.warn && !run.has_expired())
     request.options.warn(
         "without an exact optimum and its prices, the scenarios' duals hold the plan fixed");
   return is_unlisted(program, request)

@@ -78,6 +78,16 @@ class QuadraticSimplex {
     gradient_.resize(walk_.variables(), 0.0);
   }
 
+  // The magnitudes in each element of hessian x. No point in doubles cancels them more finely.
+  [[nodiscard]] std::vector<double> gradient_terms() const {
+    std::vector<double> terms(model_.columns(), 0.0);
+    for (int j = 0; j < model_.columns(); ++j) {
+      for (const auto [i, value] : hessian_.column(j))
+        terms[j] += std::abs(value * walk_.values()[i]);
+    }
+    return terms;
+  }
+
   // A free variable is changed first. Once all are settled, the objective is in standard form.
   std::optional<Solution> iterate() {
     walk_.watch(sign_ * objective_);
@@ -224,7 +234,7 @@ class QuadraticSimplex {
     for (double& rate : gradient) rate *= sign_;
     const std::vector<double> reduced = walk_.reduce(gradient);
     return check_optimum(model_, walk_.values(), precise_objective(), gradient,
-                         std::span(reduced).last(model_.rows()), options_);
+                         std::span(reduced).last(model_.rows()), options_, gradient_terms());
   }
 
   const Model& model_;

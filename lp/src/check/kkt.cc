@@ -9,6 +9,8 @@
 namespace lshaped::lp {
 namespace {
 
+constexpr double kLastDigits =
+    2e-15;  // What rounding a point does to a sum, relative to its terms.
 constexpr double kRayTolerance = 1e-9;  // Relative to the ray's largest component.
 
 // A column's value or a row's activity, which is known only to within `slack`.
@@ -116,7 +118,7 @@ Solution with_point(const Model& model, Status status, std::span<const double> x
 
 Solution check_optimum(const Model& model, std::span<const double> x, double objective,
                        std::span<const double> gradient, std::span<const double> duals,
-                       const Options& options) {
+                       const Options& options, std::span<const double> gradient_terms) {
   Solution solution = with_point(model, Status::kOptimal, x, objective, options);
   if (solution.status != Status::kOptimal) return solution;
 
@@ -137,7 +139,8 @@ Solution check_optimum(const Model& model, std::span<const double> x, double obj
       largest_entries[i] = std::max(largest_entries[i], std::abs(value));
     }
     solution.reduced_costs.push_back(rate);
-    rounding[j] = kRounding * terms;
+    rounding[j] =
+        kRounding * terms + (gradient_terms.empty() ? 0 : kLastDigits * gradient_terms[j]);
     if (x[j] > at[j].lower && x[j] < at[j].upper)
       shared_rounding = std::max(shared_rounding, rounding[j]);
   }

@@ -39,10 +39,11 @@ UnitFit::UnitFit(int variables)
 
 UnitFit::UnitFit(const Model& model) : UnitFit(model.columns() + model.rows()) {
   const int n = model.columns();
+  noise_ = noise_level({model.column_lower, model.column_upper, model.row_lower, model.row_upper});
   for (const int j : model.integer_columns) is_pinned_[j] = true;
   for (int j = 0; j < n; ++j) {
     add_cost(j, model.cost[j]);
-    add_bounds(j, without_noise(model.column_lower[j]), without_noise(model.column_upper[j]));
+    add_bounds(j, model.column_lower[j], model.column_upper[j]);
     for (const auto [i, value] : model.matrix.column(j)) add_entry(n + i, j, value);
   }
   for (int i = 0; i < model.rows(); ++i) add_bounds(n + i, model.row_lower[i], model.row_upper[i]);
@@ -57,7 +58,9 @@ void UnitFit::add_entry(int row_variable, int column, double value) {
   link(row_variable, column, value, 1);
 }
 
-void UnitFit::add_value(int variable, double value) { link(variable, one_, value, 1); }
+void UnitFit::add_value(int variable, double value) {
+  if (std::abs(value) > noise_) link(variable, one_, value, 1);
+}
 
 void UnitFit::add_bounds(int variable, double lower, double upper) {
   if (lower > -kLargestBound) add_value(variable, lower);

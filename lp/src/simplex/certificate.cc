@@ -33,7 +33,7 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
     if (value >= problem.lower[j] && value <= problem.upper[j]) return;
     const double violation = std::max(problem.lower[j] - value, value - problem.upper[j]);
     raise(errors.bounds, violation / allowed(j, value, magnitude));
-    errors.is_bound_crossed = errors.is_bound_crossed || j < n;
+    errors.is_bound_crossed = true;
   };
 
   activities_.assign(problem.rows(), {});
@@ -41,6 +41,7 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
     const double x = iterate.value[j];
     check_bounds(j, x, 0);
     if (x == 0) continue;
+    errors.largest_value = std::max(errors.largest_value, std::abs(x));
     for (const auto [i, entry] : problem.matrix.column(j)) {
       activities_[i].value += entry * x;
       activities_[i].magnitude += std::abs(entry * x);
@@ -57,7 +58,8 @@ Errors Certifier::primal_errors(const Iterate& iterate, double tolerance) {
   return errors;
 }
 
-void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors& errors) {
+void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, double worst,
+                                Errors& errors) {
   const ScaledProblem& problem = iterate.problem;
   const int n = problem.columns();
   // Recomputes a reduced cost from the duals, which are the rows' reduced costs.
@@ -72,7 +74,7 @@ void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors
     return (is_basic ? std::abs(sum.value) : iterate.dual_violation(j)) / allowed;
   };
   constexpr double kNegligible = 1e-13;  // Of scaled costs, which are typically 1 or more.
-  for (int j = 0; j < problem.variables(); ++j) {
+  for (int j = 0; worst > kNegligible && j < problem.variables(); ++j) {
     if (!(iterate.dual_violation(j) <= kNegligible))
       raise(errors.reduced_costs, relative(j, false));
   }
@@ -80,13 +82,23 @@ void Certifier::add_dual_errors(const Iterate& iterate, double tolerance, Errors
   for (const int j : iterate.tableau.basic()) raise(errors.equations, relative(j, true));
 }
 
-bool list_costly_violations(Iterate& iterate, double tolerance) {
+double allowed_error(const Iterate& iterate, double tolerance) {
   const ScaledProblem& problem = iterate.problem;
-  const double allowed =
-      0.1 * tolerance * std::max(1 / std::abs(problem.cost_scale), std::abs(iterate.objective()));
+  return tolerance *
+         std::max(1.0, std::abs(problem.constant + problem.cost_scale * iterate.objective())) /
+         std::abs(problem.cost_scale);
+}
+
+bool list_costly_violations(Iterate& iterate, double tolerance, double largest_value,
+                            bool by_others) {
+  constexpr double kValueRounding = 1e-15;  // Of the largest value.
+  const ScaledProblem& problem = iterate.problem;
+  const double allowed = 0.1 * allowed_error(iterate, tolerance);
   for (const int j : iterate.tableau.basic()) {
     const double violation = iterate.bound_violation(j);
-    if (violation * std::abs(problem.cost[j]) > allowed) iterate.infeasible.set(j, violation, 0);
+    const bool is_real = by_others && violation > kValueRounding * largest_value;
+    if (violation * (is_real ? problem.greatest_cost : std::abs(problem.cost[j])) > allowed)
+      iterate.infeasible.set(j, violation, 0);
   }
   return !iterate.infeasible.empty();
 }
@@ -152,7 +164,7 @@ bool proves_unbounded(const Iterate& iterate, int entering, double sign, std::ve
   for (int j = n; j < problem.variables(); ++j) {
     if (is_blocked(j) && std::abs(ray[j]) > kNoise * largest) return false;
   }
-  return gain > 0.5 * iterate.dual_tolerance + kNoise * magnitude;
+  return gain > 0.5 * iterate.dual_tolerance * iterate.cost_unit + kResidualRounding * magnitude;
 }
 
 }  // namespace lshaped::lp

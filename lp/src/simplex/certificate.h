@@ -14,7 +14,8 @@ struct Errors {
   double reduced_costs = 0;  // Of the wrong sign.
   double equations = 0;      // Drift of the values and duals from the equations that define them.
 
-  bool is_bound_crossed = false;  // By a column, however slightly.
+  bool is_bound_crossed = false;  // However slightly.
+  double largest_value = 1;       // Scaled, and at least 1.
 
   [[nodiscard]] bool are_within(double multiple) const {
     return bounds <= multiple && reduced_costs <= multiple && equations <= multiple;
@@ -25,8 +26,9 @@ class Certifier {
  public:
   // The iterate must be refreshed, with its own bounds.
   Errors primal_errors(const Iterate& iterate, double tolerance);
-  // Adds the dual side. The iterate must have its own costs too.
-  static void add_dual_errors(const Iterate& iterate, double tolerance, Errors& errors);
+  // Adds the dual side. The iterate must have its own costs too. `worst` is its largest violation.
+  static void add_dual_errors(const Iterate& iterate, double tolerance, double worst,
+                              Errors& errors);
 
  private:
   struct Sum {
@@ -36,9 +38,14 @@ class Certifier {
   std::vector<Sum> activities_;
 };
 
-// A column within the tolerance of its bounds can still falsify the objective, if its cost is a
-// huge penalty. Lists such columns as infeasible, and says whether there were any.
-bool list_costly_violations(Iterate& iterate, double tolerance);
+// The error in the scaled objective that an optimality tolerance allows.
+double allowed_error(const Iterate& iterate, double tolerance);
+
+// A variable within the tolerance of its bounds can still falsify the objective: by its own cost,
+// if that is a huge penalty, or `by_others`, since putting it right may take one that is. Lists
+// such variables as infeasible, and says whether there were any.
+bool list_costly_violations(Iterate& iterate, double tolerance, double largest_value,
+                            bool by_others);
 
 // Whether sign · multipliers is a Farkas proof; `farkas` receives it.
 bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, double sign,

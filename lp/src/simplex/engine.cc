@@ -5,14 +5,16 @@
 #include <string>
 #include <utility>
 
-#include "lshaped/base/internal/arithmetic.h"
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::lp {
 namespace {
 
-constexpr int kMostRounds = 24;
+constexpr int kMostRounds = 32;
+constexpr int kMostRefinements = 8;
+constexpr int kMostCorrections = 4;
 constexpr double kLeastForcedPivot = 1e-10;
 constexpr double kTightestTolerance = 1e-12;
 // When nothing more helps, errors up to this multiple of the tolerances are accepted.
@@ -58,7 +60,7 @@ void Simplex::Engine::set_bounds(int variable, double lower, double upper) {
 void Simplex::Engine::set_cost(int column, double cost) {
   const double scaled = cost / problem.dual_scale(column);
   if (scaled == problem.cost[column]) return;
-  problem.cost[column] = iterate.cost[column] = scaled;
+  problem.set_scaled_cost(column, iterate.cost[column] = scaled);
   iterate.duals_stale = true;
   suspension_.reset();
 }
@@ -103,19 +105,6 @@ void Simplex::Engine::pivot(int entering, int leaving, State rest) {
   iterate.values_stale = true;
   is_cold_ = false;
   suspension_.reset();
-}
-
-void Simplex::Engine::solve_dense(std::span<double> v,
-                                  void (Tableau::*solver)(SparseVector&) const) {
-  const double largest = largest_magnitude(v);
-  // Solves drop what is tiny, so bring the vector to a size at which that is only noise.
-  const double unit = nearest_power_of_two(std::min(largest, 1.0));
-  if (work_.size() != problem.rows()) work_.resize(problem.rows());
-  std::ranges::transform(v, work_.dense().begin(),
-                         [factor = 1 / unit](double x) { return x * factor; });
-  work_.reindex();
-  (iterate.tableau.*solver)(work_);
-  std::ranges::transform(work_.dense(), v.begin(), [unit](double x) { return x * unit; });
 }
 
 void Simplex::Engine::add_rows(std::span<const Row> rows, std::span<const int> former) {
@@ -175,8 +164,11 @@ std::optional<Status> Simplex::Engine::solve_below(double cutoff) {
   if (status != Status::kLimit || !(current().objective() > scaled)) return status;
   // Perturbed costs may have hidden that the basis proves nothing.
   Errors errors;
-  Certifier::add_dual_errors(iterate, options.optimality_tolerance, errors);
-  if (iterate.is_dual_feasible() && errors.are_within(1)) return std::nullopt;
+  const double worst = iterate.worst_dual_violation();
+  Certifier::add_dual_errors(iterate, options.optimality_tolerance, worst, errors);
+  if (worst <= iterate.dual_tolerance && errors.are_within(1) &&
+      !(refinement_.is_in_doubt(iterate, worst, 1) && refinement_.finds_gain(iterate)))
+    return std::nullopt;
   return solve(options.limits);
 }
 
@@ -185,6 +177,7 @@ Step Simplex::Engine::run(Algorithm algorithm) {
   Step step = Step::kFailed;
   if (suspension_) {
     iterate.cost.swap(suspension_->cost);
+    iterate.cost_unit = suspension_->cost_unit;
     iterate.lower.swap(suspension_->lower);
     iterate.upper.swap(suspension_->upper);
     iterate.set_basis(suspension_->basis);
@@ -196,7 +189,9 @@ Step Simplex::Engine::run(Algorithm algorithm) {
     step = is_dual ? dual_.run(perturb) : primal_.run(perturb);
   }
   if (step == Step::kLimit) {
-    suspension_ = {algorithm, iterate.cost, iterate.lower, iterate.upper, iterate.tableau.states()};
+    suspension_ = {
+        algorithm,        iterate.cost, iterate.lower, iterate.upper, iterate.tableau.states(),
+        iterate.cost_unit};
   }
   iterate.restore_bounds();
   iterate.restore_costs();
@@ -204,6 +199,7 @@ Step Simplex::Engine::run(Algorithm algorithm) {
 }
 
 Status Simplex::Engine::run_rounds() {
+  refinements_ = corrections_ = 0;
   Algorithm algorithm = options.simplex;
   if (!is_cold_) algorithm = suspension_ ? suspension_->algorithm : choose_algorithm();
   for (int round = 1; round <= kMostRounds; ++round) {
@@ -219,7 +215,9 @@ Status Simplex::Engine::run_rounds() {
       algorithm = is_dual ? Algorithm::kPrimal : Algorithm::kDual;
       continue;
     }
-    if (const std::optional<Status> status = certify(step, round > kMostRounds / 2)) return *status;
+    if (const std::optional<Status> status =
+            certify(step, round > 12 + refinements_ + corrections_))
+      return *status;
     algorithm = choose_algorithm();
   }
   return Status::kNumericalFailure;
@@ -238,18 +236,31 @@ std::optional<Status> Simplex::Engine::certify(Step claim, bool last_chance) {
   if (check_duals && checked_version_ != iterate.basis_version) iterate.duals_stale = true;
   iterate.refresh();
   checked_version_ = iterate.basis_version;
-  const bool dual_feasible = !check_duals || iterate.is_dual_feasible();
+  const double worst = check_duals ? iterate.worst_dual_violation() : 0;
+  const bool dual_feasible = worst <= iterate.dual_tolerance;
   if (!last_chance && !(iterate.infeasible.empty() && dual_feasible)) return std::nullopt;
 
   Errors errors = certifier_.primal_errors(iterate, options.feasibility_tolerance);
-  if (check_duals) Certifier::add_dual_errors(iterate, options.optimality_tolerance, errors);
+  if (check_duals) Certifier::add_dual_errors(iterate, options.optimality_tolerance, worst, errors);
   if (!last_chance && claim == Step::kOptimal && errors.is_bound_crossed &&
-      list_costly_violations(iterate, options.optimality_tolerance))
+      list_costly_violations(iterate, options.optimality_tolerance, errors.largest_value,
+                             corrections_ < kMostCorrections)) {
+    if (corrections_ < kMostCorrections) {
+      ++corrections_;
+    } else {
+      // No pivot has removed it. If it is more than rounding, that may prove infeasibility.
+      const double violation = iterate.infeasible.all().front().violation;
+      if (violation > kRounding * errors.largest_value)
+        set_tolerances(std::min(iterate.primal_tolerance, violation / 2), iterate.dual_tolerance);
+    }
     return std::nullopt;
+  }
   if (errors.are_within(last_chance ? kLastChanceSlack : 1)) {
     if (claim == Step::kUnbounded) return Status::kUnbounded;
-    iterate.duals_certified = dual_feasible;
-    return Status::kOptimal;
+    const std::optional<Status> status =
+        check_duals ? prove(worst, errors.largest_value, last_chance) : Status::kOptimal;
+    iterate.duals_certified = status == Status::kOptimal && dual_feasible;
+    return status;
   }
   // The scaled tolerances were too loose for the unscaled data, or the factors have drifted.
   const auto tightened = [](double tolerance, double error) {
@@ -261,6 +272,21 @@ std::optional<Status> Simplex::Engine::certify(Step claim, bool last_chance) {
   iterate.refactorize();
   if (!(errors.equations <= 1)) iterate.refine();
   return std::nullopt;
+}
+
+std::optional<Status> Simplex::Engine::prove(double worst_violation, double largest_value,
+                                             bool last_chance) {
+  if (!refinement_.is_in_doubt(iterate, worst_violation, largest_value) ||
+      !refinement_.finds_gain(iterate))
+    return Status::kOptimal;
+  if (!last_chance && refinements_ < kMostRefinements) {
+    ++refinements_;
+    refinement_.magnify(iterate);
+    return std::nullopt;
+  }
+  return refinement_.is_gain_within(iterate, allowed_error(iterate, options.optimality_tolerance))
+             ? Status::kOptimal
+             : Status::kNumericalFailure;
 }
 
 Solution Simplex::Engine::solution() {

@@ -5,6 +5,7 @@
 #include "lp/src/simplex/certificate.h"
 #include "lp/src/simplex/dual_simplex.h"
 #include "lp/src/simplex/primal_simplex.h"
+#include "lp/src/simplex/refinement.h"
 #include "lshaped/lp/simplex.h"
 
 namespace lshaped::lp {
@@ -25,8 +26,9 @@ class Simplex::Engine {
     return iterate;
   }
 
-  // Applies one of the tableau's solves to a full vector of any magnitude.
-  void solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVector&) const);
+  void solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVector&) const) {
+    iterate.tableau.solve_dense(v, solver, work_);
+  }
 
   void set_bounds(int variable, double lower, double upper);
   void set_cost(int column, double cost);
@@ -51,6 +53,7 @@ class Simplex::Engine {
     std::vector<double> lower;
     std::vector<double> upper;
     Basis basis;
+    double cost_unit;
   };
 
   void reshape(std::span<const int> former);
@@ -60,10 +63,15 @@ class Simplex::Engine {
   [[nodiscard]] Algorithm choose_algorithm();
   // Returns nothing if the point is not good enough yet, and prepares another round.
   std::optional<Status> certify(Step claim, bool last_chance);
+  // The same for the dual bound of a point that meets the tolerances.
+  std::optional<Status> prove(double worst_violation, double largest_value, bool last_chance);
 
   DualSimplex dual_;
   PrimalSimplex primal_;
   Certifier certifier_;
+  Refinement refinement_;
+  int refinements_ = 0;  // In this solve, of the duals and of the values.
+  int corrections_ = 0;
   SparseVector work_;
   bool is_cold_ = true;                   // Still at the slack basis.
   std::optional<Suspension> suspension_;  // Until any edit.

@@ -86,6 +86,7 @@ void Iterate::restore_bounds() {
 void Iterate::restore_costs() {
   if (!costs_altered) return;
   cost = problem.cost;
+  cost_unit = 1;
   duals_stale = true;
   costs_altered = false;
 }
@@ -182,6 +183,22 @@ void Iterate::exchange(int entering, int position, State leaving_state) {
   infeasible.set(entering, bound_violation(entering), primal_tolerance);
   duals_certified = false;
   ++basis_version;
+}
+
+double Iterate::dual_terms(int j) const {
+  double terms = std::abs(problem.cost[j]);
+  for (const auto [i, entry] : problem.matrix.column(j))
+    terms += std::abs(entry * dual[problem.columns() + i]);
+  return terms;
+}
+
+double Iterate::worst_dual_violation() const {
+  double worst = 0;
+  for (int j = 0, end = problem.variables(); j < end; ++j) {
+    if (dual_violation(j) > worst) [[unlikely]]
+      worst = dual_violation(j);
+  }
+  return worst;
 }
 
 bool Iterate::is_dual_feasible() const {

@@ -57,6 +57,8 @@ class Iterate final : public View {
     return direction[j] == kEither ? std::abs(dual[j]) : -direction[j] * dual[j];
   }
   [[nodiscard]] bool is_boxed(int j) const { return upper[j] - lower[j] < kInfinity; }
+  [[nodiscard]] double dual_terms(int j) const;  // The magnitudes in its reduced cost, summed.
+  [[nodiscard]] double worst_dual_violation() const;
   [[nodiscard]] bool is_dual_feasible() const;
   // With the problem's own costs.
   [[nodiscard]] double objective() const;
@@ -78,6 +80,7 @@ class Iterate final : public View {
   CandidateList infeasible;  // The basic variables outside their bounds.
   double primal_tolerance = 0;
   double dual_tolerance = 0;
+  double cost_unit = 1;      // What a unit of the working costs is in the problem's own.
   double dual_residual = 0;  // The largest reduced cost of a basic variable, before it was zeroed.
 
   bool costs_altered = false;

@@ -38,7 +38,7 @@ ScaledProblem::ScaledProblem(const Model& model, bool scaling)
   cost.resize(variables(), 0.0);
   lower.insert(lower.end(), model.row_lower.begin(), model.row_lower.end());
   upper.insert(upper.end(), model.row_upper.begin(), model.row_upper.end());
-  if (scaling_) rescale();
+  scaling_ ? rescale() : change_cost_unit(1);
 }
 
 void ScaledProblem::change_units(const std::vector<double>& units) {
@@ -55,8 +55,16 @@ void ScaledProblem::change_units(const std::vector<double>& units) {
 }
 
 void ScaledProblem::change_cost_unit(double unit) {
-  for (double& c : cost) c /= unit;
+  least_cost = kInfinity;
+  greatest_cost = 0;
+  for (int j = 0; j < columns(); ++j) set_scaled_cost(j, cost[j] / unit);
   cost_scale *= unit;
+}
+
+void ScaledProblem::set_scaled_cost(int column, double value) {
+  cost[column] = value;
+  greatest_cost = std::max(greatest_cost, std::abs(value));
+  if (value != 0) least_cost = std::min(least_cost, std::abs(value));
 }
 
 void ScaledProblem::unscale() {
@@ -161,7 +169,7 @@ void ScaledProblem::add_columns(std::span<const Column> new_columns) {
     for (const auto [i, value] : column.entries)
       matrix.entries.push_back({i, value * scale[j] / row_scale[i]});
     matrix.close_column();
-    cost[j] = column.cost / dual_scale(j);
+    set_scaled_cost(j, column.cost / dual_scale(j));
     lower[j] = column.lower / scale[j];
     upper[j] = column.upper / scale[j];
   }

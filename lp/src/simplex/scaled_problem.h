@@ -22,6 +22,7 @@ struct ScaledProblem {
   [[nodiscard]] double dual_scale(int variable) const { return cost_scale / scale[variable]; }
   [[nodiscard]] Model unscaled() const;
 
+  void set_scaled_cost(int column, double value);
   // These take unscaled numbers.
   void add_rows(std::span<const Row> new_rows);
   void add_columns(std::span<const Column> new_columns);
@@ -42,12 +43,14 @@ struct ScaledProblem {
   std::vector<double> scale;  // The model's value of a variable is this times the one here.
   double cost_scale = 1;      // The same for the objective; negative for a maximisation.
   double constant = 0;
+  double least_cost = kInfinity;  // Every cost but zero has a magnitude between these.
+  double greatest_cost = 0;
 
  private:
   void rescale();
   void unscale();
   void change_units(const std::vector<double>& units);
-  void change_cost_unit(double unit);
+  void change_cost_unit(double unit);  // It also finds the range of the costs.
 
   bool scaling_;
   std::size_t scaled_nonzeros_ = 0;

@@ -94,11 +94,22 @@ double typical_magnitude(std::vector<double> values) {
   return std::abs(*median);
 }
 
+double noise_level(std::initializer_list<std::span<const double>> bounds) {
+  constexpr double kBesideOrdinary = 1e-10;
+  constexpr double kAlways = 1e-14;
+  const auto is_ordinary = [](double x) {
+    return std::isfinite(x) && std::abs(x) > kBesideOrdinary;
+  };
+  for (const std::span<const double> list : bounds) {
+    if (std::ranges::any_of(list, is_ordinary)) return kBesideOrdinary;
+  }
+  return kAlways;
+}
+
 double typical_bound(std::span<const double> lower, std::span<const double> upper) {
   std::vector<double> bounds(lower.begin(), lower.end());
   bounds.insert(bounds.end(), upper.begin(), upper.end());
-  const auto tells = [](double x) { return std::isfinite(x) && without_noise(x) != 0; };
-  if (std::ranges::any_of(bounds, tells)) std::erase_if(bounds, std::not_fn(tells));
+  std::erase_if(bounds, [noise = noise_level({bounds})](double x) { return std::abs(x) <= noise; });
   return typical_magnitude(std::move(bounds));
 }
 

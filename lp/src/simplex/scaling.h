@@ -12,12 +12,12 @@ namespace lshaped::lp {
 // a few passes of geometric means, and then each column's largest entry is brought to 1.
 std::vector<double> equilibrating_units(const SparseMatrix& matrix);
 
-// A bound that is this small most likely stands for zero, and says nothing of a variable's size.
-inline double without_noise(double bound) { return bound > -1e-10 && bound < 1e-10 ? 0 : bound; }
-
 // The median magnitude of the finite nonzeros; 1 if there are none.
 double typical_magnitude(std::vector<double> values);
-// The same of both lists, without their noise unless that is all they hold.
+// Up to this magnitude a bound most likely stands for zero, and says nothing of a variable's size.
+// It is less where all the bounds are tiny.
+double noise_level(std::initializer_list<std::span<const double>> bounds);
+// The typical magnitude of both lists, without their noise.
 double typical_bound(std::span<const double> lower, std::span<const double> upper);
 
 }  // namespace lshaped::lp

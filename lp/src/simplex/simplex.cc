@@ -43,6 +43,12 @@ std::optional<Status> solve_below(Simplex& simplex, double cutoff) {
   return simplex.engine_->solve_below(cutoff);
 }
 
+double reduced_cost_terms(const Simplex& simplex, int variable) {
+  Iterate& iterate = simplex.engine_->iterate;
+  iterate.refresh_duals();
+  return iterate.dual_terms(variable) * std::abs(iterate.problem.dual_scale(variable));
+}
+
 Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
 Status Simplex::step() { return engine_->solve({.iteration_limit = 1}); }
 void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }

@@ -1,4 +1,6 @@
 #include "lp/src/simplex/tableau.h"
+#include "lshaped/base/internal/arithmetic.h"
+#include "lshaped/lp/internal/kkt.h"
 
 #include <algorithm>
 #include <cmath>
@@ -92,6 +94,18 @@ void Tableau::solve(SparseVector& v) const {
 void Tableau::solve_transposed(SparseVector& v) const {
   inverse_.update->solve_transposed(v);
   work_ += 50 + work_per_nonzero_ * v.count();
+}
+
+void Tableau::solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVector&) const,
+                          SparseVector& work) const {
+  // Solves drop what is tiny, so bring the vector to a size at which that is only noise.
+  const double unit = nearest_power_of_two(std::min(largest_magnitude(v), 1.0));
+  if (work.size() != matrix_.rows) work.resize(matrix_.rows);
+  std::ranges::transform(v, work.dense().begin(),
+                         [factor = 1 / unit](double x) { return x * factor; });
+  work.reindex();
+  (this->*solver)(work);
+  std::ranges::transform(work.dense(), v.begin(), [unit](double x) { return x * unit; });
 }
 
 void Tableau::compute_column(int variable) {

@@ -32,6 +32,9 @@ class Tableau {
 
   void solve(SparseVector& v) const;
   void solve_transposed(SparseVector& v) const;
+  // Applies one of those to a full vector of any magnitude.
+  void solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVector&) const,
+                   SparseVector& work) const;
 
   // An exchange needs both, in either order.
   void compute_column(int variable);

@@ -170,6 +170,14 @@ Solution solve(const Model& model, const Options& options, const Run& run, const
   return solution;
 }
 
+Options for_dual_of(const Model& primal, Options options) {
+  constexpr double kLeastShare = 1e-7;
+  double share = 1;
+  for (const double cost : primal.cost) share = cost == 0 ? share : std::min(share, std::abs(cost));
+  options.feasibility_tolerance *= std::max(share, kLeastShare);
+  return options;
+}
+
 Solution solve(const Model& model, const Options& options) {
   return solve(model, options, Run(options.limits));
 }

@@ -4,26 +4,10 @@
 
 #include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/analysis/batches.h"
-#include "stochastic/src/analysis/excerpt.h"
 #include "stochastic/src/analysis/path_lp.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-// Leaves only the later stages' costs, given that the branch is reached.
-void follow(std::span<const double> plan, double probability, Excerpt& excerpt) {
-  lp::Model& model = excerpt.model;
-  model.constant = 0;
-  for (double& cost : model.cost) cost /= probability;
-  for (std::size_t j = 0; j < plan.size(); ++j) {
-    model.cost[j] = 0;
-    model.column_lower[j] = model.column_upper[j] = plan[j];
-  }
-  for (int i = 0; i < excerpt.nodes()[1].first_row; ++i) {
-    model.row_lower[i] = -kInfinity;
-    model.row_upper[i] = kInfinity;
-  }
-}
 
 // With more than two stages, a branch is one LP for all its scenarios.
 void solve_subtree(const Scenarios& scenarios, std::span<const double> plan, const Job& job,
@@ -32,8 +16,7 @@ void solve_subtree(const Scenarios& scenarios, std::span<const double> plan, con
   std::vector<std::int64_t> members;
   scenarios.list_branch(result.branch, members);
   Excerpt excerpt(scenarios, members);
-  const double scale = excerpt.nodes()[1].probability > 0 ? excerpt.nodes()[1].probability : 1;
-  follow(plan, scale, excerpt);
+  const double scale = hold_plan(plan, excerpt);
   const lp::Solution solution = lp::solve(excerpt.model, job.options.kernel, job.run.inner());
   result.status = solution.status;
   result.share = scale * solution.objective;
@@ -65,6 +48,22 @@ void solve_subtree(const Scenarios& scenarios, std::span<const double> plan, con
 }
 
 }  // namespace
+
+double hold_plan(std::span<const double> plan, Excerpt& branch) {
+  const double probability = branch.nodes()[1].probability > 0 ? branch.nodes()[1].probability : 1;
+  lp::Model& model = branch.model;
+  model.constant = 0;
+  for (double& cost : model.cost) cost /= probability;
+  for (std::size_t j = 0; j < plan.size(); ++j) {
+    model.cost[j] = 0;
+    model.column_lower[j] = model.column_upper[j] = plan[j];
+  }
+  for (int i = 0; i < branch.nodes()[1].first_row; ++i) {
+    model.row_lower[i] = -kInfinity;
+    model.row_upper[i] = kInfinity;
+  }
+  return probability;
+}
 
 double first_stage_objective(const Program& program, std::span<const double> plan) {
   double sum = program.core.constant;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lshaped/stochastic/analysis.h"
+#include "stochastic/src/analysis/excerpt.h"
 #include "stochastic/src/program/scenarios.h"
 #include "stochastic/src/solve/job.h"
 
@@ -33,5 +34,9 @@ double first_stage_objective(const Program& program, std::span<const double> pla
 Status solve_branches(const Scenarios& scenarios, std::span<const double> plan, const Job& job,
                       const std::function<bool(const BranchSolution&)>& receive,
                       std::int64_t first = 0);
+
+// Fixes the plan in a branch's LP, and leaves only the later stages' costs, given that the branch
+// is reached. Returns the probability by which it divided them.
+double hold_plan(std::span<const double> plan, Excerpt& branch);
 
 }  // namespace lshaped::stochastic

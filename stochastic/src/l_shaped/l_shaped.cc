@@ -49,6 +49,14 @@ class LShapedMethod {
       if (!is_resumed_ && parts_.size() == 1) solve_samples(sampling);
     }
     Result result = gave_up_ ? Result() : solve(problem_, options_, job_.run);
+    if (result.status == Status::kNumericalFailure && options_.method == Method::kInterior) {
+      // Its points may have been too far out for their cuts to be accurate.
+      job_.run.warn("the interior rule failed numerically; using trust-region");
+      options_.method = Method::kTrustRegion;
+      start_.plan.clear();
+      solve_mean_value_problem();
+      result = solve(problem_, options_, job_.run);
+    }
     if (result.status == Status::kLimit && result.solution.empty() && !start_.plan.empty() &&
         job_.run.stop() == Run::Stop::kInterrupt) {
       // A moment more may show that the start, or a point near it, is feasible.

@@ -5,6 +5,7 @@
 
 #include "lshaped/decomposition/internal/cutting_planes.h"
 #include "stochastic/src/l_shaped/prices.h"
+#include "stochastic/src/nested/prices.h"
 #include "stochastic/src/nested/subtrees.h"
 #include "stochastic/src/program/shape.h"
 #include "stochastic/src/recourse/procedure.h"
@@ -34,6 +35,8 @@ Recourse leaf_procedure(const TwoStage& leaves, Recourse wanted, const Run& run)
 
 // Status::kUnbounded says only that there is a ray of descent.
 Result decompose_tree(const Program& program, Options options, const Run& run) {
+  // The L-shaped method prices two stages, from its groups of scenarios.
+  options.scenario_duals = options.scenario_duals && program.stages() > 2;
   const nested::Layout layout(program, options.cuts);
   options.recourse = leaf_procedure(layout.leaves, options.recourse, run);
   EditableCore core(program.core, program.locations);
@@ -52,6 +55,8 @@ Result decompose_tree(const Program& program, Options options, const Run& run) {
 
   Result result{planes.finish()};
   take_duals(planes.master(), root, result);
+  if (options.scenario_duals && result.status == Status::kOptimal)
+    nested::price_branches(layout, planes.master().duals(), options.kernel, run, result);
   subtrees.count_cuts(result);
   result.cut_groups = subtrees.groups();
   result.recourse_work = subtrees.counts();

@@ -13,11 +13,7 @@ using decomposition::Subproblem;
 using decomposition::Trial;
 
 NodeLp::NodeLp(const lp::Model& model, const Stage& stage, int groups, const lp::Options& kernel)
-    : stage_(stage),
-      kernel_(kernel),
-      master_(model, groups, kernel),
-      largest_cost_(lp::largest_magnitude(model.cost)),
-      most_cuts_(3 * groups + 8) {
+    : stage_(stage), kernel_(kernel), master_(model, groups, kernel), most_cuts_(3 * groups + 8) {
   if (stage.future_is_nonnegative) master_.make_estimates_nonnegative();
 }
 
@@ -38,14 +34,11 @@ Trial NodeLp::solve(const History& x, bool is_direction, const Run& run) {
 void NodeLp::read_cut(const History& x) {
   const lp::Simplex& simplex = master_.simplex();
   cut_.slope.clear();
-  double largest = largest_cost_;
   for (int j = stage_.own; j < master_.columns(); ++j) {
-    cut_.slope.push_back({stage_.places[j], simplex.reduced_cost(j)});
-    largest = std::max(largest, std::abs(cut_.slope.back().value));
+    const double slope = simplex.reduced_cost(j);
+    if (std::abs(slope) > kCancelled * lp::reduced_cost_terms(simplex, j))
+      cut_.slope.push_back({stage_.places[j], slope});
   }
-  std::erase_if(cut_.slope, [&](const lp::Entry& term) {
-    return std::abs(term.value) <= kCancelled * largest;
-  });
   cut_.constant = simplex.objective() - lp::dot(cut_.slope, x);
 }
 

@@ -28,7 +28,6 @@ class NodeLp {
   const Stage& stage_;
   const lp::Options& kernel_;
   decomposition::Master master_;
-  double largest_cost_;
   decomposition::Cut cut_;
   int most_cuts_;
 };

@@ -1,4 +1,5 @@
 #include "stochastic/src/nested/subtrees.h"
+#include "stochastic/src/nested/prices.h"
 
 #include <algorithm>
 #include <cmath>
@@ -34,8 +35,9 @@ bool is_verdict(Status status) {
 }
 
 // Runs of replies make the groups.
-Answer merge(std::vector<Reply>& replies, int groups) {
+Answer merge(std::vector<Reply>& replies, int groups, bool with_origins) {
   Answer answer;
+  std::shared_ptr<BranchSlopes> origin;  // Of the last cut.
   for (const Reply& reply : replies) {
     if (!is_verdict(reply.status)) return {.status = reply.status};
     if (reply.status == Status::kInfeasible) answer.status = Status::kInfeasible;
@@ -46,7 +48,11 @@ Answer merge(std::vector<Reply>& replies, int groups) {
     const bool is_feasible = status == Status::kOptimal;
     cut.group = is_feasible ? static_cast<int>(k * groups / replies.size()) : Cut::kFeasibility;
     answer.value += value;
-    if (is_feasible && !answer.cuts.empty() && answer.cuts.back().group == cut.group) {
+    const bool joins_last =
+        is_feasible && !answer.cuts.empty() && answer.cuts.back().group == cut.group;
+    if (with_origins && !joins_last) cut.origin = origin = std::make_shared<BranchSlopes>();
+    if (with_origins) origin->emplace_back(k, cut.slope);
+    if (joins_last) {
       accumulate(answer.cuts.back(), cut);
     } else {
       answer.cuts.push_back(std::move(cut));
@@ -172,7 +178,7 @@ Answer Subtrees::ask_children(int node, History& x, bool is_direction, Lanes lan
                 if (!is_verdict(replies[k].status)) return;
               }
             });
-  return merge(replies, parent.groups);
+  return merge(replies, parent.groups, node == 0 && options_.scenario_duals);
 }
 
 Reply Subtrees::ask_leaves(const Box& piece, bool is_direction, Lane& lane) const {

@@ -81,7 +81,9 @@ using DualMethod = DantzigWolfeResult (*)(const BlockAngularProgram&,
 Result solve_dual(const Job& job, int blocks, DualMethod method) {
   lp::Model primal = extensive_form(job.program);
   const std::vector<int> parts = row_blocks(Layout(job.program), primal.columns(), blocks);
-  DantzigWolfeResult found = method({dual_of(primal), parts}, {job.options}, job.run);
+  decomposition::DantzigWolfeOptions options{job.options};
+  options.kernel = lp::for_dual_of(primal, options.kernel);
+  DantzigWolfeResult found = method({dual_of(primal), parts}, options, job.run);
 
   Result result{found};
   result.objective = kInfinity;

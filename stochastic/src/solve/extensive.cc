@@ -6,7 +6,7 @@
 #include "lshaped/decomposition/internal/tree_search.h"
 #include "lshaped/lp/internal/solve.h"
 #include "lshaped/stochastic/staircase.h"
-#include "stochastic/src/analysis/excerpt.h"
+#include "stochastic/src/analysis/node_duals.h"
 #include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
@@ -36,40 +36,6 @@ Result solve_whole(const lp::Model& model, const Job& job, std::vector<double>* 
   return result;
 }
 
-// The duals of an extensive form, by scenario.
-class NodeDuals {
- public:
-  NodeDuals(const Excerpt& excerpt, const Scenarios& scenarios, std::vector<double> duals)
-      : core_rows_(scenarios.program().core.rows()), duals_(std::move(duals)) {
-    for (int stage = 1; stage < scenarios.program().stages(); ++stage) {
-      Stage& own = stages_.emplace_back(Stage{excerpt.rows(excerpt.node(0, stage))});
-      for (std::int64_t s = 0; s < scenarios.size(); ++s)
-        own.nodes.push_back(excerpt.node(s, stage));
-    }
-  }
-
-  [[nodiscard]] std::vector<double> of(std::int64_t scenario) const {
-    std::vector<double> result(core_rows_, 0.0);
-    for (const Stage& stage : stages_) {
-      const Excerpt::Node& node = stage.nodes[scenario];
-      if (node.probability == 0) continue;
-      for (int k = node.first_row; const int i : stage.rows)
-        result[i] = duals_[k++] / node.probability;
-    }
-    return result;
-  }
-
- private:
-  struct Stage {
-    std::vector<int> rows;
-    std::vector<Excerpt::Node> nodes;  // By scenario.
-  };
-
-  int core_rows_;
-  std::vector<double> duals_;
-  std::vector<Stage> stages_;
-};
-
 }  // namespace
 
 Result solve_extensive(const Job& job) {
@@ -82,8 +48,9 @@ Result solve_extensive(const Job& job) {
   const Excerpt excerpt(scenarios, all);
   Result result = solve_whole(excerpt.model, job, &duals);
   if (result.status != Status::kOptimal) return result;
-  result.scenario_duals = std::bind_front(
-      &NodeDuals::of, std::make_shared<const NodeDuals>(excerpt, scenarios, std::move(duals)));
+  auto by_node = std::make_shared<NodeDuals>(scenarios);
+  by_node->set(excerpt, all, duals, 1);
+  result.scenario_duals = std::bind_front(&NodeDuals::of, std::move(by_node));
   return result;
 }
 

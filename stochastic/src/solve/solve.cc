@@ -1,6 +1,7 @@
 #include "lshaped/stochastic/solve.h"
 
 #include "lshaped/base/internal/text/number.h"
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/l_shaped/forecast.h"
 #include "stochastic/src/l_shaped/l_shaped.h"
@@ -25,12 +26,12 @@ const MethodRow& choose(const Program& program, Method asked) {
 Result solve_by(const MethodRow& row, Job job) {
   job.options.method = row.method;
   Result result = row.solve(job);
-  if (!job.may_choose_rule || result.method == Method::kAuto) result.method = row.method;
+  if (row.solve != solve_l_shaped || result.method == Method::kAuto) result.method = row.method;
   return result;
 }
 
 // Gives an optimum the prices that its method did not find. The L-shaped method finds them from the
-// plan, and the extensive form does for many stages, or where that fails.
+// plan, and the extensive form does where that fails. Either must find the same optimum.
 Result with_prices(Result result, const Job& job) {
   const auto is_priced = [&](const Result& one) {
     return one.reduced_costs.size() == result.solution.size() &&
@@ -50,11 +51,21 @@ Result with_prices(Result result, const Job& job) {
   Result priced;
   asked.options.scenario_duals = job.options.scenario_duals;
   if (job.program.stages() == 2) priced = solve_l_shaped(asked);
-  if (!is_priced(priced) && !job.run.has_expired() &&
-      (job.options.scenario_duals || fits_extensive_form(job.program)))
+  if (!is_priced(priced) && !job.run.has_expired() && fits_extensive_form(job.program))
     priced = solve_extensive(asked);
   job.run.count_pivots(pivots - job.run.pivots());
-  if (!is_priced(priced)) return result;
+  const double slack =
+      absolute_gap(2 * std::max(job.options.gap, kObjectiveAccuracy), result.objective);
+  if (is_answer(priced.status) && !(priced.status == Status::kOptimal &&
+                                    std::abs(priced.objective - result.objective) <= slack))
+    result.status = Status::kNumericalFailure;
+  if (!is_priced(priced)) {
+    result.scenario_duals = nullptr;
+    if (job.options.scenario_duals)
+      job.run.warn(std::string("the optimum has no prices, since ") +
+                   (job.run.has_expired() ? "the run was stopped first" : "their search failed"));
+    return result;
+  }
   result.duals = std::move(priced.duals);
   result.reduced_costs = std::move(priced.reduced_costs);
   result.scenario_duals = std::move(priced.scenario_duals);
@@ -76,10 +87,12 @@ Result solve_or_fall_back(const MethodRow& row, Job job) {
   if (has_failed && row.method == Method::kNested)
     job.run.warn("nested decomposition failed numerically; using extensive");
 
+  const std::int64_t iterations = job.run.iterations();
   Result second = solve_by(row_of(Method::kExtensive), job);
   // A run that is cut short reports the attempt that has a solution.
   const bool keeps_first = gave_up && !first.solution.empty() && second.status == Status::kLimit &&
                            second.solution.empty();
+  if (keeps_first) job.run.count_iterations(iterations - job.run.iterations());
   return keeps_first ? first : second;
 }
 

@@ -11,7 +11,8 @@
 namespace lshaped::stochastic {
 namespace {
 
-constexpr double kGraceSeconds = 2;  // After a limit, to find the blocks' columns for the plan.
+constexpr double kSolvingShare = 0.75;  // Of a time limit. The rest is for the blocks' columns.
+constexpr double kGraceSeconds = 0.8;   // After a limit, to find the blocks' columns for the plan.
 constexpr std::int64_t kLeastPivots = 100'000;  // That a proof may take.
 
 void require_structure(const lp::Model& model, const Structure& structure) {
@@ -72,7 +73,10 @@ ModelResult solve(const lp::Model& model, const Structure& structure, const Opti
   Options priced = options;
   priced.scenario_duals = true;
   priced.limits = run.all_left();
+  priced.limits.time_limit *= kSolvingShare;
+  const Run solving(priced.limits);
   ModelResult result{solve(staged.program, priced)};
+  const bool has_expired = solving.has_expired();
   result.whole = lp::without_point(model, result.status);
 
   if (result.status == Status::kInfeasible || result.status == Status::kUnbounded) {
@@ -91,8 +95,12 @@ ModelResult solve(const lp::Model& model, const Structure& structure, const Opti
     const Status status = gather(model, structure, staged, later, result);
     if (status != Status::kOptimal) {
       result.status = status;
+      if (status == Status::kLimit && options.warn)
+        options.warn(
+            "the run was stopped before the blocks' columns were found; a checkpoint would keep "
+            "the plan");
     } else if (result.status == Status::kOptimal && !result.scenario_duals) {
-      result.status = run.has_expired() ? Status::kLimit : Status::kNumericalFailure;
+      result.status = has_expired ? Status::kLimit : Status::kNumericalFailure;
     }
   }
   result.scenario_duals = nullptr;

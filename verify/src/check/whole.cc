@@ -1,7 +1,10 @@
 #include "verify/src/check/facts.h"
 
+#include <Eigen/IterativeLinearSolvers>
 #include <algorithm>
+#include <limits>
 
+#include "lshaped/base/internal/arithmetic.h"
 #include "verify/src/check/primal_dual.h"
 
 namespace lshaped::verify {
@@ -10,33 +13,87 @@ namespace {
 // What a result restates must be this near to what is recomputed, of max(1, its terms).
 constexpr double kStatedValueTolerance = 1e-6;
 
-// ½ xᵀ hessian x
-Sum curvature(const lp::QuadraticModel& model, const Vector& x) {
-  Sum sum;
-  for (int j = 0; j < model.hessian.columns(); ++j) {
-    Sum slope;
-    add_dot(model.hessian.column(j), x, 1, slope);
-    sum.add(slope, Wide{x[j]} / 2);
+// offset + entries·x, in twice the precision of a double: far out along a flat direction, the terms
+// of a gradient are huge.
+Sum precise_dot(double offset, std::span<const lp::Entry> entries, const Vector& x) {
+  constexpr Wide kEpsilon = std::numeric_limits<double>::epsilon();
+  PreciseSum sum;
+  sum.add(1, offset);
+  Wide terms = std::abs(offset);
+  for (const auto [i, value] : entries) {
+    sum.add(value, x[i]);
+    terms += std::abs(Wide{value} * x[i]);
   }
+  const Wide share = kEpsilon * static_cast<Wide>(entries.size() + 1);
+  return {sum.value(), terms, kEpsilon * std::abs(sum.value()) + share * share * terms};
+}
+
+// uᵀ hessian x
+Sum curvature(const lp::QuadraticModel& model, const Vector& u, const Vector& x) {
+  Sum sum;
+  for (int j = 0; j < model.hessian.columns(); ++j)
+    sum.add(precise_dot(0, model.hessian.column(j), x), u[j]);
   return sum;
 }
 
 Sums gradient(const lp::QuadraticModel& model, const Vector& x, int sign) {
   Sums sums = weighted(model.linear.cost, sign);
   for (int j = 0; j < model.hessian.columns(); ++j)
-    add_dot(model.hessian.column(j), x, sign, sums[j]);
+    (sums[j] = {}).add(precise_dot(model.linear.cost[j], model.hessian.column(j), x), sign);
   return sums;
 }
 
-// A convex objective lies above its tangent at x.
-Sum tangent_bound(const lp::QuadraticModel& model, const Vector& x, Vector& y, double tolerance) {
+// A convex objective lies above its tangent at any point. This one is at x + step.
+Sum tangent_bound(const lp::QuadraticModel& model, const Vector& x, const Vector& step, Vector y,
+                  double tolerance) {
   const int sign = sign_of(model.linear);
-  if (!model.is_linear() && !is_convex(model.hessian, sign))
-    throw Rejection("the objective curves the wrong way, so that duals prove no bound");
-  Sum bound = dual_bound(model.linear, gradient(model, x, sign), x, tolerance, y);
+  Sums slopes = gradient(model, x, sign);
+  for (int j = 0; j < model.hessian.columns(); ++j)
+    add_dot(model.hessian.column(j), step, sign, slopes[j]);
+  Sum bound = dual_bound(model.linear, slopes, x, tolerance, y);
   bound.add(sign * model.linear.constant);
-  bound.add(curvature(model, x), -sign);
+  bound.add(curvature(model, x, x), -0.5 * sign);
+  bound.add(curvature(model, step, x), -sign);
+  bound.add(curvature(model, step, step), -0.5 * sign);
   return bound;
+}
+
+// No point in doubles makes the reduced costs of a QP vanish. So this finds, by least squares, the
+// step and the change in y that would, and takes the better of the two bounds.
+Sum best_bound(const lp::QuadraticModel& model, const Vector& x, Vector y, double tolerance) {
+  const lp::Model& linear = model.linear;
+  const int n = linear.columns();
+  const int sign = sign_of(linear);
+  Vector step(n, 0.0);
+  if (model.is_linear()) return tangent_bound(model, x, step, y, tolerance);
+  if (!is_convex(model.hessian, sign))
+    throw Rejection("the objective curves the wrong way, so that duals prove no bound");
+  const Sum plain = tangent_bound(model, x, step, y, tolerance);
+
+  Sums reduced = gradient(model, x, sign);
+  Eigen::VectorXd residuals = Eigen::VectorXd::Zero(n);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int j = 0; j < n; ++j) {
+    add_dot(linear.matrix.column(j), y, -1, reduced[j]);
+    if (std::abs(reduced[j].value) > kReducedCostRounding * reduced[j].magnitude) continue;
+    residuals[j] = static_cast<double>(reduced[j].value);
+    for (const auto [k, value] : model.hessian.column(j)) entries.emplace_back(j, k, -sign * value);
+    for (const auto [i, value] : linear.matrix.column(j))
+      entries.emplace_back(j, n + i, y[i] != 0 ? value : 0);
+  }
+  Eigen::SparseMatrix<double> system(n, n + linear.rows());
+  system.setFromTriplets(entries.begin(), entries.end());
+  Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>> solver(system);
+  const Eigen::VectorXd change = solver.setTolerance(1e-12).setMaxIterations(1000).solve(residuals);
+  if (!change.allFinite()) return plain;
+  std::copy_n(change.begin(), n, step.begin());
+  for (int i = 0; i < linear.rows(); ++i) y[i] += change[n + i];
+  try {
+    const Sum corrected = tangent_bound(model, x, step, y, tolerance);
+    return corrected.least() > plain.least() ? corrected : plain;
+  } catch (const Rejection&) {
+    return plain;
+  }
 }
 
 // The objective is linear along a ray that keeps hessian x as it is.
@@ -130,9 +187,9 @@ Facts establish(const lp::QuadraticModel& model, const std::string& status, Cert
   require_feasible(linear, x, tolerances.feasibility);
   facts.is_feasible = true;
   facts.value.emplace().add(linear_objective(linear, x), sign);
-  facts.value->add(curvature(model, x), sign);
+  facts.value->add(curvature(model, x, x), 0.5 * sign);
   if (status == "optimal" && is_continuous && evidence.duals)
-    facts.bound = tangent_bound(model, x, *evidence.duals, tolerances.optimality);
+    facts.bound = best_bound(model, x, *evidence.duals, tolerances.optimality);
   if (status == "unbounded" && is_continuous && evidence.ray) {
     require_descent(
         descent(with_hessian_rows(model), sign, {}, tolerances.feasibility, *evidence.ray));

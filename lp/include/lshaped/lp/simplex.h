@@ -95,6 +95,7 @@ class Simplex {
   void pivot(int entering, int leaving, State rest = State::kAtLower);
 
  private:
+  friend double reduced_cost_terms(const Simplex& simplex, int variable);
   friend std::optional<Status> solve_below(Simplex& simplex, double cutoff);
   friend void report_in_units(Simplex& simplex, std::span<const double> units);
 

@@ -30,9 +30,10 @@ Solution with_point(const Model& model, Status status, std::span<const double> x
                     const Options& options);
 
 // Optimal if x and the duals meet the Karush–Kuhn–Tucker conditions for a convex objective with
-// this gradient, and otherwise a numerical failure.
+// this gradient, and otherwise a numerical failure. `gradient_terms` are the magnitudes that cancel
+// in it.
 Solution check_optimum(const Model& model, std::span<const double> x, double objective,
                        std::span<const double> gradient, std::span<const double> duals,
-                       const Options& options);
+                       const Options& options, std::span<const double> gradient_terms = {});
 
 }  // namespace lshaped::lp

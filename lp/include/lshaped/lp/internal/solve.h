@@ -41,4 +41,11 @@ inline Options for_inner_lps(Options kernel) {
   return kernel;
 }
 
+// The sum of the magnitudes that make up a reduced cost, against which it may be only rounding.
+double reduced_cost_terms(const Simplex& simplex, int variable);
+
+// For an LP that is the dual of this one. Its limits are these costs, so it may violate them only
+// by a share of the least.
+Options for_dual_of(const Model& primal, Options options);
+
 }  // namespace lshaped::lp

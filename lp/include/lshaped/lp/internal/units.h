@@ -61,6 +61,7 @@ class UnitFit {
   int objective_;  // These two nodes follow the variables.
   int one_;
   std::vector<Link> links_;
+  double noise_ = 0;  // Values up to this stand for zero.
   std::vector<bool> is_pinned_;
 };
 
