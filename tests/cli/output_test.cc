@@ -24,6 +24,28 @@ TEST_F(Output, KeepsALinkAndThePermissionsOfWhatItReplaces) {
   EXPECT_THAT(read("old.csv"), testing::StartsWith("name,value\n\"CHAIRS\","));
 }
 
+TEST_F(Output, ToAnOpenDescriptorFollowsWhatIsThere) {
+  for (const std::string name : {"/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"}) {
+    write("log", "earlier\n");
+    EXPECT_EQ(run("solve workshop.mps --trace " + name + " >>log").exit_status, 0);
+    EXPECT_THAT(read("log"), testing::ContainsRegex("^earlier\niteration,.*\nstatus +optimal"));
+    EXPECT_EQ(run("solve workshop.mps --trace " + name + " >log").exit_status, 0);
+    EXPECT_THAT(read("log"), testing::ContainsRegex("^iteration,.*\nstatus +optimal"));
+  }
+}
+
+TEST_F(Output, ToADescriptorThatIsNotOpenForWritingIsRefused) {
+  write("input", "kept");
+  expect_refusal("solve workshop.mps --trace /dev/fd/7 7<input", "/dev/fd/7: cannot write");
+  expect_refusal("solve workshop.mps --trace /dev/fd/77", "/dev/fd/77: cannot write");
+  EXPECT_EQ(read("input"), "kept");
+}
+
+TEST_F(Output, ToANewFileHasThePermissionsThatTheUmaskLeaves) {
+  EXPECT_EQ(run("solve workshop.mps --solution new.csv", "umask 027").exit_status, 0);
+  EXPECT_EQ(fs::status(path("new.csv")).permissions(), static_cast<fs::perms>(0640));
+}
+
 TEST_F(Output, ThatCannotBeWrittenIsNoticedBeforeSolving) {
   expect_refusal("solve farmer.smps --solution nowhere/plan.csv", "nowhere/plan.csv: cannot write");
   expect_refusal("solve farmer.smps --solution plan.xlsx", ".json or .csv");

@@ -5,11 +5,14 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 #include <memory>
+#include <optional>
+#include <random>
+#include <utility>
 
 #include "lshaped/base/error.h"
 
@@ -57,40 +60,91 @@ struct FileCloser {
 };
 using File = std::unique_ptr<std::FILE, FileCloser>;
 
-// Where a chain of links ends, whether or not a file is there yet.
+// Takes over the descriptor, or reports why the call that was to make it has failed.
+File stream_of(int descriptor, const std::string& name) {
+  if (descriptor < 0) fail(name);
+  File file(fdopen(descriptor, "w"));
+  if (file) return file;
+  const int code = errno;
+  close(descriptor);
+  fail(name, code);
+}
+
+fs::path folder_of(const fs::path& path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+// The process, as /proc/PID, whose descriptor the path names. Empty for any other path.
+fs::path descriptor_owner(const fs::path& path) {
+  std::error_code ignored;
+  const fs::path folder = fs::canonical(folder_of(path), ignored);
+  if (folder.filename() != "fd" || !folder.native().starts_with("/proc/")) return {};
+  return "/proc" / *std::next(folder.begin(), 2);
+}
+
+// Where a chain of links ends, whether or not a file is there yet. A descriptor ends it: the file
+// behind that is in use, and must not be replaced.
 fs::path follow_links(const std::string& name) {
   fs::path path = name;
   for (int links = 0; links < kMostLinks; ++links) {
     std::error_code not_a_link;
     const fs::path target = fs::read_symlink(path, not_a_link);
-    if (not_a_link) return path;
+    if (not_a_link || !descriptor_owner(path).empty()) return path;
     path = path.parent_path() / target;
   }
   fail(name, ELOOP);
 }
 
-// Those of the file that is there, or else those of a new file.
-mode_t permissions_for(const fs::path& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) == 0) return status.st_mode & 0777;
-  const mode_t mask = umask(0);
-  umask(mask);
-  return 0666 & ~mask;
+bool is_written_in_place(const fs::path& target) {
+  std::error_code ignored;
+  return fs::is_other(target, ignored) || !descriptor_owner(target).empty();
+}
+
+// The descriptor of this process that the target names, if any. It must be open for writing.
+std::optional<int> own_descriptor(const fs::path& target, const std::string& name) {
+  std::error_code ignored;
+  const fs::path owner = descriptor_owner(target);
+  if (owner.empty() || owner != fs::canonical("/proc/self", ignored)) return std::nullopt;
+  const std::string number = target.filename();
+  const char* end = number.data() + number.size();
+  int descriptor = -1;
+  if (std::from_chars(number.data(), end, descriptor).ptr != end) fail(name, ENOENT);
+  const int flags = fcntl(descriptor, F_GETFL);
+  if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY) fail(name, EBADF);
+  return descriptor;
+}
+
+// A copy of a descriptor shares its position, so that later output follows ours. To open the path
+// again would give a position of its own.
+File open_in_place(const fs::path& target, const std::string& name) {
+  const std::optional<int> descriptor = own_descriptor(target, name);
+  if (descriptor == STDOUT_FILENO) std::fflush(stdout);
+  return stream_of(descriptor ? fcntl(*descriptor, F_DUPFD_CLOEXEC, 0)
+                              : open(target.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC),
+                   name);
+}
+
+// Until its folder is on the disk, a crash can undo a rename.
+void sync_folder(const fs::path& folder, const std::string& name) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;  // One may be allowed to write to a folder, but not to read it.
+  const int code = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  if (code != 0 && code != EINVAL) fail(name, code);
 }
 
 // A temporary file beside the target, which takes the target's place or is removed.
 class Replacement {
  public:
-  explicit Replacement(const std::string& name)
-      : name_(name),
-        target_(follow_links(name)),
-        temporary_(target_.parent_path() / ".lshaped-XXXXXX") {
-    std::error_code ignored;
-    if (fs::is_directory(target_, ignored)) fail(name_, EISDIR);
+  Replacement(fs::path target, std::string name)
+      : name_(std::move(name)), target_(std::move(target)) {
+    struct stat old {};
+    const bool exists = stat(target_.c_str(), &old) == 0;
+    if (exists && S_ISDIR(old.st_mode)) fail(name_, EISDIR);
     if (access(target_.c_str(), W_OK) != 0 && errno != ENOENT) fail(name_);
-    const int descriptor = mkstemp(temporary_.data());
-    if (descriptor < 0) fail(name_);
-    fchmod(descriptor, permissions_for(target_));  // Some file systems have none.
+    // The system applies the umask. We could only learn it by changing it, for all threads.
+    const int descriptor = create_temporary(exists ? 0600 : 0666);
+    if (exists) fchmod(descriptor, old.st_mode & 0777);  // Some file systems have no permissions.
     file_.reset(fdopen(descriptor, "w"));
     if (!file_) {
       close(descriptor);
@@ -109,36 +163,43 @@ class Replacement {
     if (fsync(fileno(file_.get())) != 0 && errno != EINVAL) fail(name_);
     if (std::rename(temporary_.c_str(), target_.c_str()) != 0) fail(name_);
     committed_ = true;
+    sync_folder(folder_of(target_), name_);
   }
 
  private:
+  int create_temporary(mode_t mode) {
+    std::random_device random;
+    while (true) {
+      temporary_ = folder_of(target_) / (".lshaped-" + std::to_string(random()));
+      const int descriptor =
+          open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+      if (descriptor >= 0) return descriptor;
+      if (errno != EEXIST) fail(name_);
+    }
+  }
+
   std::string name_;
   fs::path target_;
-  std::string temporary_;
+  fs::path temporary_;
   File file_;
   bool committed_ = false;
 };
-
-bool is_device_or_pipe(const std::string& path) {
-  std::error_code ignored;
-  return fs::is_other(path, ignored);
-}
 
 }  // namespace
 
 void write_standard_output(const Writer& write) { write_to(stdout, "standard output", write); }
 
 void write_file(const std::string& path, const Writer& write) {
-  if (!is_device_or_pipe(path)) return Replacement(path).commit(write);
-  const File file(std::fopen(path.c_str(), "w"));
-  if (!file) fail(path);
-  write_to(file.get(), path, write);
+  const fs::path target = follow_links(path);
+  if (!is_written_in_place(target)) return Replacement(target, path).commit(write);
+  write_to(open_in_place(target, path).get(), path, write);
 }
 
 void require_writable(const std::string& path) {
-  if (!is_device_or_pipe(path)) {
-    const Replacement trial(path);
-  } else if (access(path.c_str(), W_OK) != 0) {
+  const fs::path target = follow_links(path);
+  if (!is_written_in_place(target)) {
+    const Replacement trial(target, path);
+  } else if (!own_descriptor(target, path) && access(path.c_str(), W_OK) != 0) {
     fail(path);
   }
 }
