@@ -4,11 +4,15 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "lp/src/factor/library_lu.h"
 #include "lshaped/base/internal/plugin.h"
 #include "lshaped/lp/error.h"
+#include "lshaped/lp/pricing.h"
+#include "lshaped/lp/ratio_test.h"
 #include "lshaped/lp/simplex.h"
 #include "tests/support/lp_certificate.h"
 #include "tests/support/random_lp.h"
@@ -126,6 +130,56 @@ TEST(Variants, TheDenseFactorizationRefusesHugeBases) {
 TEST(Variants, AMissingPlugInSaysWhatToInstall) {
   EXPECT_THAT([] { load_plugin("missing.so", "symbol", "install it"); },
               ThrowsMessage<Error>(HasSubstr("install it")));
+}
+
+// Each gives the wrong answer that is waiting, if there is one, and else takes the first on offer.
+struct FaultyPricing final : Pricing {
+  explicit FaultyPricing(std::optional<int>& waiting) : wrong(waiting) {}
+  int choose(const View& /*view*/, std::span<const Candidate> candidates) override {
+    return std::exchange(wrong, {}).value_or(candidates.front().variable);
+  }
+  std::optional<int>& wrong;
+};
+struct FaultyRatioTest final : RatioTest {
+  explicit FaultyRatioTest(Choice answer) : wrong(answer) {}
+  Choice choose(std::span<Breakpoint> /*all*/, double /*slope*/, double /*tolerance*/) override {
+    return wrong;
+  }
+  Choice wrong;
+};
+
+// min −x with 2x ≤ 6, beside an idle column, which is never a candidate.
+Model one_pivot() {
+  Model model;
+  model.add_row(-kInfinity, 6);
+  model.add_column(-1, 0, kInfinity, std::vector<Entry>{{0, 2}});
+  model.add_column(1, 0, 1);
+  return model;
+}
+
+TEST(Variants, APricingRuleThatChoosesNoCandidateIsAnErrorAndDoesNoHarm) {
+  for (const Algorithm algorithm : {Algorithm::kDual, Algorithm::kPrimal}) {
+    for (const int variable : {-1, 1, 3, 1 << 30}) {
+      std::optional<int> wrong = variable;
+      Options options{.simplex = algorithm};
+      options.pricing = [&](Algorithm) { return std::make_unique<FaultyPricing>(wrong); };
+      Simplex simplex(one_pivot(), options);
+      EXPECT_THAT([&] { simplex.solve(); }, ThrowsMessage<Error>(HasSubstr("pricing rule chose")));
+      EXPECT_EQ(simplex.solve(), Status::kOptimal);
+      EXPECT_DOUBLE_EQ(simplex.objective(), -3);
+    }
+  }
+}
+
+TEST(Variants, ARatioTestThatChoosesNoBreakpointIsAnError) {
+  for (const Algorithm algorithm : {Algorithm::kDual, Algorithm::kPrimal}) {
+    for (const RatioTest::Choice wrong : {RatioTest::Choice{-1, 0}, {1, 0}, {0, -1}, {0, 2}}) {
+      Options options{.simplex = algorithm};
+      options.ratio_test = [&](Algorithm) { return std::make_unique<FaultyRatioTest>(wrong); };
+      EXPECT_THAT([&] { Simplex(one_pivot(), options).solve(); },
+                  ThrowsMessage<Error>(HasSubstr("ratio test chose")));
+    }
+  }
 }
 
 }  // namespace

@@ -40,6 +40,9 @@ class CandidateList {
     list_.pop_back();
   }
 
+  [[nodiscard]] bool contains(int variable) const {
+    return variable >= 0 && variable < std::ssize(places_) && places_[variable] >= 0;
+  }
   [[nodiscard]] bool empty() const { return list_.empty(); }
   [[nodiscard]] std::span<const Candidate> all() const { return list_; }
 

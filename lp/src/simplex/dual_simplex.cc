@@ -66,7 +66,7 @@ Step DualSimplex::iterate() {
   sync_pricing();
   const double work_before = tableau.work();
 
-  const int leaving = pricing_->choose(it_, it_.infeasible.all());
+  const int leaving = choose_candidate(it_.infeasible);
   const int position = tableau.position(leaving);
   tableau.compute_inverse_row(position);
   if (!pricing_->confirm(it_, leaving, tableau.inverse_row())) return Step::kContinue;
@@ -83,7 +83,7 @@ Step DualSimplex::iterate() {
     if (breakpoints.empty()) return set_aside(leaving);
   }
   const RatioTest::Choice choice =
-      ratio_test_->choose(breakpoints, it_.bound_violation(leaving), it_.dual_tolerance);
+      choose_breakpoint(breakpoints, it_.bound_violation(leaving), it_.dual_tolerance);
   const int entering = breakpoints[choice.pivot].variable;
   const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
 

@@ -1,6 +1,9 @@
 #include "lp/src/simplex/method.h"
 
 #include <bit>
+#include <string>
+
+#include "lshaped/lp/error.h"
 
 namespace lshaped::lp {
 
@@ -63,6 +66,30 @@ void Method::sync_pricing() {
   if (work_.size() != it_.problem.rows()) work_.resize(it_.problem.rows());
   if (priced_version_ != it_.basis_version) pricing_->reset(it_);
   priced_version_ = it_.basis_version;
+}
+
+int Method::choose_candidate(const CandidateList& candidates) {
+  const int variable = pricing_->choose(it_, candidates.all());
+  if (candidates.contains(variable)) return variable;
+  refuse_choice("the pricing rule chose " + std::to_string(variable) +
+                ", which is not one of the variables that it was offered");
+}
+
+RatioTest::Choice Method::choose_breakpoint(std::span<Breakpoint> breakpoints, double slope,
+                                            double tolerance) {
+  const RatioTest::Choice choice = ratio_test_->choose(breakpoints, slope, tolerance);
+  const auto count = std::ssize(breakpoints);
+  if (choice.pivot >= 0 && choice.pivot < count && choice.passed >= 0 && choice.passed <= count) {
+    return choice;
+  }
+  refuse_choice("the ratio test chose breakpoint " + std::to_string(choice.pivot) + " and passed " +
+                std::to_string(choice.passed) + ", but was offered " + std::to_string(count));
+}
+
+void Method::refuse_choice(const std::string& fault) {
+  it_.restore_bounds();
+  it_.restore_costs();
+  throw Error(fault);
 }
 
 void Method::announce(int entering, int position) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "lp/src/simplex/iterate.h"
@@ -67,6 +68,10 @@ class Method {
 
   // Brings the pricing rule up to date with a basis that it did not see made.
   void sync_pricing();
+  // Each asks its rule, which may be a user's, and throws an Error if the answer was not on offer.
+  int choose_candidate(const CandidateList& candidates);
+  RatioTest::Choice choose_breakpoint(std::span<Breakpoint> breakpoints, double slope,
+                                      double tolerance);
   // Shows the pivot to the pricing rule. The exchange must follow.
   void announce(int entering, int position);
   // Counts steps that gain nothing. True when they have gone on long enough to suspect a cycle.
@@ -89,6 +94,9 @@ class Method {
   int perturbations_ = 0;  // In this run.
 
  private:
+  // Leaves the true bounds and costs in place, so that the caller can solve again.
+  [[noreturn]] void refuse_choice(const std::string& fault);
+
   std::int64_t priced_version_ = -1;
   int degenerate_steps_ = 0;
 };

@@ -47,7 +47,7 @@ Step PrimalSimplex::iterate() {
   if (monitor_.is_basis_recurring()) return Step::kFailed;
   sync_pricing();
 
-  const int entering = pricing_->choose(it_, attractive_.all());
+  const int entering = choose_candidate(attractive_);
   tableau.compute_column(entering);
   if (!pricing_->confirm(it_, entering, tableau.column())) return Step::kContinue;
 
@@ -63,7 +63,7 @@ Step PrimalSimplex::iterate() {
   }
   if (!breakpoints.empty()) {
     const RatioTest::Choice choice =
-        ratio_test_->choose(breakpoints, std::abs(it_.dual[entering]), it_.primal_tolerance);
+        choose_breakpoint(breakpoints, std::abs(it_.dual[entering]), it_.primal_tolerance);
     const Breakpoint& blocking = breakpoints[choice.pivot];
     if (blocking.slack < range * blocking.rate) return exchange(entering, sign, blocking);
   }
