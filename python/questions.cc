@@ -43,20 +43,20 @@ nb::tuple pair_of(const stochastic::Interval& interval) {
   return nb::make_tuple(interval.mean, interval.half_width);
 }
 
-nb::dict fields_of(const stochastic::Estimate& estimate, int replications) {
+nb::dict fields_of(const stochastic::Estimate& estimate) {
   nb::dict fields;
   fields["lower"] = pair_of(estimate.lower);
   fields["upper"] = pair_of(estimate.upper);
   fields["gap"] = pair_of(estimate.gap);
   fields["samples"] = estimate.samples;
-  fields["replications"] = replications;
+  fields["replications"] = estimate.replications;
   fields["fresh_scenarios"] = estimate.fresh_scenarios;
   fields["infeasible_scenarios"] = estimate.infeasible_scenarios;
   fields["feasible_mean"] = estimate.feasible_mean;
   return fields;
 }
 
-nb::dict fields_of(const driver::ProgramReport& report, int replications) {
+nb::dict fields_of(const driver::ProgramReport& report) {
   const stochastic::Appraisal& result = report.result;
   nb::dict fields = to_python(result);
   fields["method"] = to_string(result.method);
@@ -67,7 +67,7 @@ nb::dict fields_of(const driver::ProgramReport& report, int replications) {
   if (!report.recourse.empty()) fields["recourse"] = report.recourse;
   if (!result.reason.empty()) fields["reason"] = to_text(result.reason);
   if (result.estimate) {
-    fields["estimate"] = fields_of(*result.estimate, replications);
+    fields["estimate"] = fields_of(*result.estimate);
   }
   return fields;
 }
@@ -172,7 +172,7 @@ nb::dict solve_program(const Program& program, const nb::dict& given, stochastic
             Status::kOptimal)
       tables.reset();
   });
-  nb::dict fields = fields_of(report, request.sampling.replications);
+  nb::dict fields = fields_of(report);
   if (report.analysis) fields["analysis"] = fields_of(*report.analysis);
   if (tables) fields["scenarios"] = tables->fields();
   return fields;

@@ -14,27 +14,25 @@ using stochastic::Appraisal;
 using stochastic::Method;
 using stochastic::Program;
 
-Report describe(const stochastic::Estimate& estimate, int replications) {
+Report describe(const stochastic::Estimate& estimate) {
   const Shown if_infeasible = estimate.infeasible_scenarios > 0 ? Shown::kAlways : Shown::kInJson;
   return {{"lower", cli::describe(estimate.lower)},
           {"upper", cli::describe(estimate.upper)},
           {"gap", cli::describe(estimate.gap)},
           {"samples", std::int64_t{estimate.samples}},
-          {"replications", std::int64_t{replications}},
+          {"replications", std::int64_t{estimate.replications}},
           {"fresh_scenarios", estimate.fresh_scenarios},
           {"infeasible_scenarios", estimate.infeasible_scenarios, if_infeasible},
           {"feasible_mean", estimate.feasible_mean, if_infeasible}};
 }
 
 Answer answer_of(const driver::ProgramReport& report, std::span<const std::string> rows,
-                 std::span<const std::string> columns, const Arguments& arguments) {
+                 std::span<const std::string> columns) {
   const Appraisal& result = report.result;
   Answer answer{result, std::string(to_string(result.method))};
   answer.details = {
       {"reason", result.reason},
-      {"estimate", result.estimate
-                       ? Value(describe(*result.estimate, arguments.sampling.replications))
-                       : Value()},
+      {"estimate", result.estimate ? Value(describe(*result.estimate)) : Value()},
       {"duals", NamedValues{rows, result.duals}, Shown::kInJson},
       {"reduced_costs", NamedValues{columns, result.reduced_costs}, Shown::kInJson},
   };
@@ -79,7 +77,7 @@ ExitStatus solve(const Program& program, const Arguments& arguments, Invocation&
                       std::to_string(result.estimate->infeasible_scenarios) + " of " +
                       counted(result.estimate->fresh_scenarios, "fresh scenario"));
   }
-  Answer answer = answer_of(report, rows, columns, arguments);
+  Answer answer = answer_of(report, rows, columns);
   if (result.method != Method::kExtensive && !result.estimate) {
     watch.plot(answer);
   } else if (arguments.has("--plot")) {

@@ -75,7 +75,8 @@ class Result:
     ``solution`` is the best feasible point, or a stochastic program's plan, and ``names`` has its
     columns' names if there are any. ``objective`` is its true value, or the worst infinity if
     there is none. The bounds on the optimum are proven. An "estimated" answer proves nothing, and
-    has intervals in ``estimate``. ``method`` and ``recourse`` are what really ran.
+    has intervals in ``estimate``. After a limit those are of the samples that were finished.
+    ``method`` and ``recourse`` are what really ran.
 
     A continuous model has ``activities``, ``duals`` and ``reduced_costs``, which are
     ``cost - matrix.T @ duals`` in either sense. ``farkas`` has row multipliers that prove it

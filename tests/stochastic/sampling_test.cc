@@ -1,5 +1,7 @@
 // Estimates for two stages.
 
+#include <atomic>
+
 #include "stochastic/src/sampling/appraise.h"
 #include "tests/stochastic/newsvendor.h"
 #include "tests/support/random_program.h"
@@ -171,6 +173,42 @@ TEST(Estimate, LimitsAndBadRequestsGiveNoEstimate) {
   EXPECT_FALSE(result.estimate);
   expect_error([] { appraise(transport(), {}, {.replications = 1}); }, "at least 2 replications");
   expect_error([] { appraise(newsvendor({kBeta, 0, 1})); }, "continuous factor 0 has a parameter");
+}
+
+TEST(Estimate, ALimitKeepsWhatTheFinishedSamplesSay) {
+  for (const int finished : {1, 2, 8}) {
+    for (const double sign : {1.0, -1.0}) {
+      std::atomic<bool> stop = false;
+      Options options;
+      options.gap = 1e-9;
+      options.limits.interrupt = &stop;
+      std::vector<double> optima;
+      Sampling sampling{.samples = 50, .precision = 0};
+      sampling.on_replication = [&](int replication, double objective) {
+        optima.push_back(objective);
+        stop = replication == finished;
+      };
+      const Program program = sign > 0 ? newsvendor(kDemand) : maximized(newsvendor(kDemand));
+      const Appraisal result = appraise(program, options, sampling);
+      EXPECT_EQ(result.status, Status::kLimit);
+      EXPECT_EQ(result.objective, sign * kInfinity);
+      EXPECT_EQ(result.solution.size(), 1);
+
+      const Estimate estimate = result.estimate.value();
+      const Interval known = sign > 0 ? estimate.lower : estimate.upper;
+      EXPECT_EQ(estimate.replications, finished);
+      EXPECT_EQ(estimate.fresh_scenarios, 0);
+      EXPECT_EQ((sign > 0 ? estimate.upper : estimate.lower).mean, sign * kInfinity);
+      double total = 0;
+      for (const double optimum : optima) total += optimum;
+      EXPECT_NEAR(known.mean, total / finished, 1e-5);
+      if (finished == 1) {
+        EXPECT_EQ(known.half_width, kInfinity);
+      } else if (finished == 2) {
+        EXPECT_NEAR(known.half_width, 12.7062 * std::abs(optima[0] - optima[1]) / 2, 1e-3);
+      }
+    }
+  }
 }
 
 }  // namespace

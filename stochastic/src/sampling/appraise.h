@@ -25,7 +25,8 @@ inline Interval own_interval(const Interval& interval, double unit) {
 // The mean and the standard deviation of two or more values.
 std::pair<double, double> moments_of(std::span<const double> values);
 
-// Student's interval for the mean of two or more independent values.
+// Student's interval for the mean of independent values. Of fewer than two it is infinitely wide,
+// and of none its mean is infinite too.
 Interval interval_of(std::span<const double> values);
 
 // Of two independent estimates. Half-widths add in squares, which errs on the safe side.

@@ -28,7 +28,13 @@ class Estimation {
         is_two_stage_lp_(program_.stages() == 2 && program_.core.integer_columns.empty()) {}
 
   Appraisal run() && {
-    if (replicate()) judge();
+    if (replicate()) {
+      judge();
+    } else if (result_.status == Status::kLimit && done() > 0) {
+      result_.solution = plans_.back();
+    }
+    if (result_.status == Status::kEstimated || (result_.status == Status::kLimit && done() > 0))
+      report_estimate();
     if (solver_) solver_->add_work(result_);
     if (waves_) waves_->add_work(result_);
     return std::move(result_);
@@ -52,7 +58,7 @@ class Estimation {
   }
 
   [[nodiscard]] bool by_frank_wolfe() const { return options_.method == Method::kFrankWolfe; }
-  [[nodiscard]] int done() const { return static_cast<int>(plans_.size()); }
+  [[nodiscard]] int done() const { return static_cast<int>(optima_.size()); }
   [[nodiscard]] int left() const { return sampling_.replications - done(); }
 
   bool accept(const decomposition::Result& solved) {
@@ -144,15 +150,20 @@ class Estimation {
     if (std::ranges::none_of(program_.core.integer_columns, is_first))
       plans_.insert(plans_.begin(), mean_plan());
     FreshSamples fresh({program_, options_, run_}, sampling_, *solver_);
-    Estimate estimate{.lower = interval_of(optima_), .samples = sampling_.samples};
     Status status = fresh.choose(plans_, result_.solution);
     if (status == Status::kOptimal)
-      status = fresh.evaluate(result_.solution, estimate.upper, estimate);
+      status = fresh.evaluate(result_.solution, estimate_.upper, estimate_);
     if (!goes_on(status, "a fresh sample")) return;
-    result_.objective = estimate.upper.mean;
-    estimate.gap = estimate.upper - estimate.lower;
-    result_.estimate = estimate;
+    result_.objective = estimate_.upper.mean;
     result_.status = Status::kEstimated;
+  }
+
+  void report_estimate() {
+    estimate_.lower = interval_of(optima_);
+    estimate_.gap = estimate_.upper - estimate_.lower;
+    estimate_.samples = sampling_.samples;
+    estimate_.replications = done();
+    result_.estimate = estimate_;
   }
 
   // Every scenario of a sample can happen, so an infeasible sample is a proof. An unbounded one is
@@ -180,6 +191,8 @@ class Estimation {
   std::vector<double> optima_;  // Of each replication, as are the next two.
   std::vector<double> objectives_;
   std::vector<std::vector<double>> plans_;
+  Estimate estimate_ = {.upper = {kInfinity},
+                        .feasible_mean = kInfinity};  // No plan is judged yet.
   Appraisal result_;
 };
 

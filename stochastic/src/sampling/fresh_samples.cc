@@ -60,10 +60,12 @@ Status FreshSamples::evaluate(const std::vector<double>& plan, Interval& objecti
                               Estimate& estimate) {
   std::vector<double> means;
   double sum = 0;
+  Status ending = Status::kOptimal;
   for (int b = 0; b < sampling_.batches; ++b) {
     load(draw_for(Purpose::kEvaluation, b, program_, sampling_));
     const auto [status, infeasible, total] = score(plan);
-    if (status != Status::kOptimal) return status;
+    ending = status;
+    if (status != Status::kOptimal) break;
     means.push_back(infeasible > 0 ? kInfinity : total / sampling_.samples);
     estimate.fresh_scenarios += sampling_.samples;
     estimate.infeasible_scenarios += infeasible;
@@ -72,7 +74,7 @@ Status FreshSamples::evaluate(const std::vector<double>& plan, Interval& objecti
   const std::int64_t feasible = estimate.fresh_scenarios - estimate.infeasible_scenarios;
   estimate.feasible_mean = feasible > 0 ? sum / static_cast<double>(feasible) : kInfinity;
   objective = interval_of(means);
-  return Status::kOptimal;
+  return ending;
 }
 
 }  // namespace lshaped::stochastic

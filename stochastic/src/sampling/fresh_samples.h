@@ -17,7 +17,8 @@ class FreshSamples {
 
   // The plans compete on one sample: first in feasibility, then in objective.
   Status choose(const std::vector<std::vector<double>>& plans, std::vector<double>& best);
-  // Then sets the plan's interval, and the fields that describe the fresh scenarios.
+  // Then sets the plan's interval, and the fields that describe the fresh scenarios. If it ends
+  // early, they are of the samples that it has finished.
   Status evaluate(const std::vector<double>& plan, Interval& objective, Estimate& estimate);
 
  private:

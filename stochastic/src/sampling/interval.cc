@@ -18,6 +18,7 @@ std::pair<double, double> moments_of(std::span<const double> values) {
 
 Interval interval_of(std::span<const double> values) {
   constexpr double kRisk = 0.05;  // That an interval misses.
+  if (values.size() < 2) return {values.empty() ? kInfinity : values.front(), kInfinity};
   const auto count = static_cast<double>(values.size());
   const auto [mean, deviation] = moments_of(values);
   // With ν degrees of freedom, t² / (ν + t²) has a beta distribution.

@@ -33,7 +33,8 @@ struct Bracket {
 };
 
 Bracket bracket_of(const Appraisal& solved) {
-  if (solved.estimate) return {solved.estimate->lower, solved.estimate->upper};
+  if (solved.estimate && solved.status != Status::kLimit)
+    return {solved.estimate->lower, solved.estimate->upper};
   if (solved.status == Status::kOptimal) return Bracket::exactly(solved.objective);
   return is_answer(solved.status) ? Bracket::exactly(solved.lower_bound) : Bracket{};
 }
@@ -86,6 +87,7 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
     const auto [status, objectives] =
         policy.follow(plans[0], draw_for(Purpose::kEvaluation, b, job.program, sized));
     result.status = status;
+    if (status != Status::kOptimal) break;
     double& mean = means.emplace_back();
     for (const double cost : objectives) {
       const double objective = prepared.units().own_objective(cost);
@@ -94,10 +96,11 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
       if (std::isfinite(objective)) atoms.push_back({objective, 1});
     }
   }
-  if (result.status != Status::kOptimal) return result;
+  const bool is_cut_short = result.status == Status::kLimit && !means.empty();
+  if (result.status != Status::kOptimal && !is_cut_short) return result;
 
   result.distribution = ObjectiveDistribution(std::move(atoms));
-  result.fresh_scenarios = std::int64_t{sized.samples} * sized.batches;
+  result.fresh_scenarios = sized.samples * std::ssize(means);
   result.infeasible_scenarios = infeasible;
   result.infeasible_probability =
       static_cast<double>(infeasible) / static_cast<double>(result.fresh_scenarios);
@@ -106,7 +109,11 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
   result.status = is_proven ? Status::kInfeasible : Status::kEstimated;
   if (is_proven) return result;
   result.estimate = infeasible > 0 ? Interval{worst} : interval_of(means);
-  result.objective = result.estimate->mean;
+  if (is_cut_short) {
+    result.status = Status::kLimit;
+  } else {
+    result.objective = result.estimate->mean;
+  }
   return result;
 }
 
@@ -116,7 +123,7 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
   require_samplable(program, options, sampling);
   lp::require_solvable(program.core, options.kernel);
   require_fit(program, options);
-  if (!solved.estimate && solved.status != Status::kOptimal)
+  if (solved.status == Status::kLimit || (!solved.estimate && solved.status != Status::kOptimal))
     throw Error("an analysis needs an optimum, or an estimate of one");
   const Sampling sized = with_size(sampling);
   const Program factored = without_tree(program);
@@ -137,7 +144,8 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
     const Appraisal followed = needs_appraisal(fixed, options, other) ? appraise(following, other)
                                                                       : Appraisal{solve(following)};
     planned = bracket_of(followed);
-    if (!followed.estimate && !is_answer(followed.status)) analysis.status = followed.status;
+    if (followed.status != Status::kEstimated && !is_answer(followed.status))
+      analysis.status = followed.status;
   }
 
   std::vector<double> foreseen(sized.batches, kUnknown);

@@ -14,7 +14,7 @@ namespace lshaped::stochastic {
 
 // The fields of Evaluation describe all the samples together.
 struct SampledEvaluation : Evaluation {
-  // Of the objective, if the status is kEstimated.
+  // Of the objective, if the status is kEstimated. With kLimit, from the samples finished, if any.
   std::optional<Interval> estimate;
   std::int64_t fresh_scenarios = 0;
 };

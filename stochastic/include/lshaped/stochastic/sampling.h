@@ -58,11 +58,13 @@ struct Estimate {
   // Those in which the plan has no recourse. If there are any, its objective is infinite.
   std::int64_t infeasible_scenarios = 0;
   double feasible_mean = 0;  // The plan's mean objective in the others.
+  int replications = 0;      // The samples that were solved.
 };
 
 struct Appraisal : Result {
   // Present if the status is kEstimated. Since nothing is proven, the bounds are then infinite, and
-  // `objective` is the plan's estimated one.
+  // `objective` is the plan's estimated one. Also present with kLimit once a sample is solved: it
+  // then describes the samples that were finished, and a mean of none is the worst infinity.
   std::optional<Estimate> estimate;
   bool used_closed_form = false;  // Of simple recourse.
   std::string reason;             // Why it is infeasible or stopped short, where that is known.
