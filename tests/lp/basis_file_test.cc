@@ -56,7 +56,7 @@ TEST(BasisFile, SaysWhereAndWhatIsWrong) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"ROWS\n", ":1: a basis file starts with NAME"},
            {"NAME\n UL x\n", "ends without ENDATA"},
-           {"NAME\n XX x range\nENDATA\n", ":2: expected XU, XL, UL, LL or ENDATA, not 'XX'"},
+           {"NAME\n XX x range\nENDATA\n", ":2: expected XU, XL, UL, LL, BS or ENDATA, not 'XX'"},
            {"NAME\n XU x\nENDATA\n", ":2: XU takes a column and a row"},
            {"NAME\n UL z\nENDATA\n", ":2: the model has no column 'z'"},
            {"NAME\n XL x cost\nENDATA\n", ":2: the model has no row 'cost'"},
@@ -82,6 +82,11 @@ TEST(BasisFile, ReadsBackWhatItWrote) {
     simplex.solve();
     EXPECT_EQ(read(written(model, simplex.basis()), model), simplex.basis());
   }
+}
+
+TEST(BasisFile, AColumnOffItsBoundsIsNonbasic) {
+  EXPECT_EQ(read("NAME\n BS free _dummy_ 0.0\n BS down _dummy_ 2\n BS x\nENDATA\n"),
+            (Basis{kAtLower, kAtLower, kAtUpper, kAtZero, kBasic, kBasic}));
 }
 
 }  // namespace

@@ -57,8 +57,9 @@ class BasisReader {
   void read_record(const text::Lines& lines, Basis& basis) {
     const std::string_view code = lines[0];
     const bool is_exchange = text::matches_any(code, {"XU", "XL"});
-    if (!is_exchange && !text::matches_any(code, {"UL", "LL"})) {
-      lines.fail("expected XU, XL, UL, LL or ENDATA, not '{}'", {code});
+    // Clp writes BS for a nonbasic column off its bounds. Here only a free one can stay there.
+    if (!is_exchange && !text::matches_any(code, {"UL", "LL", "BS"})) {
+      lines.fail("expected XU, XL, UL, LL, BS or ENDATA, not '{}'", {code});
     }
     // Some writers add the column's value, with a filler before it in place of a row.
     const int size = lines.size();
