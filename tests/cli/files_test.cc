@@ -181,7 +181,6 @@ TEST_F(DamagedFiles, AreRefusedForAnUnknownName) {
   const std::string farmer = "evaluate farmer --plan plan.csv";
   expect_damage(farmer, "farmer.cor", "CROP_B              20", "CROP 20",
                 ":17: unknown row 'CROP'");
-  expect_damage(farmer, "farmer.cor", "BND       SELL_B", "BND SELL", ":28: unknown column 'SELL'");
   expect_damage(farmer, "farmer.tim", "BUY_W", "BUY", ":4: unknown column 'BUY'");
   expect_damage(farmer, "farmer.tim", "FEED_W", "FEED", ":4: unknown row 'FEED'");
   expect_damage(farmer, "farmer.sto", "CORN", "MAIZE", ":6: unknown column 'MAIZE'");

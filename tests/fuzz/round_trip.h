@@ -12,7 +12,8 @@ inline void check_round_trip(const lp::QuadraticModel& model) {
   const lp::Model& before = model.linear;
   lp::validate(before);
   for (int i = 0; i < before.rows(); ++i) {
-    if (before.row_lower[i] > before.row_upper[i]) return;  // MPS cannot state that.
+    const double width = before.row_upper[i] - before.row_lower[i];
+    if (width < 0 || (width > 9e19 && width < kInfinity)) return;  // MPS cannot state that.
   }
   std::ostringstream out;
   lp::write_qps(model, out);

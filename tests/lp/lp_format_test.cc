@@ -171,6 +171,8 @@ TEST(LpFormat, WhatIsDoubtfulDrawsAWarning) {
   const std::pair<std::string, const char*> cases[] = {
       {with_end("Bounds\n x <= -1"), "lp:6: column 'x' has a negative upper bound"},
       {with_end("Bounds\n w <= 1"), "lp:6: column 'w' is in no constraint"},
+      {with_end("General\n w"), "lp:6: column 'w' is in no constraint"},
+      {with_end(" cap: y <= 1"), "lp:5: row 'cap' is declared twice"},
       {with_row("x/2 <= 4"), "lp:4: taking 'x/2' for a name"},
       {with_row("1.5D+02 x <= 4"), "lp:4: taking '1.5D+02' for one number"},
       {with_row("bin <= 4\nGeneral\nbin\ny"), "lp:6: taking 'bin' for a keyword"},
@@ -207,8 +209,10 @@ TEST(LpFormat, AnErrorGivesTheLineAndTheFault) {
       {with_row("\x95\\ + x <= 4"), "lp:4: a backslash touches"},
       {with_row("[ x^2 ] <= 4"), "lp:4: quadratic constraints are not supported"},
       {with_row("x = 1 -> y <= 4"), "lp:4: indicator constraints are not supported"},
-      {with_end(" cap: y <= 1"), "lp:5: row 'cap' is declared twice"},
-      {with_end("General\n w"), "lp:6: unknown column 'w'"},
+      {with_row("x(-1 + y <= 4"), "lp:4: the bracket in the name 'x(-1' is not closed"},
+      {with_row("2 ((x+y)) <= 4"), "lp:4: '((x' opens a parenthesis"},
+      {with_row("<= 1 <= 4"), "lp:4: the right-hand side must be one number"},
+      {with_row("x >= 1e20"), "lp:4: no number can meet"},
       {with_end("Bounds\n 2 x <= 1"), "lp:6: expected <=, >= or = in a bound"},
       {with_end("Semi-Continuous\n x"), "lp:5: the Semi-Continuous section is not supported"},
       {with_end("End"), "lp:6: there is text after End"},
@@ -220,6 +224,56 @@ TEST(LpFormat, AFileThatIsCutShortIsRefusedWhereverItEnds) {
   for (std::size_t size = 0; size + 1 < kText.size(); ++size) {
     EXPECT_THAT(Reading(kText.substr(0, size)).error, StartsWith("lp:")) << size;
   }
+}
+
+TEST(LpFormat, ARowWithoutTermsNeverTakesInTheNextRow) {
+  for (const std::string empty : {">= -1", "\n >= -1", "0 >= -1", "2 >= 1"}) {
+    for (const std::string next : {"y >= 2", "+ y >= 2", "1 y >= 2", "2 <= y"}) {
+      const Model model = model_of(with_row(empty + "\n " + next));
+      EXPECT_THAT(model.row_lower, ElementsAre(-1, 2)) << empty << ' ' << next;
+      EXPECT_THAT(model.row_upper, ElementsAre(kInfinity, kInfinity));
+      EXPECT_THAT(model.matrix.entries, ElementsAre(Entry{1, 1}));
+    }
+  }
+  EXPECT_THAT(model_of(with_row("x <= 4\n <= 3\n = 0")).row_upper, ElementsAre(4, 3, 0));
+}
+
+TEST(LpFormat, ARangeMayRunOverSeveralLines) {
+  for (const std::string row : {"1 <= 3 x\n + y\n <= 4", "1\n<=\n3\nx\n+\ny\n<=\n4"}) {
+    const Model model = model_of(with_row(row));
+    EXPECT_THAT(model.row_lower, ElementsAre(1));
+    EXPECT_THAT(model.row_upper, ElementsAre(4));
+    EXPECT_THAT(model.matrix.entries, ElementsAre(Entry{0, 3}, Entry{0, 1}));
+  }
+}
+
+TEST(LpFormat, AnIndexInRoundBracketsMayHoldSigns) {
+  const Model model = model_of(with_row("s(-1)-s(+1) + t(a,(1e-05))_b>=1\nBounds\n s(-1)<=3"));
+  EXPECT_THAT(model.column_names, ElementsAre("x", "y", "s(-1)", "s(+1)", "t(a,(1e-05))_b"));
+  EXPECT_THAT(model.matrix.entries, ElementsAre(Entry{0, 1}, Entry{0, -1}, Entry{0, 1}));
+  EXPECT_EQ(model.column_upper[2], 3);
+}
+
+TEST(LpFormat, RowsOfOneNameAreAllKept) {
+  const Model model = Reading(with_end(" cap: y <= 1\n cap: y <= 2\n cap_3: y <= 3")).model.linear;
+  EXPECT_THAT(model.row_names, ElementsAre("cap", "cap_2", "cap_3_", "cap_3"));
+  EXPECT_THAT(model.row_upper, ElementsAre(4, 1, 2, 3));
+}
+
+TEST(LpFormat, AColumnMayFirstAppearAsAnInteger) {
+  const Model model = Reading(with_end("General\n g\nBinary\n b")).model.linear;
+  EXPECT_THAT(model.integer_columns, ElementsAre(2, 3));
+  EXPECT_THAT(model.column_upper, ElementsAre(kInfinity, kInfinity, kInfinity, 1));
+  EXPECT_THAT(model.cost, ElementsAre(2, 3, 0, 0));
+}
+
+TEST(LpFormat, LimitsFrom1e20AreInfiniteButCoefficientsAreNot) {
+  const Model model =
+      model_of(with_row("1e20 x + 1e9 <= 1e20\nBounds\n -1e20 <= x <= 9e19\n y <= 1e+20"));
+  EXPECT_THAT(model.row_upper, ElementsAre(kInfinity));
+  EXPECT_THAT(model.column_lower, ElementsAre(-kInfinity, 0));
+  EXPECT_THAT(model.column_upper, ElementsAre(9e19, kInfinity));
+  EXPECT_THAT(model.matrix.entries, ElementsAre(Entry{0, 1e20}));
 }
 
 }  // namespace

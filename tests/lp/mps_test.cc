@@ -160,6 +160,7 @@ TEST(Mps, ARangeExtendsARowAwayFromItsRightHandSide) {
   EXPECT_EQ(limits("E", "-2"), Limits(4, 6));
   EXPECT_EQ(limits("G", "0"), Limits(6, 6));
   EXPECT_EQ(limits("E", "-1e30"), Limits(-kInfinity, 6));
+  EXPECT_EQ(limits("G", "1e20"), Limits(6, kInfinity));
 }
 
 TEST(Mps, EachBoundTypeSetsItsOwnSides) {
@@ -238,7 +239,8 @@ TEST(Mps, ASectionAfterTheEndIsReported) {
 }
 
 TEST(Mps, WhatCannotBeSolvedIsRefusedByName) {
-  for (const std::string name : {"QUADOBJ", "QMATRIX", "QCMATRIX", "SOS", "INDICATORS"}) {
+  for (const std::string name :
+       {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "SOS", "INDICATORS"}) {
     EXPECT_THAT(error("ENDATA", name + "\n X X 1\nENDATA"), StartsWith("mps:14: the " + name));
     EXPECT_THAT(error("ENDATA", "ENDATA\n" + name), StartsWith("mps:15: the " + name));
   }
@@ -248,7 +250,8 @@ TEST(Mps, WhatCannotBeSolvedIsRefusedByName) {
 
 TEST(Mps, AnErrorGivesTheLineAndTheFault) {
   EXPECT_EQ(error("NEED 3", "NEAD 3"), "mps:8: unknown row 'NEAD'");
-  EXPECT_EQ(error("BND Y", "BND W"), "mps:13: unknown column 'W'");
+  EXPECT_EQ(error("Y 8", "Y 8\n UP BND 5"), "mps:14: expected a column after the set 'BND'");
+  EXPECT_EQ(error("Y 8", "Y 8\n FR BND MY Y"), "mps:14: unknown column 'MY'");
   EXPECT_EQ(error("NEED 3", "NEED 3x"), "mps:8: '3x' is not a number");
   EXPECT_EQ(error("NEED 3", "NEED 1e30"), "mps:8: the coefficient 1e30 is infinite");
   EXPECT_EQ(error("G NEED", "G CAP"), "mps:5: row 'CAP' is declared twice");
@@ -279,6 +282,41 @@ TEST(Mps, AFileThatIsCutShortIsRefusedWhereverItEnds) {
     EXPECT_THAT(reading.error, ::testing::ContainsRegex("^mps:[0-9]+: ")) << size;
     EXPECT_THAT(reading.warnings, IsEmpty());
   }
+}
+
+TEST(Mps, LimitsFrom1e20AreInfiniteButCoefficientsAreNot) {
+  EXPECT_EQ(bounds_of_y(" LO BND Y -1e20\n UP BND Y 1E+20"), Limits(-kInfinity, kInfinity));
+  EXPECT_EQ(bounds_of_y(" LO BND Y -9e19\n UP BND Y 9e19"), Limits(-9e19, 9e19));
+  EXPECT_EQ(model_of(plain("CAP 6", "CAP 1e20")).row_upper[0], kInfinity);
+  EXPECT_EQ(model_of(plain("NEED 3", "NEED 1e20")).matrix.entries[1].value, 1e20);
+  EXPECT_THAT(error("NEED 7", "NEED 1e20"), StartsWith("mps:11: row 'NEED' cannot meet"));
+}
+
+TEST(Mps, AColumnThatIsOnlyInBoundsIsAddedWithAWarning) {
+  const MpsReading reading(plain("Y 8", "Y 8\n BV BND 7\n LO BND W 2\n UP BND W 3"));
+  EXPECT_THAT(reading.model.column_names, ElementsAre("X", "Y", "7", "W"));
+  EXPECT_THAT(reading.model.column_lower, ElementsAre(0, 0, 0, 2));
+  EXPECT_THAT(reading.model.column_upper, ElementsAre(kInfinity, 8, 1, 3));
+  EXPECT_THAT(reading.model.integer_columns, ElementsAre(2));
+  EXPECT_NO_THROW(validate(reading.model));
+  EXPECT_THAT(reading.warnings, ElementsAre(StartsWith("mps:14: column '7' is in no constraint"),
+                                            StartsWith("mps:15: column 'W' is in no constraint")));
+}
+
+TEST(Qps, QsectionListsOneTriangleOrBoth) {
+  const auto read = [](const std::string& section) {
+    return read_qps(testing::TemporaryFile(plain("BOUNDS", section + "\nBOUNDS")).path()).hessian;
+  };
+  const SparseMatrix expected = {2, {0, 2, 3}, {{0, 4}, {1, 1}, {0, 1}}};
+  EXPECT_EQ(read("QSECTION COST\n X X 4\n X Y 1"), expected);
+  EXPECT_EQ(read("QSECTION\n X X 4\n Y X 1"), expected);
+  EXPECT_EQ(read("QSECTION COST\n X X 4\n X Y 1\n Y X 1"), expected);
+  const SparseMatrix widened = {3, {0, 1, 1, 1}, {{0, 4}}};
+  EXPECT_EQ(read("QSECTION COST\n X X 4\nBOUNDS\n FR BND W"), widened);
+  EXPECT_THAT([&] { read("QSECTION COST\n X Y 1\n Y X 2"); },
+              ::testing::ThrowsMessage<Error>(HasSubstr("QSECTION lists both triangles")));
+  EXPECT_THAT([&] { read("QSECTION CAP\n X X 1"); },
+              ::testing::ThrowsMessage<Error>(HasSubstr("only the objective may be quadratic")));
 }
 
 }  // namespace

@@ -117,5 +117,28 @@ TEST(WriteMps, RefusesARowWithCrossedLimits) {
   EXPECT_THAT([&] { written(model); }, ThrowsMessage<Error>(HasSubstr("R0 has crossed limits")));
 }
 
+TEST(WriteMps, ALimitFrom1e20IsWrittenAsNone) {
+  Model model;
+  model.add_row(-1e20, 5);
+  model.add_row(5, 1e25);
+  model.add_column(1e25, -1e20, 9e19);
+  const Model again = testing::model_of(written(model));
+  EXPECT_EQ(again.row_lower, std::vector<double>({-kInfinity, 5}));
+  EXPECT_EQ(again.row_upper, std::vector<double>({5, kInfinity}));
+  EXPECT_EQ(again.column_lower[0], -kInfinity);
+  EXPECT_EQ(again.column_upper[0], 9e19);
+  EXPECT_EQ(again.cost[0], 1e25);
+}
+
+TEST(WriteMps, HugeLimitsThatWouldNotComeBackAreRefused) {
+  Model wide;
+  wide.add_row(-9e19, 9e19);
+  EXPECT_THAT([&] { written(wide); },
+              ThrowsMessage<Error>(HasSubstr("R0 has limits 1e20 or more")));
+  Model far;
+  far.add_column(1, 1e20, kInfinity);
+  EXPECT_THAT([&] { written(far); }, ThrowsMessage<Error>(HasSubstr("C0 must have a magnitude")));
+}
+
 }  // namespace
 }  // namespace lshaped::lp

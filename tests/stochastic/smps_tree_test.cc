@@ -51,7 +51,20 @@ TEST(SmpsScenarios, WhatAScenarioOmitsComesFromItsParent) {
   EXPECT_THAT(reading.lower("LINK"), ElementsAre(2, 2, 2, 6));
   EXPECT_THAT(reading.upper("Y"), ElementsAre(3, 3, 3, 9));
   EXPECT_THAT(reading.cost("Y"), ElementsAre(2, 1, 0.5, 0.5));
-  EXPECT_THAT(reading.warnings, IsEmpty());
+}
+
+TEST(SmpsScenarios, AnOmissionDrawsAWarningWhereTheCoreMayBeMeant) {
+  EXPECT_THAT(
+      two_stages(kFamily).warnings,
+      ElementsAre("stoch:6: the scenario omits the right-hand side of row 'LINK', and takes "
+                  "its parent's value; if the core's is meant, use --inherit-from-core"));
+  EXPECT_THAT(two_stages(kFamily, {.inherit_from_core = true}).warnings, IsEmpty());
+  EXPECT_THAT(three_stages(kTree).warnings, IsEmpty());  // Its parents shape the tree.
+  // LINK is 6 in the core too.
+  EXPECT_THAT(two_stages("SCENARIOS\n SC A ROOT 0.5 LATER\n B NEED 1 LINK 6\n"
+                         " SC C A 0.5 LATER\n B NEED 2\n")
+                  .warnings,
+              IsEmpty());
 }
 
 TEST(SmpsScenarios, OnRequestItComesFromTheCore) {

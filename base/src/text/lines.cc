@@ -122,6 +122,12 @@ void Lines::split_line() {
 
 void Lines::refuse_length() const { fail(kLongLineError, {std::to_string(kMaxLineLength)}); }
 
+void Lines::join(int first, int last) {
+  fields_[first] = between(first, last);
+  for (int k = last + 1; k < size_; ++k) fields_[k - (last - first)] = fields_[k];
+  size_ -= last - first;
+}
+
 void Lines::join_fixed_names(const char* margin) {
   int last = 0;
   for (int k = 1; k < size_; ++k) {

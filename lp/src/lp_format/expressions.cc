@@ -42,36 +42,50 @@ int Expressions::read_column() {
   return column;
 }
 
-Expression Expressions::read(bool is_objective) {
-  Expression sum;
-  for (bool is_first = true;; is_first = false) {
-    const bool at_term = tokens_.at(kName) || tokens_.at(kNumber) || tokens_.at(kOpen);
-    if (!at_sign() && !(is_first && at_term)) return sum;
-    const double sign = read_signs();
-    if (!tokens_.at(kOpen)) {
-      read_term(sign, sum);
-    } else if (is_objective) {
-      read_brackets(sign);
-    } else {
-      tokens_.fail("quadratic constraints are not supported");
-    }
-  }
+bool Expressions::at_sum() const {
+  return at_sign() || tokens_.at(kName) || tokens_.at(kNumber) || tokens_.at(kOpen);
 }
 
-void Expressions::read_term(double sign, Expression& sum) {
-  double value = sign;
-  if (tokens_.at(kNumber)) {
-    value *= tokens_.take().value;
-    if (tokens_.at(kNumber) && !tokens_.current().starts_line) {
-      tokens_.fail("'{}' follows another number; a name cannot start with a digit",
-                   {tokens_.current().text});
-    }
-    if (!tokens_.skip(kTimes) && !tokens_.at(kName)) {
-      sum.constant += value;
-      if (std::isnan(sum.constant)) tokens_.fail("infinities of both signs are added");
-      return;
-    }
+Expression Expressions::read(bool is_objective) {
+  Expression sum;
+  if (!at_sum()) return sum;
+  read_term(read_signs(), is_objective, sum);
+  while (at_sign()) read_term(read_signs(), is_objective, sum);
+  return sum;
+}
+
+Expression Expressions::read_after_relation(int relation_line) {
+  Expression sum;
+  const double sign = read_signs();
+  if (tokens_.at(kNumber) && tokens_.current().line == relation_line) {
+    const double value = sign * tokens_.take().value;
+    if (tokens_.current().starts_line) return {.constant = value};
+    read_after_number(value, sum);
+  } else {
+    read_term(sign, /*is_objective=*/false, sum);
   }
+  while (at_sign()) read_term(read_signs(), /*is_objective=*/false, sum);
+  return sum;
+}
+
+void Expressions::read_term(double sign, bool is_objective, Expression& sum) {
+  if (tokens_.at(kNumber)) return read_after_number(sign * tokens_.take().value, sum);
+  if (!tokens_.at(kOpen)) return read_column_term(sign, sum);
+  if (!is_objective) tokens_.fail("quadratic constraints are not supported");
+  read_brackets(sign);
+}
+
+void Expressions::read_after_number(double value, Expression& sum) {
+  if (tokens_.at(kNumber) && !tokens_.current().starts_line) {
+    tokens_.fail("'{}' follows another number; a name cannot start with a digit",
+                 {tokens_.current().text});
+  }
+  if (tokens_.skip(kTimes) || tokens_.at(kName)) return read_column_term(value, sum);
+  sum.constant += value;
+  if (std::isnan(sum.constant)) tokens_.fail("infinities of both signs are added");
+}
+
+void Expressions::read_column_term(double value, Expression& sum) {
   const Token name = tokens_.current();
   const int column = read_column();
   if (tokens_.at(kTimes) || tokens_.at(kPower)) {

@@ -23,6 +23,9 @@ class Expressions {
   // Each reads up to the first token that cannot go on with the sum, which may be empty.
   Expression read_linear() { return read(/*is_objective=*/false); }
   Expression read_objective() { return read(/*is_objective=*/true); }
+  // What follows the relation of a row that starts with a number. One number that ends the
+  // relation's line is all of it, as in `0 >= -1`: the next line is another row.
+  Expression read_after_relation(int relation_line);
   // With its sign. It may be infinite.
   double read_number();
   int read_column();
@@ -32,9 +35,12 @@ class Expressions {
 
  private:
   Expression read(bool is_objective);
+  [[nodiscard]] bool at_sum() const;
   [[nodiscard]] bool at_sign() const;
   double read_signs();
-  void read_term(double sign, Expression& sum);
+  void read_term(double sign, bool is_objective, Expression& sum);
+  void read_after_number(double value, Expression& sum);
+  void read_column_term(double value, Expression& sum);
   void read_brackets(double sign);
   void read_product(double sign);
   void read_two(std::string_view what);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lp/src/lp_format/expressions.h"
+#include "lp/src/lp_format/lp_core.h"
 #include "lp/src/lp_format/tokens.h"
 #include "lshaped/base/internal/text/lines.h"
 #include "lshaped/lp/lp_format.h"
@@ -22,6 +23,12 @@ struct Limits {
   int upper_line = 0;
 };
 
+struct Row {
+  std::string_view label;    // Empty for a row without one.
+  bool is_repeated = false;  // An earlier row has the label.
+  Limits limits;
+};
+
 struct Column {
   Limits limits = {.lower = 0};
   bool is_integer = false;
@@ -34,12 +41,22 @@ Token mirrored(Token relation) {
   return relation;
 }
 
+// The row as MPS would state it. A range runs up from its right-hand side.
+MpsRow mps_row(const Limits& limits) {
+  using Kind = MpsRow::Kind;
+  const auto [lower, upper, lower_line, upper_line] = limits;
+  if (lower == upper) return {Kind::kEqual, lower};
+  if (lower == -kInfinity && upper_line > 0) return {Kind::kLess, upper};
+  if (upper == kInfinity) return {Kind::kGreater, lower};
+  return {Kind::kGreater, lower, upper - lower};
+}
+
 class LpParser {
  public:
   explicit LpParser(const text::File& file)
       : tokens_(file, column_names_), expressions_(tokens_, column_names_) {}
 
-  QuadraticModel parse(const WarningHandler& warn) && {
+  QuadraticModel parse(const WarningHandler& warn) {
     read_objective();
     while (!tokens_.at(kEnd)) read_section();
     tokens_.require_last();
@@ -49,15 +66,39 @@ class LpParser {
     return {std::move(model_), expressions_.hessian()};
   }
 
+  MpsFile parse_core(Model& model, const WarningHandler& warn) {
+    QuadraticModel whole = parse(warn);
+    if (!whole.hessian.entries.empty()) {
+      fail(objective_line_, "quadratic terms are not supported where the model must be linear");
+    }
+    model = std::move(whole.linear);
+    if (model.objective_name.empty()) model.objective_name = "obj";
+    MpsFile file = {.column_names = column_names_, .is_core = true};
+    while (std::ranges::count(model.row_names, model.objective_name) > 0) {
+      model.objective_name += '_';
+    }
+    file.row_names.insert(model.objective_name);
+    file.row_of_name.push_back(MpsFile::kObjective);
+    for (int i = 0; i < model.rows(); ++i) {
+      file.row_names.insert(model.row_names[i]);
+      file.row_of_name.push_back(i);
+      file.rows.push_back(mps_row(rows_[i].limits));
+    }
+    for (const Column& column : columns_) {
+      file.lower_given.push_back(column.limits.lower_line > 0 || column.is_binary);
+    }
+    return file;
+  }
+
  private:
   void read_objective() {
     if (!tokens_.at_keyword()) tokens_.fail_expecting("Minimize or Maximize");
     if (tokens_.take().kind == kMaximize) model_.sense = Sense::kMaximize;
     if (tokens_.at(kLabel)) model_.objective_name = tokens_.take().text;
-    const int line = tokens_.current().line;
+    objective_line_ = tokens_.current().line;
     objective_ = expressions_.read_objective();
     if (std::abs(objective_.constant) >= text::kInfiniteMagnitude) {
-      fail(line, "the objective's constant is infinite");
+      fail(objective_line_, "the objective's constant is infinite");
     }
     if (tokens_.at(kLabel)) {
       tokens_.fail("expected Subject To before '{}'; there can be only one objective",
@@ -82,9 +123,6 @@ class LpParser {
   }
 
   void read_integer(bool is_binary) {
-    if (tokens_.at(kName) && !column_names_.contains(tokens_.current().text)) {
-      tokens_.fail("unknown column '{}'", {tokens_.current().text});
-    }
     Column& column = read_column();
     column.is_integer = true;
     column.is_binary |= is_binary;
@@ -99,9 +137,9 @@ class LpParser {
     return tokens_.take();
   }
 
-  // The row or column stands on the relation's left, and the value on its right.
-  void impose(const Token& relation, double value, Limits& limits) {
-    value = text::infinite_if_huge(value);
+  // The row or column, plus a constant, stands on the relation's left, and the value on its right.
+  void impose(const Token& relation, double value, Limits& limits, double constant = 0) {
+    value = text::as_limit(text::as_limit(value) - constant);
     if (relation.kind != kLess) {
       limits.lower = value;
       limits.lower_line = relation.line;
@@ -122,40 +160,49 @@ class LpParser {
       tokens_.fail("a range needs <= twice, or >= twice");
     }
     const Token second = tokens_.take();
-    impose(second, expressions_.read_number() - constant, limits);
+    impose(second, expressions_.read_number(), limits, constant);
   }
 
   void read_constraint() {
-    row_labels_.emplace_back();
+    Row& row = rows_.emplace_back();
     if (tokens_.at(kLabel)) {
-      row_labels_.back() = tokens_.current().text;
-      if (!row_names_.insert(row_labels_.back()).second) {
-        tokens_.fail("row '{}' is declared twice", {row_labels_.back()});
+      const Token label = tokens_.take();
+      row.label = label.text;
+      row.is_repeated = !row_names_.insert(row.label).second;
+      if (row.is_repeated) {
+        tokens_.diagnostics().warn(label.line,
+                                   "row '{}' is declared twice; keeping both, and adding its "
+                                   "number to the name of the second",
+                                   {row.label});
       }
-      tokens_.take();
     }
+    const bool is_empty = at_relation();  // As Gurobi writes a row without terms.
     Expression sum = expressions_.read_linear();
     const Token relation = read_relation("+, -, <=, >= or =");
-    Limits limits;
-    if (sum.terms.empty()) {
-      if (tokens_.at(kLabel) || tokens_.at_keyword())
-        tokens_.fail_expecting("a number or a column");
-      const double left = std::exchange(sum, expressions_.read_linear()).constant;
-      if (sum.terms.empty() && !at_relation()) {
-        impose(relation, sum.constant - left, limits);
-      } else {
-        impose(mirrored(relation), left - sum.constant, limits);
-        read_far_side(relation, sum.constant, limits);
-      }
-    } else {
+    if (is_empty || !sum.terms.empty()) {
       if (tokens_.at(kName)) refuse_right_side();
-      impose(relation, expressions_.read_number() - sum.constant, limits);
+      impose(relation, expressions_.read_number(), row.limits, sum.constant);
+    } else {
+      sum = read_after_number(sum.constant, relation, row.limits);
     }
     if (!tokens_.current().starts_line && !tokens_.at(kLabel)) refuse_right_side();
 
-    model_.add_row(limits.lower, limits.upper);
+    model_.add_row(row.limits.lower, row.limits.upper);
     std::erase_if(sum.terms, [](const Entry& term) { return term.value == 0; });
     by_rows_.add_column(sum.terms);
+  }
+
+  // The rest of `number <= number`, of `number <= sum` or of a range.
+  Expression read_after_number(double left, const Token& relation, Limits& limits) {
+    if (tokens_.at(kLabel) || tokens_.at_keyword()) tokens_.fail_expecting("a number or a column");
+    Expression sum = expressions_.read_after_relation(relation.line);
+    if (sum.terms.empty() && (!at_relation() || tokens_.current().starts_line)) {
+      impose(relation, sum.constant, limits, left);
+    } else {
+      impose(mirrored(relation), left, limits, sum.constant);
+      read_far_side(relation, sum.constant, limits);
+    }
+    return sum;
   }
 
   [[noreturn]] void refuse_right_side() const {
@@ -184,8 +231,7 @@ class LpParser {
     const int known = column_names_.size();
     const int column = expressions_.read_column();
     if (column == known) {
-      tokens_.diagnostics().warn(name.line, "column '{}' is in no constraint, nor in the objective",
-                                 {name.text});
+      tokens_.diagnostics().warn(name.line, kUnusedColumnWarning, {name.text});
     }
     columns_.resize(column_names_.size());
     return columns_[column];
@@ -214,10 +260,10 @@ class LpParser {
   }
 
   void name_rows() {
-    for (const std::string_view label : row_labels_) {
-      std::string name(label);
-      if (label.empty()) {
-        name.append("c").append(std::to_string(model_.row_names.size() + 1));
+    for (const Row& row : rows_) {
+      std::string name(row.label);
+      if (name.empty() || row.is_repeated) {
+        name.append(name.empty() ? "c" : "_").append(std::to_string(model_.row_names.size() + 1));
         while (row_names_.contains(name)) name += '_';
       }
       model_.row_names.push_back(std::move(name));
@@ -235,7 +281,8 @@ class LpParser {
   Model model_;
   Expression objective_;
   std::vector<Column> columns_;
-  std::vector<std::string_view> row_labels_;  // Empty for a row without one.
+  std::vector<Row> rows_;
+  int objective_line_ = 0;
   SparseMatrix by_rows_;
 };
 
@@ -244,6 +291,10 @@ class LpParser {
 QuadraticModel read_lp(const std::string& path, const WarningHandler& warn) {
   const text::File file(path);
   return LpParser(file).parse(warn);
+}
+
+MpsFile parse_lp_core(const text::File& file, Model& model, const WarningHandler& warn) {
+  return LpParser(file).parse_core(model, warn);
 }
 
 }  // namespace lshaped::lp

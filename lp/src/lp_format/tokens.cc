@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lp/src/lp_format/lp_core.h"
 #include "lshaped/base/internal/text/lines.h"
 #include "lshaped/base/internal/text/number.h"
 
@@ -79,7 +80,26 @@ const char* past_phrase(const char* at, std::string_view phrase) {
 
 bool ends_line(const char* at) { return is_blank(*at) || *at == '\\'; }
 
+// Past the bracket that closes the one at `at`, or null if the word ends first.
+const char* past_index(const char* at) {
+  const char open = *at;
+  const char close = open == '[' ? ']' : ')';
+  for (int depth = 0; !ends_line(at); ++at) {
+    depth += static_cast<int>(*at == open) - static_cast<int>(*at == close);
+    if (depth == 0) return at + 1;
+  }
+  return nullptr;
+}
+
 }  // namespace
+
+bool starts_as_lp(const text::File& file) {
+  const std::string_view text = text::trimmed(file.text());
+  if (text.empty()) return false;
+  return text.front() == '\\' || std::ranges::any_of(kSenses, [&](const Spelling& sense) {
+           return past_phrase(text.data(), sense.first) != nullptr;
+         });
+}
 
 Tokens::Tokens(const text::File& file, const text::NameTable& columns)
     : rest_(file.text()), columns_(columns), diagnostics_(file.path()), line_start_(rest_.data()) {
@@ -212,12 +232,17 @@ bool Tokens::scan_number() {
 
 void Tokens::scan_name() {
   const char* end = rest_.data();
-  int depth = 0;  // Of an index in brackets, as in x[1,-2].
-  for (; depth > 0 ? !ends_line(end) : continues_name(end) || *end == '['; ++end) {
-    depth += static_cast<int>(*end == '[') - static_cast<int>(*end == ']');
+  while (continues_name(end) || *end == '[') {
+    // An index may hold any sign, as in x[1,-2] or stock(-1). A parenthesis in front opens none.
+    const bool opens_index = *end == '[' || (*end == '(' && rest_.front() != '(');
+    const char* next = opens_index ? past_index(end) : end + 1;
+    if (next == nullptr) {
+      while (!ends_line(end)) ++end;
+      fail("the bracket in the name '{}' is not closed", {{rest_.data(), end}});
+    }
+    end = next;
   }
   const std::string_view name(rest_.data(), end);
-  if (depth > 0) fail("the bracket in the name '{}' is not closed", {name});
   if (scan_label(name.size())) return;
 
   // The format allows these names, but whoever types one means something else.

@@ -5,9 +5,25 @@
 #include "lshaped/lp/internal/mps_file.h"
 
 namespace lshaped::lp {
+namespace {
 
 using text::matches;
 using text::matches_any;
+
+bool can_be_met(const MpsRow& row) {
+  const auto [lower, upper] = row.limits();
+  return lower < kInfinity && upper > -kInfinity;
+}
+
+void add_statement(bool sets_lower, bool sets_upper, StatedBound& stated) {
+  using enum StatedBound;
+  if (!sets_lower && !sets_upper) return;
+  const StatedBound one_side = sets_lower ? kLower : kUpper;
+  const StatedBound bound = sets_lower && sets_upper ? kFixed : one_side;
+  stated = stated == kNone || stated == bound ? bound : kSeveral;
+}
+
+}  // namespace
 
 LimitSections::LimitSections(text::Lines& lines, MpsFile& file, Model& model)
     : lines_(lines),
@@ -19,6 +35,7 @@ LimitSections::LimitSections(text::Lines& lines, MpsFile& file, Model& model)
   model_.column_lower.assign(model_.columns(), 0);
   model_.column_upper.assign(model_.columns(), kInfinity);
   file_.lower_given.assign(model_.columns(), false);
+  file_.stated_bounds.assign(model_.columns(), StatedBound::kNone);
   for (const int column : model_.integer_columns) integer_[column] = true;
 }
 
@@ -52,7 +69,10 @@ void LimitSections::read_rhs() {
       if (std::isinf(value)) lines_.fail("the objective's constant is infinite");
       model_.constant = 0 - value;
     } else if (row != MpsFile::kDroppedRow) {
-      file_.rows[row].rhs = value;
+      MpsRow& stated = file_.rows[row];
+      stated.rhs = text::as_limit(value);
+      // In a core, a huge number that no row could meet holds the place of random ones.
+      if (file_.is_core && !can_be_met(stated)) stated.rhs = value;
       require_limits(row);
     }
     rhs_given_[position] = true;
@@ -62,7 +82,7 @@ void LimitSections::read_rhs() {
 void LimitSections::read_range() {
   for (int field = first_pair(file_.range_set); field < lines_.size(); field += 2) {
     const int row = file_.row(lines_, field);
-    const double value = lines_.number(field + 1);
+    const double value = lines_.limit(field + 1);
     if (row < 0) {
       lines_.warn("ignoring the range of the free row '{}'", {lines_[field]});
     } else if (file_.rows[row].range) {
@@ -75,8 +95,7 @@ void LimitSections::read_range() {
 }
 
 void LimitSections::require_limits(int row) const {
-  const auto [lower, upper] = file_.rows[row].limits();
-  if (lower < kInfinity && upper > -kInfinity) return;
+  if (can_be_met(file_.rows[row])) return;
   lines_.fail("row '{}' cannot meet an infinite right-hand side", {model_.row_names[row]});
 }
 
@@ -90,8 +109,27 @@ int LimitSections::bound_column_field(bool needs_value) const {
     lines_.fail("the {} bound of '{}' has no value", {lines_[0], lines_[2]});
   }
   const bool lacks_set =
-      needs_value || (lines_.is_number(2) && !file_.column_names.contains(lines_[2]));
+      needs_value ||
+      (lines_.is_number(2) && !file_.column_names.contains(lines_[2]) &&
+       (file_.column_names.contains(lines_[1]) || !matches(lines_[1], file_.bound_set)));
   return lacks_set ? 1 : 2;
+}
+
+// Several programs write the bounds of a column that they leave out of COLUMNS for being empty.
+int LimitSections::find_or_add_column(int field) {
+  const std::string_view name = lines_[field];
+  if (const int known = file_.column_names.find(name); known != text::NameTable::kAbsent) {
+    return known;
+  }
+  if (matches(name, file_.bound_set)) lines_.fail("expected a column after the set '{}'", {name});
+  lines_.warn(kUnusedColumnWarning, {name});
+  file_.column_names.insert(name);
+  file_.lower_given.push_back(false);
+  file_.stated_bounds.push_back(StatedBound::kNone);
+  bounded_.push_back(false);
+  integer_.push_back(false);
+  model_.column_names.emplace_back(name);
+  return model_.add_column(0, 0, kInfinity);
 }
 
 void LimitSections::read_bound() {
@@ -105,13 +143,18 @@ void LimitSections::read_bound() {
     lines_.fail("unknown bound type '{}'", {type});
   }
   const int field = bound_column_field(sets_lower || sets_upper);
-  const int column = file_.column(lines_, field);
-  if (field == 2 && !is_in_set(lines_[1], bound_set_)) return;
+  // A name with a blank in it must not pass for a new column, or for another set.
+  if (field + 1 < lines_.size() && !lines_.is_number(field + 1)) {
+    static_cast<void>(file_.column(lines_, field));
+  }
+  if (field == 2 && !is_in_set(lines_[1], file_.bound_set)) return;
 
+  const int column = find_or_add_column(field);
   bounded_[column] = true;
+  add_statement(sets_lower, sets_upper, file_.stated_bounds[column]);
   if (matches_any(type, {"BV", "LI", "UI"})) integer_[column] = true;
-  if (sets_lower) set_lower(column, lines_.number(field + 1));
-  if (sets_upper) set_upper(column, lines_.number(field + 1));
+  if (sets_lower) set_lower(column, lines_.limit(field + 1));
+  if (sets_upper) set_upper(column, lines_.limit(field + 1));
   if (matches_any(type, {"FR", "MI"})) set_lower(column, -kInfinity);
   if (matches_any(type, {"FR", "PL"})) set_upper(column, kInfinity);
   if (matches(type, "BV")) {
@@ -160,8 +203,10 @@ void LimitSections::finish() {
 std::pair<double, double> MpsRow::limits() const {
   const double width = range ? std::abs(*range) : (kind == Kind::kEqual ? 0 : kInfinity);
   const bool rhs_is_upper = kind == Kind::kLess || (kind == Kind::kEqual && range.value_or(0) < 0);
-  if (rhs_is_upper) return {width == kInfinity ? -kInfinity : rhs - width, rhs};
-  return {rhs, width == kInfinity ? kInfinity : rhs + width};
+  const double outwards = rhs_is_upper ? -1 : 1;
+  double far = width == kInfinity ? outwards * kInfinity : rhs + outwards * width;
+  if (width > 0 && outwards * far >= text::kInfiniteLimit) far = outwards * kInfinity;
+  return rhs_is_upper ? std::pair(far, rhs) : std::pair(rhs, far);
 }
 
 }  // namespace lshaped::lp

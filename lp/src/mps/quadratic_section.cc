@@ -1,5 +1,6 @@
 #include "lp/src/mps/sections.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -16,6 +17,7 @@ SparseMatrix read_quadratic_section(text::Lines& lines, const MpsFile& file) {
     int line = 0;
   };
   const bool is_triangle = text::matches(lines[0], "QUADOBJ");
+  const bool is_either = text::matches(lines[0], "QSECTION");
   std::map<std::pair<int, int>, Record> records;
   while (file.next_record(lines)) {
     if (lines.size() != 3 && lines.size() != 5) lines.fail("expected two columns and a value");
@@ -34,14 +36,25 @@ SparseMatrix read_quadratic_section(text::Lines& lines, const MpsFile& file) {
     }
   }
 
+  // QSECTION lists one triangle, unless it has some pair in both orders.
+  const auto is_mirrored = [&](const auto& entry) {
+    const auto [j, i] = entry.first;
+    return i != j && records.contains({i, j});
+  };
+  if (is_either && std::ranges::none_of(records, is_mirrored)) {
+    for (const auto& [place, record] : std::map(records)) {
+      records.try_emplace({place.second, place.first}, record);
+    }
+  }
+
   std::vector<Triplet> triplets;
   for (const auto& [place, record] : records) {
     const auto [j, i] = place;
     const auto mirror = records.find({i, j});
     if (record.value != (mirror == records.end() ? 0 : mirror->second.value)) {
       lines.diagnostics().fail(
-          record.line, "QMATRIX lists both triangles, but is not symmetric in '{}' and '{}'",
-          {file.column_names[j], file.column_names[i]});
+          record.line, "{} lists both triangles, but is not symmetric in '{}' and '{}'",
+          {is_either ? "QSECTION" : "QMATRIX", file.column_names[j], file.column_names[i]});
     }
     if (record.value != 0) triplets.push_back({i, j, record.value});
   }

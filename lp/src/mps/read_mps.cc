@@ -1,6 +1,7 @@
 #include <string_view>
 #include <utility>
 
+#include "lp/src/lp_format/lp_core.h"
 #include "lp/src/mps/sections.h"
 #include "lshaped/lp/internal/mps_file.h"
 #include "lshaped/lp/mps.h"
@@ -12,14 +13,14 @@ using text::matches;
 using text::matches_any;
 
 bool is_quadratic_objective(const text::Lines& lines) {
-  return matches_any(lines[0], {"QUADOBJ", "QMATRIX"});
+  return matches_any(lines[0], {"QUADOBJ", "QMATRIX", "QSECTION"});
 }
 
 void refuse_unsupported(const text::Lines& lines) {
   if (is_quadratic_objective(lines)) {
     lines.fail("the {} section may come only once, between COLUMNS and ENDATA", {lines[0]});
   }
-  if (matches_any(lines[0], {"QSECTION", "QUADS", "HESSIAN", "QCMATRIX"})) {
+  if (matches_any(lines[0], {"QUADS", "HESSIAN", "QCMATRIX"})) {
     lines.fail("the {} section (quadratic terms) is not supported yet", {lines[0]});
   }
   if (matches_any(lines[0], {"SOS", "SETS", "CSECTION", "INDICATORS", "LAZYCONS", "USERCUTS",
@@ -65,8 +66,8 @@ class MpsParser {
     if (lines_[0].starts_with('\\') ||
         matches_any(lines_[0].substr(0, 5), {"MIN", "MAX", "MINIM", "MAXIM"})) {
       lines_.fail(
-          "unknown section '{}'; the LP format is read only from a file named .lp, and never as an "
-          "SMPS core",
+          "unknown section '{}'; the LP format is read only from a file named .lp, or as an SMPS "
+          "core",
           {lines_[0]});
     }
     lines_.fail(lines_.size() == 1 ? "unknown section '{}'"
@@ -168,6 +169,11 @@ class MpsParser {
       } else if (at("OBJSENSE")) {
         read_sense();
         skip_to_header();
+      } else if (at("QSECTION") && lines_.size() > 1 &&
+                 file_.row(lines_, 1) != MpsFile::kObjective) {
+        lines_.fail(
+            "the QSECTION of row '{}' is not supported; only the objective may be quadratic",
+            {lines_[1]});
       } else if (is_quadratic_objective(lines_) && !std::exchange(has_hessian, true)) {
         read_hessian();
       } else {
@@ -175,6 +181,9 @@ class MpsParser {
       }
     }
     limits.finish();
+    if (!has_hessian) return;
+    hessian_->rows = model_.columns();  // BOUNDS may have added some since.
+    while (hessian_->columns() < model_.columns()) hessian_->close_column();
   }
 
   void read_hessian() {
@@ -205,13 +214,12 @@ class MpsParser {
   std::string_view objective_;
 };
 
-}  // namespace
-
+// Replaces the model, and the Hessian. Without one to fill, it refuses quadratic terms.
 MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn,
-                  SparseMatrix* hessian) {
+                  SparseMatrix* hessian = nullptr, bool is_core = false) {
   MpsFile result;
   text::parse_free_or_fixed(file, warn, [&](text::Lines& lines) {
-    result = {};
+    result = {.is_core = is_core};
     model = {};
     if (hessian != nullptr) *hessian = {};
     MpsParser(lines, result, model, hessian).parse();
@@ -222,6 +230,13 @@ MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& wa
     }
   });
   return result;
+}
+
+}  // namespace
+
+MpsFile parse_core(const text::File& file, Model& model, const WarningHandler& warn) {
+  if (starts_as_lp(file)) return parse_lp_core(file, model, warn);
+  return parse_mps(file, model, warn, nullptr, /*is_core=*/true);
 }
 
 Model read_mps(const std::string& path, const WarningHandler& warn) {

@@ -28,6 +28,7 @@ class LimitSections {
   bool is_in_set(std::string_view name, std::string_view& set);
   void require_limits(int row) const;
   [[nodiscard]] int bound_column_field(bool needs_value) const;
+  int find_or_add_column(int field);
   void set_lower(int column, double value);
   void set_upper(int column, double value);
   void free_negative_uppers();
@@ -35,14 +36,14 @@ class LimitSections {
   text::Lines& lines_;
   MpsFile& file_;
   Model& model_;
-  std::string_view bound_set_;
   std::vector<bool> rhs_given_;  // By position in the file.
   std::vector<bool> bounded_;
   std::vector<bool> integer_;
   std::vector<std::pair<int, int>> negative_uppers_;  // Columns, and the lines of their bounds.
 };
 
-// Reads QUADOBJ or QMATRIX, from its header to the next, into a Hessian with both triangles.
+// Reads QUADOBJ, QMATRIX or QSECTION, from its header to the next, into a Hessian with both
+// triangles.
 SparseMatrix read_quadratic_section(text::Lines& lines, const MpsFile& file);
 
 // Reads COLUMNS into the costs, the matrix and the list of integer columns.

@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::size_t kFixedNameWidth = 8;
 constexpr std::size_t kFlushSize = 1 << 16;
+constexpr const char* kOutOfReach = " must have a magnitude of 1e20 or more";
 
 bool is_blank(char c) { return static_cast<unsigned char>(c) <= ' '; }
 
@@ -79,10 +80,19 @@ class MpsWriter {
       : model_(model), out_(out), names_(model), integer_(model.columns()) {
     for (const int j : model.integer_columns) integer_[j] = true;
     for (int i = 0; i < model.rows(); ++i) {
-      if (model.row_lower[i] > model.row_upper[i]) {
-        throw Error("row " + model.row_name(i) + " has crossed limits, which MPS cannot state");
-      }
-      rows_.push_back(row_between(model.row_lower[i], model.row_upper[i]));
+      const auto refuse = [&](const char* fault) {
+        throw Error("row " + model.row_name(i) + fault + ", which MPS cannot state");
+      };
+      const double lower = text::as_limit(model.row_lower[i]);
+      const double upper = text::as_limit(model.row_upper[i]);
+      if (lower > upper) refuse(" has crossed limits");
+      if (lower == kInfinity || upper == -kInfinity) refuse(kOutOfReach);
+      rows_.push_back(row_between(lower, upper));
+      if (rows_.back().range >= text::kInfiniteLimit) refuse(" has limits 1e20 or more apart");
+    }
+    for (int j = 0; j < model.columns(); ++j) {
+      if (std::max(model.column_lower[j], -model.column_upper[j]) < text::kInfiniteLimit) continue;
+      throw Error("column " + model.column_name(j) + kOutOfReach + ", which MPS cannot state");
     }
   }
 
@@ -164,8 +174,8 @@ class MpsWriter {
   // States whatever readers disagree on: a zero below a negative bound, and an integer's infinity.
   void write_bounds(int j) {
     const std::string& name = names_.columns[j];
-    const double lower = model_.column_lower[j];
-    const double upper = model_.column_upper[j];
+    const double lower = text::as_limit(model_.column_lower[j]);
+    const double upper = text::as_limit(model_.column_upper[j]);
     if (lower == upper) {
       line("FX", "BND", name, lower);
     } else if (lower == -kInfinity) {

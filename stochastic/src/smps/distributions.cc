@@ -140,6 +140,7 @@ void DistributionBuilder::claim(int site) {
   use.index = static_cast<int>(result_.locations.size());
   result_.locations.push_back(location);
   positions_.push_back(-1);
+  site_of_location_.push_back(site);
   ++(*this)[current_].locations;
   if (label != Distribution::kUnlabelled && stage > std::max(label, 1) &&
       location.kind != Location::Kind::kConstant) {
@@ -171,6 +172,29 @@ void DistributionBuilder::refuse_variation(int site) const {
                program_.stage_names[result_.distributions[current_].label]});
 }
 
+void DistributionBuilder::look_for_omission() {
+  const std::vector<Branch>& branches = (*this)[current_].branches;
+  if (omission_ || branches.empty() || branches.back().parent == Branch::kCore) return;
+  for (const auto [location, value] : std::span(values_->entries).subspan(values_->starts.back())) {
+    const int site = site_of_location_[location];
+    if (uses_[site].stated_in == outcome_count_ || agree(value, sites_[site].core_value)) continue;
+    omission_ = {line_, site, current_};
+    return;
+  }
+}
+
+// Smi gives what a scenario omits the core's value. Where all branch at once, a parent serves no
+// purpose in the tree, and so the writer may well have meant that.
+void DistributionBuilder::warn_of_omission() {
+  const auto is_early = [](const Branch& branch) { return branch.stage == 1; };
+  if (!omission_ || !std::ranges::all_of((*this)[omission_->distribution].branches, is_early))
+    return;
+  lines_.diagnostics().warn(omission_->line,
+                            "the scenario omits {}, and takes its parent's value; if the core's is "
+                            "meant, use --inherit-from-core",
+                            {describe(omission_->site)});
+}
+
 void DistributionBuilder::close() {
   if (!is_open()) return;
   if (std::exchange(certainties_due_, 0) > 0) {
@@ -178,6 +202,7 @@ void DistributionBuilder::close() {
                               "the first period cannot vary, but this scenario keeps a value of "
                               "the core there that the first scenario changes");
   }
+  look_for_omission();
   int size = static_cast<int>(values_->entries.size()) - values_->starts.back();
   if (uncopied_ > 0) {
     size = std::min(size + std::exchange(uncopied_, 0), (*this)[current_].locations);
@@ -199,6 +224,7 @@ void DistributionBuilder::close() {
 
 Randomness DistributionBuilder::finish() && {
   close();
+  warn_of_omission();
   result_.certain_values.close_column();
   for (Distribution& distribution : std::exchange(result_.distributions, {})) {
     (distribution.terms.empty() ? result_.distributions : result_.continuous)

@@ -89,7 +89,16 @@ class DistributionBuilder {
     std::int64_t stated_in = -1;  // The last outcome with a record of it, counted over the file.
   };
 
+  // A value that a scenario has only by inheritance, and that is not the core's.
+  struct Omission {
+    int line = 0;
+    int site = 0;
+    int distribution = 0;
+  };
+
   void claim(int site);
+  void look_for_omission();
+  void warn_of_omission();
   void restate_certain(int site, double value, bool is_repeated);
   [[noreturn]] void refuse_variation(int site) const;
   void inherit(int parent, int stages);
@@ -105,6 +114,8 @@ class DistributionBuilder {
   Randomness result_;
   std::vector<Use> uses_;
   std::vector<int> positions_;  // For each location, where it was last put among the entries.
+  std::vector<int> site_of_location_;
+  std::optional<Omission> omission_;  // The first.
   std::int64_t outcome_count_ = 0;
   std::int64_t size_ = 0;
   // By distribution and outcome: a bound on the values of each that lacks what it inherits.

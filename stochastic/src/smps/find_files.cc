@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMostNamesInMessage = 6;
 
-enum class Kind : std::uint8_t { kCore, kTime, kStoch, kList, kMps, kOther };
+enum class Kind : std::uint8_t { kCore, kTime, kStoch, kList, kMps, kLp, kOther };
 
 std::string stem_of(const fs::path& path) { return fs::path(text::unpacked_name(path)).stem(); }
 
@@ -26,6 +26,7 @@ Kind kind_of(const fs::path& path) {
   if (extension == ".sto" || extension == ".stoch" || extension == ".stoc") return Kind::kStoch;
   if (extension == ".smps") return Kind::kList;
   if (extension == ".mps") return Kind::kMps;
+  if (extension == ".lp") return Kind::kLp;
   return Kind::kOther;
 }
 
@@ -57,7 +58,10 @@ class Siblings {
   [[nodiscard]] bool has(Kind kind) const { return !matching(kind).empty(); }
 
   [[nodiscard]] SmpsFiles smps_files() const {
-    const Kind core = has(Kind::kCore) || !has(Kind::kMps) ? Kind::kCore : Kind::kMps;
+    Kind core = Kind::kCore;
+    for (const Kind other : {Kind::kMps, Kind::kLp}) {
+      if (!has(core) && has(other)) core = other;
+    }
     return {only(core, "core", ".cor"), only(Kind::kTime, "time", ".tim"),
             only(Kind::kStoch, "stoch", ".sto")};
   }

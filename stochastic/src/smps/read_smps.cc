@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "lshaped/stochastic/smps.h"
+#include "lshaped/stochastic/internal/smps.h"
 #include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/smps/stoch_file.h"
 #include "stochastic/src/smps/time_file.h"
@@ -146,9 +146,13 @@ void add_randomness(Program& program, Randomness randomness) {
 }  // namespace
 
 Program read_smps(const SmpsFiles& files, const SmpsOptions& options) {
+  return read_smps_with(text::File(files.core), files, options);
+}
+
+Program read_smps_with(const text::File& core_file, const SmpsFiles& files,
+                       const SmpsOptions& options) {
   Program program;
-  const text::File core_file(files.core);
-  const lp::MpsFile core = lp::parse_mps(core_file, program.core, options.warn);
+  const lp::MpsFile core = lp::parse_core(core_file, program.core, options.warn);
   const text::File time_file(files.time);
   const Periods periods = parse_time(time_file, core, program, options.warn);
   if (files.stoch.empty()) return program;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <string>
 #include <unordered_map>
 #include <utility>
@@ -33,12 +34,13 @@ std::optional<Law::Kind> law_named(std::string_view word) {
 class StochParser {
  public:
   StochParser(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
-              const Program& program, bool inherit_from_core, std::int64_t allowance)
+              const Program& program, bool inherit_from_core, std::int64_t allowance,
+              std::set<int>& unlimited_rows)
       : lines_(lines),
         core_(core),
         periods_(periods),
         inherit_from_core_(inherit_from_core),
-        targets_(lines, core, program),
+        targets_(lines, core, program, unlimited_rows),
         builder_(lines, program, targets_.sites(), allowance) {}
 
   // Nothing if the allowance of values ran out.
@@ -108,7 +110,7 @@ class StochParser {
     modifier_ = Modifier::kReplace;
     const std::string_view kind = lines_.size() > 1 ? lines_[1] : "";
     law_ = matches(lines_[0], "INDEP") ? law_named(kind) : std::nullopt;
-    is_linear_ = matches(lines_[0], "BLOCKS") && matches(kind, "LINTR");
+    is_linear_ = matches(lines_[0], "BLOCKS") && matches_any(kind, {"LINTR", "LINTRAN"});
     for (int field = law_ || is_linear_ ? 2 : 1; field < lines_.size(); ++field) {
       const std::string_view word = lines_[field];
       if (matches(word, "ADD")) {
@@ -135,6 +137,15 @@ class StochParser {
     if (value < 0) lines_.fail("the probability {} is negative", {lines_[field]});
     if (std::isinf(value)) lines_.fail("the probability {} is infinite", {lines_[field]});
     return value;
+  }
+
+  // Makes one field of a period's name with blanks, if that is what stands from the given field on,
+  // with so many fields after it.
+  void join_period(int field, int after) {
+    const int last = lines_.size() - 1 - after;
+    if (last > field && periods_.find(lines_.between(field, last)) != kAbsent) {
+      lines_.join(field, last);
+    }
   }
 
   int label(int field) {
@@ -192,6 +203,7 @@ class StochParser {
 
   void read_linear_block() {
     if (opens("BL")) {
+      join_period(2, 0);
       if (lines_.size() != 2 && lines_.size() != 3) {
         lines_.fail("expected BL, a block's name and its period");
       }
@@ -208,6 +220,8 @@ class StochParser {
   }
 
   void open_variable() {
+    join_period(3, 0);
+    join_period(4, 1);
     if (lines_.size() >= 3 && lines_.size() <= 4 && matches(lines_[2], "CONSTANT")) {
       return builder_.open_term(continuous_, std::nullopt);
     }
@@ -227,6 +241,7 @@ class StochParser {
   void read_independent() {
     const int column_field = targets_.bound_column_field();
     const int field = std::max(column_field, 1) + 1;
+    join_period(field + 1, 1);
     const int rest = lines_.size() - field;
     if (rest != 2 && rest != 3) {
       lines_.fail(law_ ? "expected a location, a parameter, perhaps a period, and a parameter"
@@ -247,6 +262,7 @@ class StochParser {
   }
 
   void open_block() {
+    join_period(2, 1);
     if (lines_.size() != 3 && lines_.size() != 4) {
       lines_.fail("expected BL, a block's name, its period and a probability");
     }
@@ -257,6 +273,10 @@ class StochParser {
   }
 
   void open_scenario() {
+    join_period(4, 0);
+    join_period(4, 1);
+    // SCIP adds a lower bound on the scenario's cost.
+    if (lines_.size() == 6 && lines_.is_number(5)) lines_.truncate(5);
     if (lines_.size() != 5 && (lines_.size() != 4 || periods_.size() > 2)) {
       lines_.fail("expected SC, a scenario's name, its parent, its probability and its period");
     }
@@ -324,16 +344,19 @@ class StochParser {
 
 StochFile parse_stoch(text::Lines& lines, const lp::MpsFile& core, const Periods& periods,
                       const Program& program, bool inherit_from_core) {
+  const text::Lines start = lines;
+  std::set<int> unlimited_rows;
   const auto parse = [&](std::int64_t allowance) {
-    return StochParser(lines, core, periods, program, inherit_from_core, allowance).parse();
+    lines = start;
+    return StochParser(lines, core, periods, program, inherit_from_core, allowance, unlimited_rows)
+        .parse();
   };
   // By inheritance a small file can stand for gigabytes. Such a file is first only counted, so that
   // one beyond the limit is refused before the memory is taken.
-  const text::Lines start = lines;
-  if (auto file = parse(kFewValues + static_cast<std::int64_t>(lines.bytes_left()))) {
+  if (auto file = parse(kFewValues + static_cast<std::int64_t>(lines.bytes_left()));
+      file && unlimited_rows.empty()) {
     return std::move(*file);
   }
-  lines = start;
   return *parse(std::numeric_limits<std::int64_t>::max());
 }
 

@@ -20,6 +20,9 @@ double modified(double base, Modifier modifier, double number) {
 }  // namespace
 
 int Targets::look_up_entry(int row_field) {
+  if (matches(lines_[row_field], core_.bound_set) && !core_.row_names.contains(lines_[row_field])) {
+    return find_stated_bound();
+  }
   const int row = core_.row(lines_, row_field);
   const int what = subject(row);
   const auto [known, is_new] = target_of_key_.try_emplace(key(what, row), entries_.size());
@@ -68,7 +71,7 @@ Target Targets::make_row_target(int subject, int row) {
     return {Target::Kind::kConstant, 1, {find_site({Kind::kConstant})}, -program_.core.constant};
   }
   const auto [kind, rhs, range] = core_.rows[row];
-  const bool is_placeholder = has_placeholder(core_.rows[row]);
+  const bool is_placeholder = has_placeholder(core_.rows[row]) || unlimited_rows_.contains(row);
   const bool is_range = subject == kRangeSet;
   if (!is_range && !is_placeholder) {
     return {Target::Kind::kRhs, 1, {find_site({Kind::kRhsShift, row})}, rhs};
@@ -112,6 +115,25 @@ int Targets::find_bound(int column_field) {
   Subject type = kFx;
   if (matches(lines_[0], "UP")) type = kUp;
   if (matches(lines_[0], "LO")) type = kLo;
+  return find_bound(type, column);
+}
+
+// mpi-sppy writes `column set value`, and leaves the bound's type to the core.
+int Targets::find_stated_bound() {
+  using enum lp::StatedBound;
+  const int column = core_.column(lines_, 0);
+  const lp::StatedBound stated = core_.stated_bounds[column];
+  if (stated == kNone || stated == kSeveral) {
+    lines_.fail(
+        "the core gives column '{}' {} in the set '{}'; write UP, LO or FX, the set, the "
+        "column and the value",
+        {lines_[0], stated == kNone ? "no value" : "two bounds", core_.bound_set});
+  }
+  if (stated == kFixed) return find_bound(kFx, column);
+  return find_bound(stated == kLower ? kLo : kUp, column);
+}
+
+int Targets::find_bound(Subject type, int column) {
   const auto [known, is_new] = target_of_key_.try_emplace(key(type, column), entries_.size());
   if (is_new) {
     entries_.push_back(
@@ -121,12 +143,18 @@ int Targets::find_bound(int column_field) {
   return known->second;
 }
 
-double Targets::value(const Target& target, int k, Modifier modifier, double number) const {
+double Targets::value(const Target& target, int k, Modifier modifier, double number) {
   const Site& site = sites_[target.sites[k]];
   const Kind kind = site.location.kind;
   const bool is_direct = target.kind == Target::Kind::kDirect;
   double value = modified(is_direct ? site.core_value : target.base, modifier, number);
-  if (target.kind == Target::Kind::kRhs) {
+  if (kind == Kind::kRhsShift || side_of(site.location) != 0) value = text::as_limit(value);
+  if (target.kind == Target::Kind::kRhs && std::isinf(value)) {
+    if (!core_.rows[site.location.row].range) {
+      unlimited_rows_.insert(site.location.row);
+      return 0;
+    }
+  } else if (target.kind == Target::Kind::kRhs) {
     value = modifier == Modifier::kAdd ? number : value - target.base;
   } else if (target.kind == Target::Kind::kConstant) {
     value = 0 - value;

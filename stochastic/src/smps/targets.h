@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <set>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
@@ -47,10 +48,13 @@ struct Target {
 // Turns the names in a stoch file into sites, and its numbers into their values.
 class Targets {
  public:
-  Targets(const text::Lines& lines, const lp::MpsFile& core, const Program& program)
-      : lines_(lines), core_(core), program_(program) {}
+  // A shift cannot be infinite. So value() adds to `unlimited_rows` each row whose right-hand side
+  // it finds infinite, and the file must then be read again, which gives those rows limits.
+  Targets(const text::Lines& lines, const lp::MpsFile& core, const Program& program,
+          std::set<int>& unlimited_rows)
+      : lines_(lines), core_(core), program_(program), unlimited_rows_(unlimited_rows) {}
 
-  // The target of the line's first field and the row in the given field.
+  // The target of the line's first field and the row, or the set of bounds, in the given field.
   int find_entry(int row_field) {
     if (last_ >= 0) {
       const int guess = entries_[last_].successor;
@@ -69,7 +73,7 @@ class Targets {
 
   [[nodiscard]] const Target& operator[](int target) const { return entries_[target].target; }
   // The value of a target's k-th site, given the number in the file.
-  [[nodiscard]] double value(const Target& target, int k, Modifier modifier, double number) const;
+  [[nodiscard]] double value(const Target& target, int k, Modifier modifier, double number);
   // The rate at which that changes with the number. The target is no range.
   [[nodiscard]] double rate(const Target& target, int k, Modifier modifier) const;
 
@@ -94,6 +98,8 @@ class Targets {
 
   int look_up_entry(int row_field);
   [[nodiscard]] int look_for_bound() const;
+  int find_bound(Subject type, int column);
+  int find_stated_bound();
   [[nodiscard]] int subject(int row) const;
   Target make_entry(int subject, int row);
   Target make_row_target(int subject, int row);
@@ -104,6 +110,7 @@ class Targets {
   const text::Lines& lines_;
   const lp::MpsFile& core_;
   const Program& program_;
+  std::set<int>& unlimited_rows_;
   std::vector<Known> entries_;
   int last_ = -1;
   std::vector<Site> sites_;

@@ -12,16 +12,20 @@ using text::matches;
 constexpr int kMaxStages = 10'000;
 constexpr int kAbsent = text::NameTable::kAbsent;
 
+// With one space for each run of blanks.
 std::string capitals(std::string_view name) {
-  std::string result(name);
-  std::ranges::transform(result, result.begin(), text::capital);
+  std::string result;
+  for (const char c : name) {
+    const bool is_blank = static_cast<unsigned char>(c) <= ' ';
+    if (!is_blank || !result.ends_with(' ')) result += is_blank ? ' ' : text::capital(c);
+  }
   return result;
 }
 
 class TimeParser {
  public:
-  TimeParser(text::Lines& lines, const lp::MpsFile& core, Program& program)
-      : lines_(lines), core_(core), program_(program) {
+  TimeParser(text::Lines& lines, const lp::MpsFile& core, Program& program, bool joins_names)
+      : lines_(lines), core_(core), program_(program), joins_names_(joins_names) {
     program_.row_stages.assign(program.core.rows(), kAbsent);
     program_.column_stages.assign(program.core.columns(), kAbsent);
   }
@@ -50,6 +54,12 @@ class TimeParser {
     lines_.fail("expected {} in a time file, but found '{}'", {expected, lines_[0]});
   }
 
+  // Whether the line ends in a period's name that starts in this field.
+  bool ends_in_period(int field) {
+    if (joins_names_ && lines_.size() > field) lines_.join(field, lines_.size() - 1);
+    return lines_.size() == field + 1;
+  }
+
   void add_period(std::string_view name) {
     if (!periods_.names.insert(name).second) lines_.fail("period '{}' is named twice", {name});
     if (periods_.size() > kMaxStages) {
@@ -76,7 +86,7 @@ class TimeParser {
   }
 
   void read_start() {
-    if (lines_.size() != 3) lines_.fail("expected a period's first column, first row and name");
+    if (!ends_in_period(2)) lines_.fail("expected a period's first column, first row and name");
     const int column = core_.column(lines_, 0);
     int position = core_.row_position(lines_, 1);
     if (periods_.size() == 0) {
@@ -96,13 +106,13 @@ class TimeParser {
 
   void read_explicit() {
     while (next()) {
-      if (lines_.size() != 1) lines_.fail("expected only a period's name");
+      if (!ends_in_period(0)) lines_.fail("expected only a period's name");
       add_period(lines_[0]);
     }
     while (!at("ENDATA")) {
       if (at("ROWS")) {
         while (next()) assign(program_.row_stages, core_.row(lines_, 0));
-      } else if (at("COLUMNS")) {
+      } else if (at("COLUMNS") || at("COLS")) {
         while (next()) assign(program_.column_stages, core_.column(lines_, 0));
       } else {
         refuse_line("ROWS, COLUMNS or ENDATA");
@@ -113,7 +123,7 @@ class TimeParser {
   }
 
   void assign(std::vector<int>& stages, int index) {
-    if (lines_.size() != 2) lines_.fail("expected a name and its period");
+    if (!ends_in_period(1)) lines_.fail("expected a name and its period");
     const int stage = periods_.find(lines_[1]);
     if (stage == kAbsent) lines_.fail("unknown period '{}'", {lines_[1]});
     if (index < 0) return;  // A free row.
@@ -144,6 +154,7 @@ class TimeParser {
   text::Lines& lines_;
   const lp::MpsFile& core_;
   Program& program_;
+  bool joins_names_;  // A period's name is the rest of its line.
   Periods periods_;
   std::vector<int> period_lines_;
   std::vector<int> first_columns_;
@@ -161,8 +172,17 @@ int Periods::find(std::string_view name) const {
 Periods parse_time(const text::File& file, const lp::MpsFile& core, Program& program,
                    const WarningHandler& warn) {
   Periods periods;
-  text::parse_free_or_fixed(
-      file, warn, [&](text::Lines& lines) { periods = TimeParser(lines, core, program).parse(); });
+  const auto parse = [&](bool joins_names) {
+    text::parse_free_or_fixed(file, warn, [&](text::Lines& lines) {
+      periods = TimeParser(lines, core, program, joins_names).parse();
+    });
+  };
+  // The fixed layout comes first, or else the end of a row's name could pass for a period's start.
+  try {
+    parse(/*joins_names=*/false);
+  } catch (const Error&) {
+    parse(/*joins_names=*/true);
+  }
   return periods;
 }
 

@@ -21,7 +21,7 @@ struct Periods {
   std::unordered_map<std::string, int> in_capitals;  // The first stage with each such name.
 
   [[nodiscard]] int size() const { return names.size(); }
-  // The stage with this name, in another letter case if need be; or NameTable::kAbsent.
+  // The stage with this name, in another letter case or spacing if need be; or NameTable::kAbsent.
   [[nodiscard]] int find(std::string_view name) const;
 };
 

@@ -6,7 +6,7 @@
 
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/mps_file.h"
-#include "lshaped/stochastic/smps.h"
+#include "lshaped/stochastic/internal/smps.h"
 #include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/smps/targets.h"
 
@@ -66,7 +66,7 @@ class StochWriter {
         return line("", rhs_set_, core_.row_name(i), file_.rows[i].rhs + value);
       case Kind::kRowLower:
       case Kind::kRowUpper:
-        return write_limits(i);
+        return write_limits(i, kind);
       case Kind::kColumnLower:
         return line("LO", "BND", core_.column_name(j), value);
       case Kind::kColumnUpper:
@@ -80,14 +80,15 @@ class StochWriter {
     }
   }
 
-  // Limits vary by a range, or by a right-hand side that replaces a placeholder.
-  void write_limits(int i) {
+  // Limits vary by a range, or by a right-hand side that is stated as a limit and not as a shift.
+  void write_limits(int i, Kind side) {
     if (std::ranges::count(written_rows_, i) > 0) return;
     written_rows_.push_back(i);
     const double lower = limits_.row_lower(i);
     const double upper = limits_.row_upper(i);
     MpsRow row = file_.rows[i];
-    if (has_placeholder(row)) {
+    const auto one_sided = side == Kind::kRowUpper ? MpsRow::Kind::kLess : MpsRow::Kind::kGreater;
+    if (has_placeholder(row) || (row.kind == one_sided && !row.range)) {
       row.rhs = row.kind == MpsRow::Kind::kLess ? upper : lower;
       line("", rhs_set_, core_.row_name(i), row.rhs);
     } else {
@@ -135,13 +136,16 @@ bool have_same_numbers(const lp::Model& a, const lp::Model& b) {
 }  // namespace
 
 void write_stoch(const Program& program, const std::string& core_path, std::ostream& out) {
+  write_stoch_with(text::File(core_path), program, out);
+}
+
+void write_stoch_with(const text::File& core_file, const Program& program, std::ostream& out) {
   validate(program);
   if (!program.tree.parents.empty()) throw Error("a scenario tree cannot be written as blocks");
-  const text::File core_file(core_path);
   lp::Model core;
-  const lp::MpsFile file = lp::parse_mps(core_file, core, {});
+  const lp::MpsFile file = lp::parse_core(core_file, core, {});
   if (!have_same_numbers(core, program.core)) {
-    throw Error(core_path + ": the program's core has other numbers, as when a stoch file " +
+    throw Error(core_file.path() + ": the program's core has other numbers, as when a stoch file " +
                 "restates the first period; put them in the core file");
   }
   StochWriter(program, file, out).write();

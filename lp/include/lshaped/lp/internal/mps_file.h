@@ -14,6 +14,8 @@ namespace lshaped::lp {
 
 inline constexpr std::string_view kNegativeUpperWarning =
     "column '{}' has a negative upper bound and no lower bound; taking minus infinity for that";
+inline constexpr std::string_view kUnusedColumnWarning =
+    "column '{}' is in no constraint, nor in the objective";
 inline constexpr std::string_view kPastEndWarning = "ignoring the {} section after ENDATA";
 
 // A constraint as MPS states it.
@@ -28,7 +30,10 @@ struct MpsRow {
   [[nodiscard]] std::pair<double, double> limits() const;
 };
 
-// What an MPS file says beyond its model. The names are views into that file.
+// Which bound of a column the file gives a value.
+enum class StatedBound : std::uint8_t { kNone, kLower, kUpper, kFixed, kSeveral };
+
+// What an MPS file says beyond its model. The names are views into that file, or into the model.
 struct MpsFile {
   static constexpr int kObjective = -1;
   static constexpr int kDroppedRow = -2;
@@ -38,9 +43,12 @@ struct MpsFile {
   std::vector<int> row_of_name;   // For each of those, the model's row or a constant above.
   std::vector<MpsRow> rows;       // The model's.
   std::vector<bool> lower_given;  // For each column, whether BOUNDS sets its lower bound.
+  std::vector<StatedBound> stated_bounds;  // For each column.
   // Empty where the file names none.
   std::string_view rhs_set;
   std::string_view range_set;
+  std::string_view bound_set;
+  bool is_core = false;  // Of SMPS.
 
   // Each fails on an unknown name.
   [[nodiscard]] int row_position(const text::Lines& lines, int field) const {
@@ -76,8 +84,7 @@ struct MpsFile {
   }
 };
 
-// Replaces the model, and the Hessian. Without one to fill, it refuses quadratic terms.
-MpsFile parse_mps(const text::File& file, Model& model, const WarningHandler& warn,
-                  SparseMatrix* hessian = nullptr);
+// Replaces the model with the core of an SMPS problem, which is MPS or in the LP format.
+MpsFile parse_core(const text::File& file, Model& model, const WarningHandler& warn);
 
 }  // namespace lshaped::lp

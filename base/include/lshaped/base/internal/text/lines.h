@@ -17,11 +17,17 @@ namespace lshaped::text {
 inline constexpr std::ptrdiff_t kMaxLineLength = 1 << 16;
 inline constexpr std::string_view kSeparatorError =
     "'{}' has a decimal comma or a thousands separator; write numbers like 1234.5";
-// A magnitude from this on means infinity.
+// A magnitude from this on means infinity, in any number.
 inline constexpr double kInfiniteMagnitude = 1e30;
+// The same for a bound, a right-hand side or a range, as in CPLEX, Gurobi, HiGHS and SCIP.
+inline constexpr double kInfiniteLimit = 1e20;
 
 inline double infinite_if_huge(double value) {
   return std::abs(value) >= kInfiniteMagnitude ? std::copysign(HUGE_VAL, value) : value;
+}
+
+inline double as_limit(double value) {
+  return std::abs(value) >= kInfiniteLimit ? std::copysign(HUGE_VAL, value) : value;
 }
 
 enum class Layout : std::uint8_t {
@@ -46,12 +52,19 @@ class Lines {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] std::string_view operator[](int field) const { return fields_[field]; }
   void truncate(int size) { size_ = size; }
+  // The text from the start of one field to the end of another.
+  [[nodiscard]] std::string_view between(int first, int last) const {
+    return {fields_[first].data(), fields_[last].data() + fields_[last].size()};
+  }
+  // Makes that text one field.
+  void join(int first, int last);
 
   // Never NaN, but may be infinite.
   [[nodiscard]] double number(int field) const {
     const double value = parse_number(fields_[field]);
     return std::abs(value) < kInfiniteMagnitude ? value : infinity(field, value);
   }
+  [[nodiscard]] double limit(int field) const { return as_limit(number(field)); }
   [[nodiscard]] bool is_number(int field) const {
     return !std::isnan(parse_number(fields_[field]));
   }
