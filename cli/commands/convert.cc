@@ -3,6 +3,7 @@
 #include "lshaped/base/internal/text/file.h"
 #include "lshaped/base/internal/text/sink.h"
 #include "lshaped/lp/mps.h"
+#include "lshaped/stochastic/internal/smps.h"
 #include "lshaped/stochastic/staircase.h"
 
 namespace lshaped::cli {
@@ -48,9 +49,11 @@ ExitStatus run_convert(const Arguments& arguments) {
   arguments.refuse({"--staircase", "--maximize", "--relax"},
                    "does not apply to a sample, which is written as a stoch file");
   const driver::Files files = driver::find_files(arguments.inputs);
+  const driver::Reading reading = reading_of(arguments, files);
+  const text::File core(files.core);
   const stochastic::Program sample = stochastic::draw_sample(
-      std::get<stochastic::Program>(read_problem(arguments, files)), arguments.sampling);
-  return deliver([&](std::ostream& out) { stochastic::write_stoch(sample, files.core, out); });
+      stochastic::read_smps_with(core, files, reading.smps), arguments.sampling);
+  return deliver([&](std::ostream& out) { stochastic::write_stoch_with(core, sample, out); });
 }
 
 }  // namespace lshaped::cli

@@ -27,7 +27,7 @@ std::vector<std::string> names_in_stage(int stage, std::span<const int> stages,
 
 }  // namespace
 
-driver::Problem read_problem(const Arguments& arguments, const driver::Files& files) {
+driver::Reading reading_of(const Arguments& arguments, const driver::Files& files) {
   const std::string& first = arguments.inputs.front();
   if (files.format == driver::Files::Format::kControl) {
     const char* const reason = " does not apply to a control problem";
@@ -53,7 +53,7 @@ driver::Problem read_problem(const Arguments& arguments, const driver::Files& fi
   }
   driver::Reading reading = arguments.reading;
   reading.smps.warn = warning_printer(arguments.quiet);
-  return driver::read(files, reading);
+  return reading;
 }
 
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage) {

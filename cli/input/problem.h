@@ -8,7 +8,10 @@
 namespace lshaped::cli {
 
 // Throws an Error if a flag needs another kind of input.
-driver::Problem read_problem(const Arguments& arguments, const driver::Files& files);
+driver::Reading reading_of(const Arguments& arguments, const driver::Files& files);
+inline driver::Problem read_problem(const Arguments& arguments, const driver::Files& files) {
+  return driver::read(files, reading_of(arguments, files));
+}
 inline driver::Problem read_problem(const Arguments& arguments) {
   return read_problem(arguments, driver::find_files(arguments.inputs));
 }

@@ -102,5 +102,22 @@ TEST_F(Usage, LetsTheLastOfARepeatedFlagWin) {
   EXPECT_EQ(json.text("method"), "extensive");
 }
 
+TEST_F(Inputs, MayHaveAnLpFileAsTheirCore) {
+  // Ordering at 1 beats buying late at 3 up to the larger demand, of probability one half.
+  write("shop.lp", "min\n early + 3 late\nst\n need: early + late >= 0\nend\n");
+  write("shop.tim", "PERIODS\n early obj ONE\n late need TWO\nENDATA\n");
+  write("shop.sto", "STOCH\nINDEP\n RHS need 2 0.5\n RHS need 6 0.5\nENDATA\n");
+  solve_to_optimum("shop.sto", 6);
+}
+
+TEST_F(Inputs, MayBePipesWhenASampleIsWritten) {
+  const std::string expected = run("convert farmer --samples 3").out;
+  launcher_ = "timeout 20";  // A second reading would wait for ever.
+  const Outcome outcome =
+      run("convert pipe farmer.tim farmer.sto --samples 3", "mkfifo pipe; cat farmer.cor >pipe &");
+  EXPECT_EQ(outcome.exit_status, 0) << outcome.err;
+  EXPECT_EQ(outcome.out, expected);
+}
+
 }  // namespace
 }  // namespace lshaped::cli
