@@ -23,6 +23,7 @@ Matrix: TypeAlias = ArrayLike | Sparse
 Plan: TypeAlias = ArrayLike | Mapping[str, float]
 
 LARGEST_INDEX = 2**31 - 1
+INFINITE_LIMIT = 1e20  # As in a file.
 
 
 def _array(name: str, given: Any, kinds: str, expected: str) -> NDArray[Any]:
@@ -66,6 +67,21 @@ def vector(name: str, given: Any, size: int | None = None) -> Floats:
         needed = "one dimension" if size is None else f"the shape ({size},)"
         raise Error(f"{name} has the shape {array.shape}, but needs {needed}")
     return array
+
+
+def as_limits(values: ArrayLike) -> Floats:
+    """The values as bounds or right-hand sides, in which a huge magnitude means infinity."""
+    return np.where(np.abs(values) >= INFINITE_LIMIT, np.copysign(np.inf, values), values)
+
+
+def limit(name: str, given: Any) -> float:
+    """One bound or right-hand side."""
+    return float(as_limits(number(name, given)))
+
+
+def limits(name: str, given: Any, size: int) -> Floats:
+    """A vector of them."""
+    return as_limits(vector(name, given, size))
 
 
 def integers(name: str, given: Any, size: int | None = None) -> Integers:
@@ -127,7 +143,7 @@ def rows(given: Any, lower: Any, upper: Any, columns: int) -> tuple[Any, Floats,
         given = np.atleast_2d(given)
     transposed = matrix("matrix", given, columns=columns).T.tocsc()
     count = transposed.shape[1]
-    return transposed, vector("lower", lower, count), vector("upper", upper, count)
+    return transposed, limits("lower", lower, count), limits("upper", upper, count)
 
 
 def names(name: str, given: Iterable[str], size: int) -> tuple[str, ...]:

@@ -85,15 +85,11 @@ def linprog(
     equations, sides = _rows("eq", A_eq, b_eq, n)
     lower, upper = _bounds(bounds, n)
     kinds = _kinds(integrality, n)
-    # No number reaches an infinity on the wrong side, so such bounds count as crossed.
-    is_hopeless = (lower == np.inf) | (upper == -np.inf)
     model = Model(
         cost,
         sparse.vstack([inequalities, equations]),
-        np.append(np.full(len(limits), -np.inf), sides),
-        np.append(limits, sides),
-        np.where(is_hopeless, 1, lower),
-        np.where(is_hopeless, 0, upper),
+        *_ranges(np.append(np.full(len(limits), -np.inf), sides), np.append(limits, sides)),
+        *_ranges(lower, upper),
         integer_columns=np.flatnonzero(kinds & _INTEGER),
     )
     is_mixed = bool(kinds.any())
@@ -131,6 +127,12 @@ def _bounds(given: Any, columns: int) -> tuple[Floats, Floats]:
         raise Error(f"bounds has the shape {pairs.shape}, but needs (2,) or ({columns}, 2)")
     lower, upper = np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).T
     return lower, upper
+
+
+def _ranges(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """No number reaches an infinity on the wrong side, so such limits count as crossed."""
+    is_hopeless = np.maximum(lower, -upper) >= _arrays.INFINITE_LIMIT
+    return np.where(is_hopeless, 1, lower), np.where(is_hopeless, 0, upper)
 
 
 def _kinds(integrality: Any, columns: int) -> Integers:

@@ -26,6 +26,7 @@ _AXES = {
 _KINDS = {kind: number for number, kind in enumerate(_AXES)} | {"shift": 0}
 KIND_NAMES = tuple(_AXES)
 _AXES["shift"] = ("row",)
+_LIMITS = ("row_lower", "row_upper", "column_lower", "column_upper")
 
 
 class Locations:
@@ -40,6 +41,7 @@ class Locations:
             "column": {name: j for j, name in enumerate(core.column_names)},
         }
         self._numbers: dict[tuple[int, int, int], int] = {}
+        self._limits: set[int] = set()
 
     def table(self) -> Integers:
         """The kind, the row and the column of each in turn."""
@@ -49,6 +51,11 @@ class Locations:
         """Their numbers, what the library's values are measured from, and their stages."""
         numbers, origins, stages = np.array([self._add(one) for one in locations]).reshape(-1, 3).T
         return numbers.astype(np.int32), origins, stages.astype(np.int32)
+
+    def read(self, numbers: Integers, values: Floats) -> Floats:
+        """The values, with a last axis by location. Those of limits are infinite if huge."""
+        is_limit = np.array([number in self._limits for number in numbers.tolist()], dtype=bool)
+        return np.where(is_limit, _arrays.as_limits(values), values) if is_limit.any() else values
 
     def _add(self, location: Location) -> tuple[int, float, int]:
         if not isinstance(location, tuple | list) or not location:
@@ -65,7 +72,10 @@ class Locations:
             raise Error(f"the location {location!r} is in the first stage, which is not random")
         triple = (_KINDS[kind], place.get("row", -1), place.get("column", -1))
         origin = self._right_hand_side(place["row"]) if kind == "rhs" else 0.0
-        return self._numbers.setdefault(triple, len(self._numbers)), origin, stage
+        number = self._numbers.setdefault(triple, len(self._numbers))
+        if kind in _LIMITS:
+            self._limits.add(number)
+        return number, origin, stage
 
     def _find(self, axis: str, key: object) -> int:
         k = self._places[axis].get(key, -1) if isinstance(key, str) else _arrays.index(axis, key)

@@ -19,7 +19,8 @@ class Model:
 
     The limits are ``row_lower <= matrix @ x <= row_upper`` and
     ``column_lower <= x <= column_upper``. One number stands for all rows or columns, and an
-    infinity for no limit. Matrices may be dense or SciPy sparse, and are kept as ``csc_array``.
+    infinity for no limit. A limit of a magnitude from 1e20 on is infinite. Matrices may be dense or
+    SciPy sparse, and are kept as ``csc_array``.
     ``integer_columns`` lists indices. The Hessian is symmetric, and goes with no integer columns.
 
     A model holds copies of its arguments. ``dataclasses.replace`` makes a changed one.
@@ -64,10 +65,10 @@ class Model:
         vars(self).update(
             cost=costs,
             matrix=entries,
-            row_lower=_arrays.vector("row_lower", row_lower, m),
-            row_upper=_arrays.vector("row_upper", row_upper, m),
-            column_lower=_arrays.vector("column_lower", column_lower, n),
-            column_upper=_arrays.vector("column_upper", column_upper, n),
+            row_lower=_arrays.limits("row_lower", row_lower, m),
+            row_upper=_arrays.limits("row_upper", row_upper, m),
+            column_lower=_arrays.limits("column_lower", column_lower, n),
+            column_upper=_arrays.limits("column_upper", column_upper, n),
             integer_columns=np.unique(_arrays.integers("integer_columns", integer_columns)),
             hessian=None if hessian is None else _arrays.matrix("hessian", hessian, n, n),
             constant=_arrays.number("constant", constant),

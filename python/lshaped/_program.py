@@ -223,6 +223,7 @@ def _parts(factor: Factor, locations: Locations) -> Iterator[tuple[Any, ...]]:
         values = values[:, None]
     if values.shape[1:] != numbers.shape:
         raise Error(f"values has the shape {values.shape}, but needs (outcomes, {len(numbers)})")
+    values = locations.read(numbers, values)
     yield stage, *_distributions.table(values - origins, factor.probabilities, numbers)
 
 
@@ -244,5 +245,6 @@ def _nodes(tree: Tree, locations: Locations) -> tuple[Integers, Any]:
         )
     numbers, origins, _ = locations.add(key for node in tree.values for key in node)
     values = _arrays.vector("values", [one for node in tree.values for one in node.values()])
+    values = locations.read(numbers, values)
     starts = np.cumsum([0, *map(len, tree.values)])
     return parents, _distributions.outcomes(probabilities, values - origins, numbers, starts)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core, _options
-from ._arrays import Floats, Matrix, index, number
+from ._arrays import Floats, Matrix, index, limit, number
 from ._model import Model, model_from
 from ._options import KernelOptions, PricingName
 from ._pricing import BasicSolution, Choice, Pricing, Rule, State
@@ -121,12 +121,12 @@ class Simplex(BasicSolution):
 
     def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
         """Changes a column's bounds."""
-        limits = number("lower", lower), number("upper", upper)
+        limits = limit("lower", lower), limit("upper", upper)
         self._native.set_column_bounds(index("column", column), *limits)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         """Changes a row's limits."""
-        limits = number("lower", lower), number("upper", upper)
+        limits = limit("lower", lower), limit("upper", upper)
         self._native.set_row_bounds(index("row", row), *limits)
 
     def set_cost(self, column: int, cost: float) -> None:
@@ -150,7 +150,7 @@ class Simplex(BasicSolution):
         """Appends the columns of the matrix, which start nonbasic."""
         entries = _arrays.matrix("matrix", matrix, rows=self._native.shape()[0])
         count = entries.shape[1]
-        limits = _arrays.vector("lower", lower, count), _arrays.vector("upper", upper, count)
+        limits = _arrays.limits("lower", lower, count), _arrays.limits("upper", upper, count)
         self._native.add_columns(_arrays.vector("cost", cost, count), (entries, *limits))
 
     def delete_rows(self, rows: ArrayLike) -> None:

@@ -155,3 +155,11 @@ def test_what_scipy_refuses_is_refused_alike(change):
         optimize.linprog(**WORKSHOP | change)
     with pytest.raises(theirs.type):
         lshaped.linprog(**WORKSHOP | change)
+
+
+def test_limits_from_1e20_are_infinite():
+    assert lshaped.linprog([-1], bounds=(0, 1e20)).status == 3
+    assert lshaped.linprog([-1], [[1]], [1e20]).status == 3
+    assert lshaped.linprog([-1], bounds=(0, 9e19)).fun == approx(-9e19)
+    assert lshaped.linprog([1], bounds=(1e20, None)).status == 2
+    assert lshaped.linprog([1], [[-1]], [-1e20]).status == 2

@@ -130,3 +130,21 @@ def test_a_fault_in_a_file_has_its_line_and_a_doubt_is_a_warning(tmp_path):
     assert heard[0].filename == __file__
     with pytest.raises(UserWarning):  # The tests turn warnings into errors.
         lshaped.read(path)
+
+
+def test_limits_from_1e20_are_infinite():
+    model = lshaped.Model([-1, 0], [[1, -1]], -1e20, 1e20, [0, -1e25], [1e20, 9e19])
+    assert (model.row_lower[0], model.row_upper[0]) == (-np.inf, np.inf)
+    assert list(model.column_lower) == [0, -np.inf] and list(model.column_upper) == [np.inf, 9e19]
+    assert lshaped.solve(model).status == "unbounded"
+    with pytest.raises(lshaped.Error, match="infinite on the wrong side"):
+        lshaped.Model([1], column_lower=1e20)
+
+    simplex = lshaped.Simplex(lshaped.Model([-1], column_upper=1))
+    simplex.set_column_bounds(0, 0, 1e20)
+    simplex.add_rows([1], upper=1e20)
+    assert simplex.solve().status == "unbounded"
+
+    core = lshaped.Model([1, -1], [[1, 1]], 0, column_upper=1)
+    program = lshaped.Program(core, [1], [0, 1], [lshaped.Factor([("column_upper", 1)], [2, 1e20])])
+    assert list(program.extensive_form().column_upper) == [1, 2, np.inf]
