@@ -61,7 +61,7 @@ class DualProcedure final : public Procedure {
     if (status == Status::kUnbounded)  // (4.26) or (4.28).
       return {Status::kInfeasible, {multipliers(0, simplex_.solution().ray), vertex()}};
     if (status == Status::kOptimal)  // (4.24).
-      return {is_empty_ ? Status::kUnbounded : Status::kOptimal, {vertex()}};
+      return {is_empty_ ? Status::kUnbounded : Status::kOptimal, {vertex()}, -simplex_.objective()};
     return {status == Status::kLimit ? status : Status::kNumericalFailure};
   }
 

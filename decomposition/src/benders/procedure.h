@@ -22,6 +22,7 @@ struct SubproblemResult {
   // The first is an optimal vertex (1, u) or a ray (0, v) that proves infeasibility. The others
   // are offered: they may be slack, or not even in C.
   std::vector<Multipliers> points;
+  std::optional<double> value;  // The minimum, where it is known without a cut's cancellation.
 };
 
 // The second part of Benders's iterative step. The subproblem is a minimisation whose row limits

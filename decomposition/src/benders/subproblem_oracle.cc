@@ -82,7 +82,7 @@ Answer SubproblemOracle::at_point(std::span<const double> y, double /*target*/) 
     if (!made && is_first) return {Status::kNumericalFailure};
     if (made) answer.cuts.push_back(*std::move(made));
   }
-  answer.value = value_at(answer.cuts.front(), y);
+  answer.value = found.value ? *found.value + loss_.value() : value_at(answer.cuts.front(), y);
   return answer;
 }
 

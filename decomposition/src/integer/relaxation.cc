@@ -111,6 +111,12 @@ bool Relaxation::visit(std::span<const double> point) {
   return !answer.cuts.empty();
 }
 
+double Relaxation::value_of(std::vector<double> x) {
+  const Answer answer = master_.visit(*this, {.point = std::move(x)});
+  return answer.status == Status::kOptimal || answer.status == Status::kInfeasible ? answer.value
+                                                                                   : -kInfinity;
+}
+
 bool Relaxation::refine() {
   const std::vector<double> all = point();
   const auto end = all.begin() + model_.columns();

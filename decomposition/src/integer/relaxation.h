@@ -43,6 +43,8 @@ class Relaxation : private Oracle {
   // Rounds a point, checks it against the original model, and asks the oracle about it. It becomes
   // the best if it is. Returns whether cuts were added. The θs may be left out.
   bool visit(std::span<const double> point);
+  // The objective at a whole point that meets the rows, or −∞ if the oracle has no answer.
+  double value_of(std::vector<double> x);
   // Asks the oracle about the LP's solution, fractional as it is. Returns whether cuts were added.
   bool refine();
   // The best point with its θs; empty if there is none.

@@ -127,7 +127,7 @@ class Tree {
       } else {
         // Rounding spoiled the point. A fresh basis has no fixed column that is slightly off.
         if (const std::optional<Split> split = split_nearly_integral()) return split;
-        if (std::exchange(is_fresh, true)) return split_in_violated_row(x);
+        if (std::exchange(is_fresh, true)) return split_whole(node, x);
         relaxation_.forget_basis();
       }
       if (!solve(node)) return std::nullopt;
@@ -228,18 +228,26 @@ class Tree {
     return split;
   }
 
-  // The LP's tolerance may let a whole point through a row of large numbers. Once the row's columns
-  // are fixed, the domain decides it exactly.
-  std::optional<Split> split_in_violated_row(std::vector<double> x) {
+  // The LP's tolerance may let a whole point through a row of large numbers, and a steep cut may be
+  // too inexact to bound it. Once the columns are fixed, the domain and the oracle decide exactly.
+  std::optional<Split> split_whole(Node& node, std::vector<double> x) {
     const lp::Model& model = relaxation_.model();
     for (const int j : model.integer_columns) x[j] = std::round(x[j]);
     const int i = violated_row(model, x, options_.kernel.feasibility_tolerance);
     for (const int j : model.integer_columns) {
-      if (domain_.lower(j) < domain_.upper(j) &&
-          std::ranges::count(model.matrix.column(j), i, &lp::Entry::index) > 0)
+      const bool is_involved =
+          i < 0 || std::ranges::count(model.matrix.column(j), i, &lp::Entry::index) > 0;
+      if (is_involved && domain_.lower(j) < domain_.upper(j) && (i >= 0 || is_all_integer()))
         return split_at(j, x[j], domain_);
     }
+    x.resize(model.columns());
+    if (i < 0 && is_all_integer())
+      node.bound = std::max(node.bound, relaxation_.value_of(std::move(x)));
     return std::nullopt;
+  }
+
+  [[nodiscard]] bool is_all_integer() const {
+    return std::ssize(relaxation_.model().integer_columns) == relaxation_.model().columns();
   }
 
   const Options& options_;

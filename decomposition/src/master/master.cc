@@ -27,6 +27,17 @@ lp::Model with_estimates(lp::Model first, int groups) {
   return first;
 }
 
+// A cut's constant is what is left of its terms at the point where it was made. Where their
+// rounding could matter, the cut gives way by that much, so that the lower bound stays true.
+void allow_for_rounding(Cut& cut, std::span<const double> x) {
+  constexpr double kCutRounding = 4e-16;
+  constexpr double kHarmless = 1e-8;
+  if (cut.group == Cut::kFeasibility) return;
+  double terms = std::abs(cut.constant);
+  for (const auto [j, value] : cut.slope) terms += std::abs(value * x[j]);
+  if (kCutRounding * terms > kHarmless) cut.constant -= kCutRounding * terms;
+}
+
 }  // namespace
 
 std::vector<double> normalized(std::vector<double> ray) {
@@ -93,6 +104,7 @@ Answer Master::visit(Oracle& oracle, const Trial& trial, std::optional<double> n
   const double cost = first_stage_cost(trial.point);
   Answer answer = oracle.with_estimates(trial.point, trial.target - cost, trial.estimates);
   require_fit(answer.cuts);
+  for (Cut& cut : answer.cuts) allow_for_rounding(cut, trial.point);
   answer.value = answer.status == Status::kOptimal ? cost + answer.value : kInfinity;
   if (answer.exact && trial.is_candidate) bounds.offer(trial.point, answer.value);
   if (!negligible) {

@@ -25,6 +25,8 @@ constexpr double kExact = 1e-3;           // Of the predicted gain: an error tha
 constexpr double kNearEnd = 1e-3;  // A relative gap at which the master's optimum is worth a visit.
 constexpr int kMostOpenSteps = 12;  // In a row, before an unbounded master's ray is followed.
 constexpr double kWidening = 4;     // Of the reach, after each trial while none has been feasible.
+constexpr int kMostIdleSteps =
+    50;  // Beyond one for each column, before only plain steps are taken.
 constexpr int kMostWidenings = 12;
 constexpr double kRoundedOff =
     10;  // In gaps: what a column's distance from its bound may be worth.
@@ -45,7 +47,9 @@ class InteriorRule final : public StepRule {
     if (!is_open && master_.is_complete()) master_.raise_bound();
     open_steps_ = is_open ? open_steps_ + 1 : 0;
     const bool falls_freely = is_open && was_exact_ && depth_ == 1;
-    if (bounds.are_closed() || open_steps_ > kMostOpenSteps || falls_freely) return plain;
+    if (bounds.are_closed() || open_steps_ > kMostOpenSteps || falls_freely ||
+        idle_steps_ > kMostIdleSteps + master_.columns())
+      return plain;
     if (bounds.upper == kInfinity || !master_.is_complete()) return find_feasible(std::move(plain));
 
     if (first_best_.empty()) first_best_ = bounds.best;
@@ -75,6 +79,7 @@ class InteriorRule final : public StepRule {
     // With cuts from before, the master's optimum is a better guess than a start that is ruled out.
     if (trial.is_candidate || cuts_.empty()) last_trial_ = trial.point;
     if (objective < incumbent && incumbent < kInfinity) last_gain_ = incumbent - objective;
+    idle_steps_ = objective < incumbent - kExact * master_.bounds.tolerance() ? 0 : idle_steps_ + 1;
     was_exact_ =
         predicted_ < incumbent && objective - predicted_ <= kExact * (incumbent - predicted_);
     if (predicted_ < incumbent && incumbent - objective > kGoodGain * (incumbent - predicted_))
@@ -208,6 +213,7 @@ class InteriorRule final : public StepRule {
   double predicted_ = kInfinity;  // The objective that the cuts give the last step, if it was one.
   bool was_exact_ = false;
   int open_steps_ = 0;
+  int idle_steps_ = 0;
   int widenings_ = 0;
 };
 

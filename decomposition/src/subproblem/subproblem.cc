@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
@@ -212,6 +213,10 @@ bool Subproblem::is_rounding(double violation, double size) const {
 }
 
 lp::Simplex& Subproblem::phase_one() {
+  if (std::exchange(are_weights_altered_, false) && phase_one_) {
+    other_work_ += phase_one_->work();
+    phase_one_.reset();
+  }
   return phase_one_ ? *phase_one_ : phase_one_.emplace(elastic(model_, weights_), kernel_);
 }
 
@@ -229,14 +234,9 @@ void Subproblem::solve_phase_one(std::span<const double> shift) {
   }
   other_pivots_ -= simplex.pivots();
   read_optimum(simplex, lp::solve(simplex, run_));
-  if (support_.status == Status::kOptimal && support_.value <= 0) {
-    // The violation is within the tolerance, but too dear to overlook.
-    simplex.set_tolerances(kTighter * kTighter * kernel_.feasibility_tolerance,
-                           kernel_.optimality_tolerance);
-    read_optimum(simplex, lp::solve(simplex, run_));
-    simplex.set_tolerances(kernel_.feasibility_tolerance, kernel_.optimality_tolerance);
-  }
   other_pivots_ += simplex.pivots();
+  // A violation may be within the tolerance, but too dear to overlook.
+  if (support_.status == Status::kOptimal && support_.value <= 0) solve_phase_one_finely();
   if (support_.status == Status::kInfeasible) {  // Crossed bounds, which no shift can mend.
     support_.value = 1;
     std::ranges::fill(support_.duals, 0.0);
@@ -265,10 +265,30 @@ void Subproblem::absorb_violations(std::span<const double> shift) {
     for (int i = 0; i < model_.rows(); ++i) change += support_.duals[i] * (shift[i] - nearby[i]);
     const bool is_dear = -change > absolute_gap(kernel_.optimality_tolerance, support_.value);
     support_.value += change;
-    if (is_dear) support_ = proof;
+    if (is_dear) weigh_violations();
   } else if (support_.status == Status::kInfeasible) {
     support_ = proof;
   }
+}
+
+// Phase I again, with each row's dual as its weight. The rounding of a large row then cannot spoil
+// the cut for a dear one.
+void Subproblem::weigh_violations() {
+  const double largest = lp::largest_magnitude(support_.duals);
+  for (int k = 0; k < 2 * model_.rows(); ++k)
+    phase_one_->set_cost(model_.columns() + k, std::abs(support_.duals[k / 2]) / largest);
+  are_weights_altered_ = true;
+  solve_phase_one_finely();
+  if (support_.status == Status::kOptimal) support_.status = Status::kInfeasible;
+}
+
+void Subproblem::solve_phase_one_finely() {
+  const double tolerance = kernel_.feasibility_tolerance;
+  phase_one_->set_tolerances(kTighter * kTighter * tolerance, kernel_.optimality_tolerance);
+  other_pivots_ -= phase_one_->pivots();
+  read_optimum(*phase_one_, lp::solve(*phase_one_, run_));
+  other_pivots_ += phase_one_->pivots();
+  phase_one_->set_tolerances(tolerance, kernel_.optimality_tolerance);
 }
 
 Subproblem Subproblem::far_away() const {

@@ -9,6 +9,7 @@ namespace {
 
 // The error that rounding may leave in a sum, relative to the magnitudes of its terms.
 constexpr double kResidualRounding = 1e-13;
+constexpr double kValueRounding = 1e-15;  // The same in a value, relative to the largest.
 // A part of a proof this far below its largest is rounding error of the solve that made it.
 constexpr double kNoise = 1e-11;
 // A proof of infeasibility that is not exact must exclude every point up to this scaled size.
@@ -91,7 +92,6 @@ double allowed_error(const Iterate& iterate, double tolerance) {
 
 bool list_costly_violations(Iterate& iterate, double tolerance, double largest_value,
                             bool by_others) {
-  constexpr double kValueRounding = 1e-15;  // Of the largest value.
   const ScaledProblem& problem = iterate.problem;
   const double allowed = 0.1 * allowed_error(iterate, tolerance);
   for (const int j : iterate.tableau.basic()) {
@@ -99,6 +99,21 @@ bool list_costly_violations(Iterate& iterate, double tolerance, double largest_v
     const bool is_real = by_others && violation > kValueRounding * largest_value;
     if (violation * (is_real ? problem.greatest_cost : std::abs(problem.cost[j])) > allowed)
       iterate.infeasible.set(j, violation, 0);
+  }
+  return !iterate.infeasible.empty();
+}
+
+bool list_idle_penalties(Iterate& iterate, double tolerance, double largest_value) {
+  const ScaledProblem& problem = iterate.problem;
+  const double rounding = 4 * kValueRounding * largest_value;
+  if (rounding * problem.greatest_cost * std::abs(problem.cost_scale) <= tolerance) return false;
+  const double allowed = allowed_error(iterate, tolerance);
+  for (const int j : iterate.tableau.basic()) {
+    if (rounding * std::abs(problem.cost[j]) <= allowed) continue;
+    const double bound = problem.cost[j] > 0 ? iterate.lower[j] : iterate.upper[j];
+    if (std::abs(iterate.value[j] - bound) > rounding) continue;
+    iterate.value[j] = std::nextafter(bound, -problem.cost[j] * kInfinity);
+    iterate.infeasible.set(j, rounding, 0);
   }
   return !iterate.infeasible.empty();
 }

@@ -47,6 +47,10 @@ double allowed_error(const Iterate& iterate, double tolerance);
 bool list_costly_violations(Iterate& iterate, double tolerance, double largest_value,
                             bool by_others);
 
+// A penalty that is basic at its bound magnifies its own rounding, and makes the duals huge. Lists
+// such columns as just infeasible, so that they leave the basis, and says whether there were any.
+bool list_idle_penalties(Iterate& iterate, double tolerance, double largest_value);
+
 // Whether sign · multipliers is a Farkas proof; `farkas` receives it.
 bool proves_infeasible(const Iterate& iterate, const SparseVector& multipliers, double sign,
                        std::vector<double>& farkas);

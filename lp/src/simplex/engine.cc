@@ -255,6 +255,11 @@ std::optional<Status> Simplex::Engine::certify(Step claim, bool last_chance) {
     }
     return std::nullopt;
   }
+  if (claim == Step::kOptimal && corrections_ < kMostCorrections / 2 && !last_chance &&
+      list_idle_penalties(iterate, options.optimality_tolerance, errors.largest_value)) {
+    ++corrections_;
+    return std::nullopt;
+  }
   if (errors.are_within(last_chance ? kLastChanceSlack : 1)) {
     if (claim == Step::kUnbounded) return Status::kUnbounded;
     const std::optional<Status> status =

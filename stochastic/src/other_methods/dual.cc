@@ -107,6 +107,15 @@ Result solve_dual(const Job& job, int blocks, DualMethod method) {
     result.objective = found.upper_bound;
     result.solution = std::move(found.prices);
   }
+  // The dual's tolerances are on the program's costs, and prove nothing about its rays.
+  if (result.status == Status::kUnbounded || result.status == Status::kInfeasible) {
+    const std::int64_t pivots = job.run.pivots();
+    const Status status =
+        lp::solve(extensive_form(job.program), job.options.kernel, job.run.inner()).status;
+    job.run.count_pivots(pivots - job.run.pivots());
+    if (status != result.status)
+      return {{status == Status::kLimit ? status : Status::kNumericalFailure}};
+  }
   return result;
 }
 

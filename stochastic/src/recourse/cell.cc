@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::stochastic {
@@ -15,6 +16,7 @@ namespace {
 // A scenario may lie this far beyond a wall, relative to the terms of its distance. It is well
 // inside the simplex's tolerance, and lets degenerate scenarios through.
 constexpr double kWallTolerance = 1e-11;
+constexpr double kWallRounding = 2e-15;
 constexpr double kResidualTolerance = 1e-10;
 constexpr std::int64_t kMostHints = 1 << 13;
 
@@ -110,6 +112,28 @@ bool CellStore::invert() {
   return true;
 }
 
+// They are solved for, since the present ones may be from so far out that they have no digits left.
+void CellStore::find_values_at_no_shift() {
+  const lp::Model& model = lp_.subproblem().model();
+  const lp::Simplex& simplex = lp_.simplex();
+  const lp::Basis& basis = simplex.basis();
+  const int n = model.columns();
+  values_.resize(basis.size());
+  simplex.get_values(0, values_);
+  column_.assign(model.rows(), 0.0);
+  for (int i = 0; i < model.rows(); ++i) {
+    if (basis[n + i] == lp::State::kAtLower) column_[i] = model.row_lower[i];
+    if (basis[n + i] == lp::State::kAtUpper) column_[i] = model.row_upper[i];
+  }
+  for (int j = 0; j < n; ++j) {
+    if (basis[j] == lp::State::kBasic || values_[j] == 0) continue;
+    for (const auto [i, value] : model.matrix.column(j)) column_[i] -= value * values_[j];
+  }
+  simplex.solve_basis(column_);
+  for (std::size_t p = 0; const int variable : simplex.basic_variables())
+    values_[variable] = column_[p++];
+}
+
 // With the shift s taken out of the row activities, [W −I] z = s and no bound moves. So the basic
 // variables are z₀ + B⁻¹s, and the value is its value at no shift plus π·s.
 bool CellStore::build(Cell& cell) {
@@ -120,14 +144,12 @@ bool CellStore::build(Cell& cell) {
   cell.basis = simplex.basis();
   cell.duals.resize(shift.size());
   simplex.get_reduced_costs(simplex.columns(), cell.duals);
-  cell.value_at_no_shift =
-      simplex.objective() - std::inner_product(shift.begin(), shift.end(), cell.duals.begin(), 0.0);
+  find_values_at_no_shift();
+  cell.value_at_no_shift = lp::dot(lp_.subproblem().model().cost, values_);
   cell.walls.clear();
   cell.by_shift.constants.clear();
   cell.by_shift.slopes.entries.clear();
   cell.by_shift.slopes.starts.resize(1);
-  values_.resize(cell.basis.size());
-  simplex.get_values(0, values_);
   for (int position = 0; position < simplex.rows(); ++position) {
     add_wall(cell, position, false);
     add_wall(cell, position, true);
@@ -145,17 +167,24 @@ void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
   if (std::isinf(bound)) return;
 
   const double sign = is_upper ? -1 : 1;
-  double distance = sign * (values_[variable] - (row < 0 ? 0 : shift[row]) - bound);
+  double distance = sign * (values_[variable] - bound);
   double magnitude = std::abs(bound) + std::abs(values_[variable]);
   lp::SparseMatrix& slopes = cell.by_shift.slopes;
   for (const auto [k, entry] : inverse_rows_.column(position)) {
     const double slope = sign * entry;
     slopes.entries.push_back({moving_rows_[k], slope});
-    distance -= slope * shift[moving_rows_[k]];
     magnitude += std::abs(slope * shift[moving_rows_[k]]);
   }
-  distance += lp_.tolerance_factor(variable) * std::min(kWallTolerance * (magnitude + 0.01),
-                                                        lp_.subproblem().feasibility_tolerance());
+  // Just at the wall of a penalty, the cell's value is what is left of huge terms. An LP does
+  // better.
+  const double rounding = kWallRounding * magnitude;
+  const bool is_dear =
+      row < 0 && lp_.tolerance_factor(variable) < 1 &&
+      rounding * std::abs(model.cost[variable]) > lp_.subproblem().feasibility_tolerance();
+  distance +=
+      is_dear ? -rounding
+              : lp_.tolerance_factor(variable) * std::min(kWallTolerance * (magnitude + 0.01),
+                                                          lp_.subproblem().feasibility_tolerance());
   if (distance >= 0 && slopes.starts.back() == std::ssize(slopes.entries))
     return;  // Never reached.
   slopes.close_column();

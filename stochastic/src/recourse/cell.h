@@ -73,6 +73,7 @@ class CellStore {
  private:
   [[nodiscard]] bool build(Cell& cell);
   [[nodiscard]] bool invert();
+  void find_values_at_no_shift();
   void add_wall(Cell& cell, int position, bool is_upper);
   [[nodiscard]] std::size_t hint_place(const Scenario& scenario) const;
 

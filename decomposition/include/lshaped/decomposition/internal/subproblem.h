@@ -71,7 +71,9 @@ class Subproblem {
   void read_optimum(const lp::Simplex& simplex, Status status);
   lp::Simplex& phase_one();
   void solve_phase_one(std::span<const double> shift);
+  void solve_phase_one_finely();
   void absorb_violations(std::span<const double> shift);
+  void weigh_violations();
 
   lp::Model model_;
   std::vector<double> lower_;  // By variable, with those that model_ leaves out.
@@ -85,6 +87,7 @@ class Subproblem {
   std::optional<lp::Simplex> phase_one_;  // Made on demand.
   Support support_;
   bool exact_ = false;
+  bool are_weights_altered_ = false;
   std::int64_t other_pivots_ = 0;
   double other_work_ = 0;
 };
