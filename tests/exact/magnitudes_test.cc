@@ -139,6 +139,36 @@ TEST_F(Exact, IntegerPrograms) {
   }
 }
 
+// Sites are opened, and then serve demands up to a capacity that may be a mere big number.
+TEST_F(Exact, FixedChargesWithBigNumbers) {
+  for (int seed = 0; seed < seed_count(500); ++seed) {
+    Dice dice(seed);
+    Magnitudes magnitudes(dice);
+    const int sites = dice.between(1, 3);
+    const int demands = dice.between(1, 3);
+    const double big = magnitudes.quantity() * std::pow(10, dice.between(0, 7));
+    lp::Model model;
+    for (int s = 0; s < sites; ++s) {
+      const double charge = magnitudes.price() * magnitudes.quantity() * dice.between(1, 30);
+      model.add_row(-kInfinity, 0);
+      model.integer_columns.push_back(
+          model.add_column(charge, 0, 1, {{{s, -big * dice.between(1, 9)}}}));
+    }
+    for (int d = 0; d < demands; ++d) {
+      const int row = model.add_row(magnitudes.quantity() * dice.between(1, 9), kInfinity);
+      for (int s = 0; s < sites; ++s) {
+        if (dice.percent(80))
+          model.add_column(magnitudes.price(), 0, kInfinity, {{{s, 1}, {row, 1}}});
+      }
+      if (dice.percent(30)) model.add_column(dice.between(1, 1000), 0, kInfinity, {{{row, 1}}});
+      if (dice.percent(3)) model.add_column(-magnitudes.price(), 0, kInfinity, {{{row, 1}}});
+    }
+    const ExactAnswer truth = solve_exactly(model);
+    compare(truth, decomposition::branch_and_bound(model), "branch and bound", seed);
+    compare(truth, decomposition::benders(model), "benders", seed);
+  }
+}
+
 TEST_F(Exact, TwoStages) {
   using enum Method;
   for (int seed = 0; seed < seed_count(600); ++seed) {

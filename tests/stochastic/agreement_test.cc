@@ -92,7 +92,6 @@ TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
 // A penalty that is never paid cannot change the optimum, however large it is.
 TEST(Agreement, HugePenaltiesLeaveTheOptimumAlone) {
   int solved = 0;
-  int failed = 0;
   for (int seed = 0; seed < testing::seed_count(3000); ++seed) {
     Dice dice(seed);
     Program program = random_program(dice, {.size = 6, .factors = 1, .outcomes = 40, .elastic = 0});
@@ -110,16 +109,12 @@ TEST(Agreement, HugePenaltiesLeaveTheOptimumAlone) {
     }
     program.column_stages.resize(program.core.columns(), 1);
     const Result result = solve(program, combination(seed));
-    if (result.status == Status::kNumericalFailure) {
-      ++failed;
-      continue;
-    }
+    EXPECT_EQ(result.status, Status::kOptimal) << "seed " << seed;
     EXPECT_NEAR(result.objective, plain.objective, 2e-6 * std::max(1.0, std::abs(plain.objective)))
         << "seed " << seed;
     ++solved;
   }
   EXPECT_GT(solved, 100);
-  EXPECT_LT(failed, solved / 20);
 }
 
 // Capacity is at most ten million, and one scenario needs three units more.

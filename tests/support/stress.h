@@ -11,7 +11,7 @@
 namespace lshaped::testing {
 
 // Solves each problem that make(dice) draws with `reference`, and then in every disguise with
-// solve(problem, dice). None may be wrong, and few may fail.
+// solve(problem, dice). None may be wrong, and under one in a thousand may fail.
 void expect_same_outcomes(int problems, const auto& make, const auto& reference,
                           const auto& solve) {
   bench::Score score;
@@ -28,7 +28,7 @@ void expect_same_outcomes(int problems, const auto& make, const auto& reference,
   }
 
   EXPECT_EQ(score.wrong, 0) << score.faults;
-  EXPECT_GT(score.right, 50 * score.failed) << score.faults;
+  EXPECT_GT(score.right, 1000 * score.failed) << score.faults;
 }
 
 }  // namespace lshaped::testing

@@ -2,9 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <map>
 #include <sstream>
 
+#include "lshaped/lp/quadratic.h"
 #include "lshaped/lp/solve.h"
 #include "lshaped/verify/internal/certify.h"
 #include "lshaped/verify/internal/files.h"
@@ -102,6 +104,58 @@ TEST(Proof, HugeMultipliersThatCancelHideNothing) {
     const Claim lie{.status = "infeasible", .farkas = Vector{1, huge, -huge}};
     EXPECT_EQ(check({model}, lie, {}).verdict, Verdict::kRejected) << huge;
   }
+}
+
+// The Hessian has the rank 1 or 2, so an optimum may lie far out along a direction that is flat.
+TEST(Proof, TheOptimumOfASemidefiniteQpWithLargeValuesIsProven) {
+  int optimal = 0;
+  for (int seed = 0; seed < testing::seed_count(2000); ++seed) {
+    Dice dice(seed);
+    const int rows = dice.between(0, 4);
+    lp::QuadraticModel model{testing::random_lp(dice, rows, dice.between(2, 6))};
+    lp::Model& linear = model.linear;
+    const double size = std::pow(10, dice.between(0, 6));
+    for (auto* bounds :
+         {&linear.column_lower, &linear.column_upper, &linear.row_lower, &linear.row_upper})
+      for (double& bound : *bounds) bound *= size;
+    for (double& cost : linear.cost) cost *= dice.between(1, 999) / 1e3;
+    const int n = linear.columns();
+    const double weight =
+        std::ldexp(linear.sense == lp::Sense::kMaximize ? -1 : 1, dice.between(-6, 10));
+    std::vector<std::array<int, 2>> factors(n);
+    const bool has_two = dice.percent(50);
+    for (auto& [u, v] : factors)
+      std::tie(u, v) = std::pair(dice.between(-4, 4), has_two ? dice.between(-4, 4) : 0);
+    model.hessian.rows = n;
+    for (const auto [u, v] : factors) {
+      for (int i = 0; i < n; ++i) {
+        if (const int entry = u * factors[i][0] + v * factors[i][1]; entry != 0)
+          model.hessian.entries.push_back({i, weight * entry});
+      }
+      model.hessian.close_column();
+    }
+    const lp::Solution solution = solve_quadratic(model);
+    optimal += solution.status == Status::kOptimal ? 1 : 0;
+    if (solution.status == Status::kNumericalFailure) {
+      ADD_FAILURE() << "seed " << seed << " failed";
+      continue;
+    }
+    const Finding finding = check(model, claim_of(linear, solution), {});
+    EXPECT_EQ(finding.verdict, Verdict::kProven) << "seed " << seed << ": " << finding.reason;
+  }
+  EXPECT_GT(optimal, 500);
+}
+
+// Its multipliers fade by a factor of 10¹¹ from each step to the one before.
+TEST(Proof, AFarkasProofMayFadeAlongAChain) {
+  lp::Model model;
+  constexpr int kSteps = 6;
+  for (int k = 0; k < kSteps; ++k) model.add_row(-kInfinity, 1);
+  for (int k = 0; k + 1 < kSteps; ++k)
+    model.add_column(0, -kInfinity, kInfinity, {{{k, 1}, {k + 1, -1e-11}}});
+  model.add_column(0, 2, 2, {{{kSteps - 1, 1}}});
+  const Claim claim{.status = "infeasible", .farkas = Vector{0, 0, 0, -1e-22, -1e-11, -1}};
+  EXPECT_EQ(check({model}, claim, {}).verdict, Verdict::kProven);
 }
 
 Certificate through_a_file(const Certificate& certificate) {

@@ -47,6 +47,7 @@ std::vector<double> normalized(std::vector<double> ray) {
 }
 
 bool falls(double rate, const Answer& answer, double hidden) {
+  if (answer.value == 0) hidden = 0;  // Nothing is left of it.
   return answer.status == Status::kUnbounded ||
          (answer.status == Status::kOptimal &&
           rate + answer.value < -kFlatRay * (hidden + std::abs(rate) + std::abs(answer.value)));

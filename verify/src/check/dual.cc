@@ -17,6 +17,9 @@ constexpr double kFarkasReach = 1e6;
 // A multiplier this far below the largest may be noise, and a limit this large would magnify it.
 constexpr double kNoise = 1e-9;
 constexpr double kHugeLimit = 1e9;
+// In a Farkas proof, multipliers may fade along a chain of rows. What is left at its end counts as
+// cancelled if it is this share of that noise.
+constexpr double kFaint = 1e-9;
 constexpr int kMostSweeps = 50;
 // Reading a decimal number moves it by less than this share.
 constexpr double kReading = 1e-15;
@@ -88,7 +91,9 @@ class Lagrangian {
       if (slope == 0) return 0;
       const Wide bound = slope > 0 ? lower : upper;
       const double share = std::isinf(bound) ? tolerance_ : kReducedCostRounding;
-      const bool cancels = std::abs(slope) <= share * reduced.magnitude;
+      const bool is_faint =
+          centre_.empty() && std::isinf(bound) && std::abs(slope) <= kFaint * noise_;
+      const bool cancels = is_faint || std::abs(slope) <= share * reduced.magnitude;
       return slope * (cancels ? std::clamp(bound, centre - reach, centre + reach) : bound);
     };
     return std::min(at(reduced.least()), at(reduced.most()));
