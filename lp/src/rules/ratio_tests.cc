@@ -8,6 +8,9 @@
 namespace lshaped::lp {
 namespace {
 
+// Finding a group takes a pass over the breakpoints. After this many, sorting them is cheaper.
+constexpr std::size_t kGroupsBeforeSorting = 32;
+
 // The longest step that leaves every slack above −tolerance.
 double harris_step(std::span<const Breakpoint> breakpoints, double tolerance) {
   double step = kInfinity;
@@ -26,6 +29,21 @@ int gather(std::span<Breakpoint> breakpoints, int begin, double step, double& sl
     if (breakpoints[k].slack > step * breakpoints[k].rate) continue;
     slope -= breakpoints[k].rate * breakpoints[k].range;
     std::swap(breakpoints[k], breakpoints[end++]);
+  }
+  return end;
+}
+
+double ratio_of(const Breakpoint& point) { return point.slack / point.rate; }
+
+// As gather() with the Harris step, for breakpoints that are in the order of their ratios. None
+// beyond the step can shorten it, so it looks no further than the group.
+int gather_sorted(std::span<const Breakpoint> breakpoints, int begin, double tolerance,
+                  double& slope) {
+  int end = begin;
+  for (double step = kInfinity; end < std::ssize(breakpoints) && ratio_of(breakpoints[end]) <= step;
+       ++end) {
+    step = std::min(step, harris_step(breakpoints.subspan(end, 1), tolerance));
+    slope -= breakpoints[end].rate * breakpoints[end].range;
   }
   return end;
 }
@@ -61,7 +79,13 @@ RatioTest::Choice BoundFlippingRatioTest::choose(std::span<Breakpoint> breakpoin
   double largest = 0;
   int begin = 0;
   do {
-    const double step = harris_step(breakpoints.subspan(begin), tolerance);
+    if (groups_.size() == kGroupsBeforeSorting) {
+      std::ranges::sort(breakpoints.subspan(begin), {}, [](const Breakpoint& point) {
+        return std::pair(ratio_of(point), point.variable);
+      });
+    }
+    const bool is_sorted = groups_.size() >= kGroupsBeforeSorting;
+    const double step = is_sorted ? 0 : harris_step(breakpoints.subspan(begin), tolerance);
     if (groups_.size() == 2) {
       // A long step is likely. Find its scale first, and set aside all that lies beyond.
       double rough_slope = slope;
@@ -72,7 +96,8 @@ RatioTest::Choice BoundFlippingRatioTest::choose(std::span<Breakpoint> breakpoin
       }
       breakpoints = breakpoints.first(end);
     }
-    const int end = gather(breakpoints, begin, step, slope);
+    const int end = is_sorted ? gather_sorted(breakpoints, begin, tolerance, slope)
+                              : gather(breakpoints, begin, step, slope);
     if (end == begin) break;
     groups_.push_back({largest_pivot(breakpoints, begin, end), begin});
     largest = std::max(largest, breakpoints[groups_.back().pivot].rate);
