@@ -68,8 +68,8 @@ void Simplex::Engine::set_coefficient(int row, int column, double value) {
   if (const int place = problem.set_coefficient(row, column, value); place >= 0) {
     iterate.tableau.coefficient_changed(column, place);
     iterate.values_stale = iterate.duals_stale = true;
-  } else {
-    reload();
+  } else if (problem.pending() > problem.matrix.entries.size() + problem.variables()) {
+    merged();
   }
 }
 

@@ -31,6 +31,15 @@ class Simplex::Engine {
   void set_bounds(int variable, double lower, double upper);
   void set_cost(int column, double cost);
   void set_coefficient(int row, int column, double value);
+  // New entries wait, so that many cost one pass over the matrix. Whatever uses the matrix or the
+  // iterate comes through here, which merges them and may change the scales.
+  Engine& merged() {
+    if (problem.pending() > 0) {
+      problem.merge_pending();
+      reload();
+    }
+    return *this;
+  }
   void set_basis(std::span<const State> basis);
   void pivot(int entering, int leaving, State rest);
   // Follows a change in the problem's shape. `former` is as in Pricing::renumber.

@@ -169,15 +169,32 @@ void ScaledProblem::add_columns(std::span<const Column> new_columns) {
 }
 
 int ScaledProblem::set_coefficient(int row, int column, double value) {
-  const Entry entry{row, value * scale[column] / scale[columns() + row]};
-  for (int k = matrix.starts[column]; k < matrix.starts[column + 1]; ++k) {
+  const double scaled = value * scale[column] / scale[columns() + row];
+  // Once the pattern must change anyway, no search is worth its time.
+  for (int k = matrix.starts[column]; pending_.empty() && k < matrix.starts[column + 1]; ++k) {
     if (matrix.entries[k].index != row) continue;
-    matrix.entries[k] = entry;
+    matrix.entries[k].value = scaled;
     return k;
   }
-  matrix.entries.insert(matrix.entries.begin() + matrix.starts[column + 1], entry);
-  for (int j = column + 1; j <= variables(); ++j) ++matrix.starts[j];
+  pending_.push_back({row, column, scaled});
   return -1;
+}
+
+void ScaledProblem::merge_pending() {
+  add_entries(matrix, std::exchange(pending_, {}));
+  // Where a column has a row twice, the later value takes the earlier place.
+  std::vector<int> places(rows(), -1);
+  int end = 0;
+  for (int j = 0; j < variables(); ++j) {
+    const int first = end;
+    for (const Entry entry : matrix.column(j)) {
+      if (places[entry.index] < first) places[entry.index] = end++;
+      matrix.entries[places[entry.index]] = entry;
+    }
+    matrix.starts[j] = first;
+  }
+  matrix.starts.back() = end;
+  matrix.entries.resize(end);
 }
 
 void ScaledProblem::keep(std::span<const int> kept) {

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/lp/internal/matrix_edits.h"
 #include "lshaped/lp/model.h"
 #include "lshaped/lp/simplex.h"
 
@@ -25,8 +26,11 @@ struct ScaledProblem {
   // These take unscaled numbers.
   void add_rows(std::span<const Row> new_rows);
   void add_columns(std::span<const Column> new_columns);
-  // Returns the entry's place in the matrix, or −1 if it had none and the pattern has changed.
+  // Returns the entry's place in the matrix, or −1 if the edit is pending. A new entry is, and so
+  // is any edit after it. They must be merged before anything else uses the matrix.
   int set_coefficient(int row, int column, double value);
+  [[nodiscard]] std::size_t pending() const { return pending_.size(); }
+  void merge_pending();
   // Keeps the variables listed, which ascend. A row goes with its variable.
   void keep(std::span<const int> kept);
 
@@ -52,6 +56,7 @@ struct ScaledProblem {
   bool scaling_;
   std::size_t scaled_nonzeros_ = 0;
   bool has_unscaled_column_ = false;  // One that was empty when the scales were chosen.
+  std::vector<Triplet> pending_;
 };
 
 }  // namespace lshaped::lp

@@ -40,11 +40,11 @@ void report_in_units(Simplex& simplex, std::span<const double> units) {
 }
 
 std::optional<Status> solve_below(Simplex& simplex, double cutoff) {
-  return simplex.engine_->solve_below(cutoff);
+  return simplex.engine_->merged().solve_below(cutoff);
 }
 
-Status Simplex::solve() { return engine_->solve(engine_->options.limits); }
-Status Simplex::step() { return engine_->solve({.iteration_limit = 1}); }
+Status Simplex::solve() { return engine_->merged().solve(engine_->options.limits); }
+Status Simplex::step() { return engine_->merged().solve({.iteration_limit = 1}); }
 void Simplex::set_limits(const Limits& limits) { engine_->options.limits = limits; }
 
 void Simplex::set_tolerances(double feasibility, double optimality) {
@@ -53,10 +53,11 @@ void Simplex::set_tolerances(double feasibility, double optimality) {
   engine_->options.optimality_tolerance = optimality;
 }
 
-Solution Simplex::solution() const { return engine_->solution(); }
+Solution Simplex::solution() const { return engine_->merged().solution(); }
 
 double Simplex::objective() const {
-  return engine_->problem.constant + engine_->problem.cost_scale * engine_->current().objective();
+  Engine& engine = engine_->merged();
+  return engine.problem.constant + engine.problem.cost_scale * engine.current().objective();
 }
 
 double Simplex::value(int variable) const {
@@ -74,7 +75,7 @@ double Simplex::reduced_cost(int variable) const {
 void Simplex::get_values(int first_variable, std::span<double> values) const {
   const ScaledProblem& problem = engine_->problem;
   require_range("variable", first_variable, values.size(), problem.variables());
-  const std::vector<double>& scaled = engine_->current().value;
+  const std::vector<double>& scaled = engine_->merged().current().value;
   for (std::size_t k = 0, j = first_variable; k < values.size(); ++k, ++j)
     values[k] = scaled[j] * problem.scale[j];
 }
@@ -82,7 +83,7 @@ void Simplex::get_values(int first_variable, std::span<double> values) const {
 void Simplex::get_reduced_costs(int first_variable, std::span<double> reduced_costs) const {
   const ScaledProblem& problem = engine_->problem;
   require_range("variable", first_variable, reduced_costs.size(), problem.variables());
-  engine_->iterate.refresh_duals();
+  engine_->merged().iterate.refresh_duals();
   const std::vector<double>& scaled = engine_->iterate.dual;
   for (int k = 0, j = first_variable; k < std::ssize(reduced_costs); ++k, ++j) {
     reduced_costs[k] = scaled[j] * problem.dual_scale(j);
@@ -93,7 +94,7 @@ std::int64_t Simplex::pivots() const { return engine_->monitor.total_pivots(); }
 double Simplex::work() const { return engine_->iterate.tableau.work(); }
 int Simplex::rows() const { return engine_->problem.rows(); }
 int Simplex::columns() const { return engine_->problem.columns(); }
-Model Simplex::model() const { return engine_->problem.unscaled(); }
+Model Simplex::model() const { return engine_->merged().problem.unscaled(); }
 
 double Simplex::lower(int variable) const {
   require_index("variable", variable, engine_->problem.variables());
@@ -143,7 +144,7 @@ void Simplex::add_rows(std::span<const Row> new_rows) {
     checker.check(i++, row.entries);
   }
   const int before = engine_->problem.variables();
-  engine_->add_rows(new_rows, with_gap(before, before, new_rows.size()));
+  engine_->merged().add_rows(new_rows, with_gap(before, before, new_rows.size()));
 }
 
 void Simplex::add_columns(std::span<const Column> new_columns) {
@@ -156,7 +157,7 @@ void Simplex::add_columns(std::span<const Column> new_columns) {
   }
   const std::vector<int> former =
       with_gap(engine_->problem.variables(), columns(), new_columns.size());
-  engine_->problem.add_columns(new_columns);
+  engine_->merged().problem.add_columns(new_columns);
   engine_->renumber(former);
 }
 
@@ -165,7 +166,7 @@ void Simplex::delete_rows(std::span<const int> deleted) {
   for (const int row : deleted) require_index("row", row, rows());
   const std::vector<int> kept =
       remaining_variables(engine_->problem.variables(), columns(), deleted);
-  engine_->problem.keep(kept);
+  engine_->merged().problem.keep(kept);
   engine_->renumber(kept);
 }
 
@@ -173,7 +174,7 @@ void Simplex::delete_columns(std::span<const int> deleted) {
   if (deleted.empty()) return;
   for (const int column : deleted) require_index("column", column, columns());
   const std::vector<int> kept = remaining_variables(engine_->problem.variables(), 0, deleted);
-  engine_->problem.keep(kept);
+  engine_->merged().problem.keep(kept);
   engine_->renumber(kept);
 }
 
@@ -181,11 +182,11 @@ const Basis& Simplex::basis() const { return engine_->iterate.tableau.states(); 
 
 void Simplex::set_basis(std::span<const State> basis) {
   require_size("the basis", basis.size(), engine_->problem.variables());
-  engine_->set_basis(basis);
+  engine_->merged().set_basis(basis);
 }
 
 std::span<const int> Simplex::basic_variables() const {
-  return engine_->current().basic_variables();
+  return engine_->merged().current().basic_variables();
 }
 
 // The scaled basis is R⁻¹ B C, with the rows' scales in R and the basic variables' in C.
@@ -212,7 +213,7 @@ void Simplex::solve_basis_transposed(std::span<double> v) const {
 void Simplex::pivot(int entering, int leaving, State rest) {
   require_index("variable", entering, engine_->problem.variables());
   require_index("variable", leaving, engine_->problem.variables());
-  engine_->pivot(entering, leaving, rest);
+  engine_->merged().pivot(entering, leaving, rest);
 }
 
 }  // namespace lshaped::lp
