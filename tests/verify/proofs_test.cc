@@ -13,6 +13,7 @@
 #include "tests/support/random_program.h"
 #include "tests/support/seeds.h"
 #include "tests/support/temporary_file.h"
+#include "verify/src/check/primal_dual.h"
 
 namespace lshaped::verify {
 namespace {
@@ -65,6 +66,23 @@ TEST(Proof, EachOutcomeOfAnLpIsProvenAndNoOtherIs) {
   }
   for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
     EXPECT_GT(seen[status], 50);
+}
+
+// Every entry off the diagonal is the same, so the least eigenvalue is 1 − entry or 1 + 2 entry.
+TEST(Proof, ConvexityIsFoundWithOrWithoutADominantDiagonal) {
+  for (const double unit : {1.0, 1000.0}) {
+    for (const double entry : {-0.6, -0.5, 0.3, 0.9, 1.1}) {
+      const Vector units = {1, unit, 1 / unit};
+      lp::SparseMatrix hessian{.rows = 3};
+      for (int j = 0; j < 3; ++j) {
+        for (int i = 0; i < 3; ++i)
+          hessian.entries.push_back({i, (i == j ? 1 : entry) * units[i] * units[j]});
+        hessian.close_column();
+      }
+      EXPECT_EQ(is_convex(hessian, 1), entry >= -0.5 && entry <= 1) << entry;
+      EXPECT_FALSE(is_convex(hessian, -1)) << entry;
+    }
+  }
 }
 
 TEST(Proof, AWorseVertexIsNotProvenByAnyDuals) {

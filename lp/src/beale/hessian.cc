@@ -1,10 +1,12 @@
 #include "lshaped/lp/internal/hessian.h"
 
-#include <Eigen/SparseCholesky>
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "lp/src/algebra/semidefinite.h"
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/lp/error.h"
 #include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/requirements.h"
@@ -13,8 +15,6 @@ namespace lshaped::lp {
 namespace {
 
 constexpr double kAsymmetry = 1e-12;  // What computing an entry in two ways may leave, relatively.
-// With the diagonal scaled to ones, an eigenvalue this far below zero is taken for rounding.
-constexpr double kIndefiniteness = 1e-10;
 
 }  // namespace
 
@@ -52,8 +52,8 @@ void validate_hessian(const QuadraticModel& model) {
   }
 }
 
-void require_convex(const QuadraticModel& model) {
-  if (model.is_linear()) return;
+bool require_convex(const QuadraticModel& model, const Run& run) {
+  if (model.is_linear()) return true;
   const int n = model.linear.columns();
   const double sign = sign_of(model.linear.sense);
   const std::string fault = sign > 0 ? "the objective is not convex: "
@@ -65,22 +65,24 @@ void require_convex(const QuadraticModel& model) {
       throw Error(fault + "it curves the wrong way in column " + model.linear.column_name(j));
   }
 
-  std::vector<Eigen::Triplet<double>> scaled;
+  SparseMatrix lower{.rows = n};
   for (int j = 0; j < n; ++j) {
-    scaled.emplace_back(j, j, 1 + kIndefiniteness);
     for (const auto [i, value] : model.hessian.column(j)) {
       if (i <= j || value == 0) continue;
       if (diagonal[i] == 0 || diagonal[j] == 0) {
         throw Error(fault + "it is a saddle in columns " + model.linear.column_name(j) + " and " +
                     model.linear.column_name(i));
       }
-      scaled.emplace_back(i, j, sign * value / std::sqrt(diagonal[i]) / std::sqrt(diagonal[j]));
+      lower.entries.push_back({i, sign * value});
     }
+    lower.close_column();
   }
-  Eigen::SparseMatrix<double> matrix(n, n);
-  matrix.setFromTriplets(scaled.begin(), scaled.end());
-  if (Eigen::SimplicialLLT<Eigen::SparseMatrix<double>>(matrix).info() != Eigen::Success)
-    throw Error(fault + "its Hessian is indefinite");
+  try {
+    if (is_semidefinite(diagonal, std::move(lower), run)) return true;
+  } catch (const Stopped&) {
+    return false;
+  }
+  throw Error(fault + "its Hessian is indefinite");
 }
 
 }  // namespace lshaped::lp

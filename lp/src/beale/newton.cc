@@ -49,6 +49,7 @@ class Newton {
       : model_(model),
         function_(function),
         options_(options),
+        run_(options.limits),
         inner_(for_quadratic_models(options)),
         quadratic_{.linear = model},
         walk_(model, inner_) {}
@@ -107,7 +108,7 @@ class Newton {
 
     quadratic_.hessian = function_.hessian(x_);
     validate_hessian(quadratic_);
-    require_convex(quadratic_);
+    if (!require_convex(quadratic_, run_)) return outcome(Status::kLimit);
     const SparseMatrix hessian = std::move(quadratic_.hessian);
     Solution target = solve_model(hessian, 0);
     if (target.status == Status::kUnbounded || target.status == Status::kNumericalFailure) {
@@ -155,6 +156,7 @@ class Newton {
   const Model& model_;
   const SmoothFunction& function_;
   const Options& options_;
+  Run run_;
   Options inner_;
   QuadraticModel quadratic_;
   Walk walk_;

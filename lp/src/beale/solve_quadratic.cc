@@ -5,6 +5,7 @@
 #include "lp/src/beale/walk.h"
 #include "lp/src/prepare/deferring.h"
 #include "lshaped/lp/internal/hessian.h"
+#include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/requirements.h"
 #include "lshaped/lp/internal/solve.h"
 #include "lshaped/lp/internal/units.h"
@@ -47,7 +48,7 @@ Solution solve_in_units(QuadraticModel model, Options options) {
 Solution solve_quadratic(const QuadraticModel& model, const Options& options, const Run& run) {
   require_solvable(model.linear, options);
   validate_hessian(model);
-  require_convex(model);
+  if (!require_convex(model, run)) return without_point(model.linear, Status::kLimit);
   const std::int64_t before = run.iterations();
   Solution solution = solve_deferring(model.linear, options, [&](const Model& relaxed) {
     Options rest = options;

@@ -132,6 +132,29 @@ lp::Model dual_constraints(const lp::Model& model, double weight) {
 
 bool is_surely_positive(const Sum& sum) { return sum.least() > kReading * sum.magnitude; }
 
+// Whether each diagonal entry, with the sign and times `growth`, outweighs the rest of its column
+// once the rows are weighted. By Gershgorin's theorem no eigenvalue then has the other sign.
+bool is_dominant(const lp::SparseMatrix& hessian, int sign, double growth, const Vector& weights) {
+  for (int j = 0; j < hessian.columns(); ++j) {
+    Sum margin;
+    for (const auto [i, value] : hessian.column(j))
+      margin.add(Wide{weights[i]} * (i == j ? sign * growth * value : -std::abs(value)));
+    if (!(margin.least() >= 0)) return false;
+  }
+  return true;
+}
+
+// The weights that scale the diagonal to ones.
+Vector unit_weights(const lp::SparseMatrix& hessian) {
+  Vector weights(hessian.columns(), 1.0);
+  for (int j = 0; j < hessian.columns(); ++j) {
+    for (const auto [i, value] : hessian.column(j)) {
+      if (i == j && value != 0) weights[j] = 1 / std::sqrt(std::abs(value));
+    }
+  }
+  return weights;
+}
+
 }  // namespace
 
 Sum dual_bound(const lp::Model& model, const Sums& costs, std::span<const double> centre,
@@ -175,6 +198,9 @@ void require_descent(const Sum& descent) {
 // a 1. Any other column without a positive diagonal then stops Cholesky's method.
 bool is_convex(const lp::SparseMatrix& hessian, int sign) {
   constexpr double kGrowth = 1 + 1e-10;
+  if (is_dominant(hessian, sign, kGrowth, Vector(hessian.columns(), 1.0)) ||
+      is_dominant(hessian, sign, kGrowth, unit_weights(hessian)))
+    return true;
   std::vector<Eigen::Triplet<double>> entries;
   for (int j = 0; j < hessian.columns(); ++j) {
     const std::size_t before = entries.size();

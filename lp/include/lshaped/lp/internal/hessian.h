@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lshaped/base/internal/run.h"
 #include "lshaped/lp/quadratic.h"
 
 namespace lshaped::lp {
@@ -8,6 +9,7 @@ namespace lshaped::lp {
 void validate_hessian(const QuadraticModel& model);
 
 // Throws an Error unless a valid Hessian is semidefinite, with the sign that the sense needs.
-void require_convex(const QuadraticModel& model);
+// Returns false if the run expires before that is known.
+[[nodiscard]] bool require_convex(const QuadraticModel& model, const Run& run);
 
 }  // namespace lshaped::lp
