@@ -44,6 +44,11 @@ CuttingPlanes::CuttingPlanes(const lp::Model& first, Oracle& oracle, Options opt
       .is_candidate = lp::is_feasible(first, options.start, options.kernel.feasibility_tolerance)};
 }
 
+void CuttingPlanes::add_lasting(std::span<const Cut> cuts) {
+  master_.add(cuts, /*lasting=*/true);
+  rule_->add(cuts);
+}
+
 bool CuttingPlanes::step() {
   last_cuts_.clear();
   status_ = iterate();

@@ -1,6 +1,7 @@
 #include "stochastic/src/continuous/methods.h"
 
 #include "stochastic/src/checkpoint/checkpoint.h"
+#include "stochastic/src/continuous/segment_lp.h"
 #include "stochastic/src/continuous/simple_recourse.h"
 #include "stochastic/src/prepare/prepared.h"
 #include "stochastic/src/program/shape.h"
@@ -8,6 +9,16 @@
 
 namespace lshaped::stochastic {
 namespace {
+
+// The start's cuts come after any that a checkpoint had, which begin slack.
+void begin_at(const SimpleStart& start, decomposition::CuttingPlanes& planes) {
+  const int resumed = planes.master().pool().size();
+  planes.add_lasting(start.cuts);
+  if (start.basis.empty()) return;
+  lp::Basis basis = start.basis;
+  basis.insert(basis.end() - std::ssize(start.cuts), resumed, lp::State::kBasic);
+  planes.master().simplex().set_basis(basis);
+}
 
 Appraisal solve_with(SimpleRecourse& recourse, const Job& job) {
   const Program& program = job.program;
@@ -17,16 +28,20 @@ Appraisal solve_with(SimpleRecourse& recourse, const Job& job) {
   }
   Options options = job.options;
   if (options.method == Method::kAuto) options.method = Method::kLShaped;
+  const lp::Model& first = recourse.master();
+  const bool has_master = options.method != Method::kFrankWolfe;
+  const SimpleStart start = start_by_segments(
+      first, recourse.losses(), has_master ? std::optional(options.gap) : std::nullopt,
+      options.kernel, job.run);
   if (options.start.empty()) {
-    options.start = recourse.start(options.kernel, job.run);
+    options.start = start.point;
   } else {
     recourse.complete(options.start);
   }
 
-  const lp::Model& first = recourse.master();
   Appraisal result;
   decomposition::Result& found = result;
-  if (options.method == Method::kFrankWolfe) {
+  if (!has_master) {
     const int stall_limit = 1000 + 20 * first.columns();  // An iteration is cheap.
     found = frank_wolfe(first, recourse, options, job.run, stall_limit);
     if (result.status == Status::kLimit && job.run.stop() == Run::Stop::kNone) {
@@ -42,6 +57,7 @@ Appraisal solve_with(SimpleRecourse& recourse, const Job& job) {
       known = checkpoint->resume(first.columns(), recourse.groups(), kNoLayout);
     decomposition::CuttingPlanes planes(first, recourse, options, job.run,
                                         step_rule(row_of(options.method).step_rule), known);
+    begin_at(start, planes);
     while (planes.step()) {
       if (checkpoint != nullptr) checkpoint->save(planes, false);
     }

@@ -1,6 +1,7 @@
 #include "stochastic/src/continuous/marginal.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 namespace lshaped::stochastic {
@@ -8,18 +9,17 @@ namespace {
 
 void add_discrete(const Program& program, const Outcomes& outcomes,
                   std::vector<Marginal>& marginals) {
-  lp::SparseMatrix values = outcomes.values;
-  values.rows = static_cast<int>(marginals.size());
-  const lp::SparseMatrix by_location = values.transposed();
-  for (int location = 0; location < values.rows; ++location) {
-    if (by_location.column(location).empty()) continue;
-    const double core = program.core_value(program.locations[location]);
-    std::vector<Marginal::Atom> atoms;
-    atoms.reserve(outcomes.size());
-    for (const double probability : outcomes.probabilities) atoms.push_back({0, probability});
-    for (const auto [k, value] : by_location.column(location)) atoms[k].value = value - core;
-    marginals[location] = Marginal(std::move(atoms));
+  std::map<int, std::vector<Marginal::Atom>> by_location;
+  for (int k = 0; k < outcomes.size(); ++k) {
+    for (const auto [location, value] : outcomes.values.column(k)) {
+      std::vector<Marginal::Atom>& atoms = by_location[location];
+      if (atoms.empty()) {
+        for (const double probability : outcomes.probabilities) atoms.push_back({0, probability});
+      }
+      atoms[k].value = value - program.core_value(program.locations[location]);
+    }
   }
+  for (auto& [location, atoms] : by_location) marginals[location] = Marginal(std::move(atoms));
 }
 
 std::optional<Marginal> sum_of(double constant, std::span<const lp::Entry> loadings,

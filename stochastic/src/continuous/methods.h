@@ -18,7 +18,7 @@ Appraisal infeasible_row(const Program& program, int row, const char* fault);
 // Proposition 7 of Van Slyke and Wets (1969): a program is infeasible unless every direction in
 // which its right-hand sides are unbounded lies in pos W. Returns the core's row that is most
 // violated along a direction that does not, or −1. The program has no tree. With many stages,
-// W is that of all the stages that know the variable.
+// W is that of all the stages that know the variable. A run that expires gets −1.
 int find_unmet_direction(const Job& job);
 
 // As CuttingPlanes, by the Frank–Wolfe variant of Van Slyke and Wets (1969), §5, (48). It

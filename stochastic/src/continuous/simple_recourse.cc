@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "lshaped/lp/internal/solve.h"
 #include "stochastic/src/program/shape.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
@@ -12,8 +11,6 @@ namespace lshaped::stochastic {
 namespace {
 
 using decomposition::Answer;
-
-constexpr double kFarthestLevel = 1e-6;  // Of a quantile to start from, where Beale has ±∞.
 
 // What each row's columns can supply. A column in no row adds its least cost to `constant`.
 std::optional<std::vector<std::vector<Supply>>> find_supplies(const lp::Model& second,
@@ -98,39 +95,6 @@ void SimpleRecourse::add_row(int row, RowLoss loss) {
   master_.column_lower[linking_.columns()[k]] = std::min(least, greatest);
   master_.column_upper[linking_.columns()[k]] = greatest;
   losses_.push_back(std::move(loss));
-}
-
-// Beale holds each tender at its mean, reads its marginal cost c from that LP, and moves it to
-// where F(u) = (f − c) / g. Here a tender may miss its target at the prices of recourse, so the
-// second LP goes as far towards those quantiles as the first stage allows.
-std::vector<double> SimpleRecourse::start(const lp::Options& kernel, const Run& run) const {
-  lp::Simplex simplex(master_, kernel);
-  for (int k = 0; k < groups(); ++k) {
-    const RowLoss& loss = losses_[k];
-    const double mean = loss.demand().mean() - loss.merged_kink().at;
-    const int row = simplex.rows();
-    simplex.add_rows({{{mean, mean, {{linking_.columns()[k], 1}}}}});
-    simplex.add_columns({{{-loss.asymptote(false).slope, 0, kInfinity, {{row, 1}}},
-                          {loss.asymptote(true).slope, 0, kInfinity, {{row, -1}}}}});
-  }
-  bool is_optimal = lp::solve(simplex, run) == Status::kOptimal;
-  if (is_optimal) {
-    const std::vector<double> duals = simplex.solution().duals;
-    for (int k = 0, row = master_.rows(); k < groups(); ++k, ++row) {
-      const RowLoss& loss = losses_[k];
-      const auto [at, g] = loss.merged_kink();
-      if (g == 0) continue;
-      const double level = (-loss.asymptote(false).slope - duals[row]) / g;
-      const double target =
-          loss.demand().quantile(std::clamp(level, kFarthestLevel, 1 - kFarthestLevel)) - at;
-      simplex.set_row_bounds(row, target, target);
-    }
-    is_optimal = lp::solve(simplex, run) == Status::kOptimal;
-  }
-  if (!is_optimal) return {};
-  std::vector<double> x(master_.columns());
-  simplex.get_values(0, x);
-  return x;
 }
 
 Answer SimpleRecourse::at_point(std::span<const double> x, double /*target*/) {

@@ -3,7 +3,6 @@
 #include <memory>
 #include <vector>
 
-#include "lshaped/base/internal/run.h"
 #include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/decomposition/lshaped.h"
 #include "lshaped/decomposition/oracle.h"
@@ -26,8 +25,7 @@ class SimpleRecourse final : public decomposition::Oracle {
   [[nodiscard]] int infeasible_row_number() const { return infeasible_row_; }
   // Appends the tenders to a first-stage point.
   void complete(std::vector<double>& x) const { linking_.complete(x); }
-  // The mean-value solution, moved towards the quantiles. Empty if that LP has no optimum.
-  [[nodiscard]] std::vector<double> start(const lp::Options& kernel, const Run& run) const;
+  [[nodiscard]] std::span<const RowLoss> losses() const { return losses_; }
 
   [[nodiscard]] int groups() const override { return static_cast<int>(losses_.size()); }
   [[nodiscard]] std::vector<int> linking_columns() const override { return linking_.columns(); }

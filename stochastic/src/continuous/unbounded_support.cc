@@ -16,20 +16,20 @@ namespace {
 // The shift of the later stages' `rows` as a variable grows, with 1 as its largest magnitude.
 // Empty if there is none, or if the variable also moves T, W or a bound, which might make up for
 // it.
-std::vector<double> direction_of(const Program& program, std::span<const int> rows,
-                                 const ContinuousFactor& factor, int variable) {
+std::vector<lp::Entry> direction_of(const Program& program, std::span<const int> rows,
+                                    const ContinuousFactor& factor, int variable) {
   using enum Location::Kind;
-  std::vector<double> direction(rows.size(), 0.0);
+  std::vector<lp::Entry> direction;
   double length = 0;
   for (const auto [i, loading] : factor.loadings.column(variable)) {
     const Location& location = program.locations[factor.locations[i]];
     if (loading == 0 || location.kind == kCost || location.kind == kConstant) continue;
     if (location.kind != kRhsShift) return {};
-    direction[std::ranges::lower_bound(rows, location.row) - rows.begin()] = loading;
+    const auto row = std::ranges::lower_bound(rows, location.row) - rows.begin();
+    direction.push_back({static_cast<int>(row), loading});
     length = std::max(length, std::abs(loading));
   }
-  if (length == 0) return {};
-  for (double& step : direction) step /= length;
+  for (lp::Entry& step : direction) step.value /= length;
   return direction;
 }
 
@@ -57,21 +57,54 @@ lp::Model later_stages(const Program& program, int first) {
   return arrange(merged).stages.second;
 }
 
+// For each row, whether its limits can move down or up without end and no other row is affected:
+// it has no limit on that side, or a column of its own can follow.
+class OpenSides {
+ public:
+  explicit OpenSides(const lp::Model& model) {
+    for (int i = 0; i < model.rows(); ++i) {
+      down_.push_back(model.row_upper[i] == kInfinity);
+      up_.push_back(model.row_lower[i] == -kInfinity);
+    }
+    for (int j = 0; j < model.columns(); ++j) {
+      const std::span<const lp::Entry> column = model.matrix.column(j);
+      if (column.size() != 1 || column.front().value == 0) continue;
+      const auto [i, value] = column.front();
+      if (model.column_upper[j] == kInfinity) (value > 0 ? up_ : down_)[i] = true;
+      if (model.column_lower[j] == -kInfinity) (value > 0 ? down_ : up_)[i] = true;
+    }
+  }
+
+  [[nodiscard]] bool allow(std::span<const lp::Entry> direction) const {
+    return std::ranges::all_of(direction, [&](const lp::Entry& step) {
+      return (step.value > 0 ? up_ : down_)[step.index];
+    });
+  }
+
+ private:
+  std::vector<bool> down_;
+  std::vector<bool> up_;
+};
+
 int test_stage(const Job& job, int stage) {
   const Program& program = job.program;
   const std::vector<int> rows = in_stages(program.row_stages, stage, program.stages());
-  decomposition::Subproblem later(later_stages(program, stage), {.kernel = job.options.kernel},
-                                  job.run);
+  const lp::Model model = later_stages(program, stage);
+  const OpenSides open_sides(model);
+  decomposition::Subproblem later(model, {.kernel = job.options.kernel}, job.run);
   for (const ContinuousFactor& factor : program.continuous_factors) {
     if (factor.stage != stage || factor.sampler) continue;
     for (int k = 0; k < std::ssize(factor.laws); ++k) {
       const Extent support = support_of(factor.laws[k]);
-      std::vector<double> direction = direction_of(program, rows, factor, k);
+      std::vector<lp::Entry> direction = direction_of(program, rows, factor, k);
       for (const double end : {support.greatest, support.least}) {
-        if (std::isinf(end) && !direction.empty()) {
-          if (const int row = most_violated_row(later, direction); row >= 0) return rows[row];
+        if (std::isinf(end) && !open_sides.allow(direction)) {
+          if (job.run.has_expired()) return -1;
+          std::vector<double> dense(rows.size(), 0.0);
+          for (const auto [i, step] : direction) dense[i] = step;
+          if (const int row = most_violated_row(later, dense); row >= 0) return rows[row];
         }
-        for (double& step : direction) step = -step;
+        for (lp::Entry& step : direction) step.value = -step.value;
       }
     }
   }
@@ -86,6 +119,7 @@ int find_unmet_direction(const Job& job) {
     if (std::ranges::count(program.continuous_factors, stage, &ContinuousFactor::stage) == 0)
       continue;
     if (const int row = test_stage(job, stage); row >= 0) return row;
+    if (job.run.has_expired()) break;
   }
   return -1;
 }

@@ -26,6 +26,9 @@ class CuttingPlanes {
   CuttingPlanes(const lp::Model& first, Oracle& oracle, Options options, Run run,
                 const StepRuleFactory& make_rule, const CutsAndBounds& known = {});
 
+  // Cuts that are known to be valid, and are never removed.
+  void add_lasting(std::span<const Cut> cuts);
+
   // Makes an iteration, and reports it. Returns false once the method has ended.
   bool step();
   // If it has not ended, it does so now, as at a limit.
