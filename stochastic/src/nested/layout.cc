@@ -15,6 +15,7 @@ using Kind = Location::Kind;
 
 constexpr double kMostBytes = 8e9;
 constexpr double kMostScenarios = 1e10;
+constexpr int kMostStages = 5000;  // Each takes over a kilobyte of the stack.
 // More groups mean fewer passes, but larger LPs. The root is solved only once in a pass.
 constexpr int kRootGroups = 128;
 constexpr int kInnerGroups = 16;
@@ -34,6 +35,10 @@ bool has_independent_stages(const Program& program) {
 }
 
 Tree tree_of(const Program& program, bool is_independent) {
+  if (program.stages() > kMostStages) {
+    throw Error("nested decomposition takes at most " + std::to_string(kMostStages) +
+                " stages; use the extensive form");
+  }
   if (!has_room(program)) {
     throw Error("the tree of " + text::format_number(program.scenarios(), 7) +
                 " scenarios is too large for nested decomposition");
@@ -105,28 +110,35 @@ int last_stage_with_gains(const Program& program) {
   return last;
 }
 
+// Where a value is in a list that ascends up to `split`, and again from there; or −1.
+int find_in_runs(std::span<const int> list, int split, int value) {
+  for (const std::span<const int> run : {list.first(split), list.subspan(split)}) {
+    const auto found = std::ranges::lower_bound(run, value);
+    if (found != run.end() && *found == value) return static_cast<int>(&*found - list.data());
+  }
+  return -1;
+}
+
 std::vector<Stage> shape_stages(const Program& program) {
   const int last = program.stages() - 1;
   const std::vector<int> uses = last_uses(program);
   const int last_with_gains = last_stage_with_gains(program);
   const std::vector<int> remembered = in_stages(program.column_stages, 0, last - 1);
   std::vector<Stage> stages(last);
-  for (int t = 0; t < last; ++t) {
-    stages[t].rows = in_stages(program.row_stages, t, t);
-    Stage& stage = stages[t];
-    stage.future_is_nonnegative = last_with_gains <= t;
-    stage.positions.assign(remembered.size(), -1);
-    for (const bool inputs : {false, true}) {
-      stage.own = static_cast<int>(stage.columns.size());
-      for (int place = 0; place < std::ssize(remembered); ++place) {
-        const int j = remembered[place];
-        const int made = program.column_stages[j];
-        if (inputs ? made >= t || uses[j] < t : made != t) continue;
-        stage.positions[place] = static_cast<int>(stage.columns.size());
-        stage.columns.push_back(j);
-        stage.places.push_back(place);
-      }
-    }
+  for (int i = 0; i < program.core.rows(); ++i) {
+    if (program.row_stages[i] < last) stages[program.row_stages[i]].rows.push_back(i);
+  }
+  for (int place = 0; place < std::ssize(remembered); ++place)
+    stages[program.column_stages[remembered[place]]].places.push_back(place);
+  for (Stage& stage : stages) stage.own = static_cast<int>(stage.places.size());
+  for (int place = 0; const int j : remembered) {
+    for (int t = program.column_stages[j] + 1; t <= std::min(uses[j], last - 1); ++t)
+      stages[t].places.push_back(place);
+    ++place;
+  }
+  for (int t = 0; Stage & stage : stages) {
+    stage.future_is_nonnegative = last_with_gains <= t++;
+    for (const int place : stage.places) stage.columns.push_back(remembered[place]);
   }
   return stages;
 }
@@ -204,15 +216,17 @@ TwoStage list_leaves(const Program& program, const Tree& tree, const std::vector
 
 }  // namespace
 
+int Stage::position(int place) const { return find_in_runs(places, own, place); }
+
 bool has_room(const Program& program) {
   const std::vector<double> counts = count_nodes(program);
   const int last = program.stages() - 1;
   double bytes = has_independent_stages(program) ? 0 : 200 * counts[last];
-  for (int stage = 0; stage < last; ++stage) {
-    const auto variables = std::ranges::count(program.row_stages, stage) +
-                           std::ranges::count(program.column_stages, stage);
-    bytes += counts[stage] * (1e4 + 600 * static_cast<double>(variables));
-  }
+  std::vector<double> variables(program.stages(), 0.0);
+  for (const int stage : program.row_stages) ++variables[stage];
+  for (const int stage : program.column_stages) ++variables[stage];
+  for (int stage = 0; stage < last; ++stage)
+    bytes += counts[stage] * (1e4 + 600 * variables[stage]);
   return bytes <= kMostBytes && counts[last] <= kMostScenarios;
 }
 
@@ -252,18 +266,17 @@ lp::Model Layout::model(int node, EditableCore& core) const {
   core.set(tree.nodes.values.column(node));
   const double weight = tree.nodes.probabilities[node] == 0 ? 0 : 1;
   lp::Model result;
-  std::vector<int> positions(program.core.columns());
   for (int k = 0; k < std::ssize(stage.columns); ++k) {
     const int j = stage.columns[k];
-    positions[j] = k < stage.own ? result.add_column(weight * core.cost(j), core.column_lower(j),
-                                                     core.column_upper(j))
-                                 : result.add_column(0, 0, 0);
+    k < stage.own
+        ? result.add_column(weight * core.cost(j), core.column_lower(j), core.column_upper(j))
+        : result.add_column(0, 0, 0);
   }
   lp::SparseMatrix by_rows{.rows = result.columns()};
   for (const int i : stage.rows) {
     result.add_row(core.row_lower(i), core.row_upper(i));
     for (const auto [j, value] : core.row(i)) {
-      if (value != 0) by_rows.entries.push_back({positions[j], value});
+      if (value != 0) by_rows.entries.push_back({find_in_runs(stage.columns, stage.own, j), value});
     }
     by_rows.close_column();
   }

@@ -17,9 +17,11 @@ struct Stage {
   std::vector<int> rows;     // In the core.
   std::vector<int> columns;  // In the core.
   int own = 0;
-  std::vector<int> places;     // Of each column, in a history.
-  std::vector<int> positions;  // The inverse, with −1 for what is no column here.
+  std::vector<int> places;  // Of each column, in a history.
   bool future_is_nonnegative = false;
+
+  // The column at a place of a history, or −1 if this stage has none.
+  [[nodiscard]] int position(int place) const;
 };
 
 struct Node {
@@ -37,6 +39,7 @@ struct Layout {
 
   // A node's LP, with no constant and with its inputs at zero.
   [[nodiscard]] lp::Model model(int node, EditableCore& core) const;
+  [[nodiscard]] int history_size() const { return leaves.stages.first.columns(); }
   [[nodiscard]] bool is_above_leaves(int node) const {
     return nodes[node].stage + 1 == std::ssize(stages);
   }

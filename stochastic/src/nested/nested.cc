@@ -18,6 +18,7 @@ constexpr double kNodesShare = 0.25;  // Of the gap: what the nodes below the ro
 constexpr double kWideTreeRows = 1e4;
 constexpr double kNarrowTreeRows = 1e5;
 constexpr double kLeastLeaves = 50;
+constexpr int kDeepestTree = 2500;  // In stages: what the stack of any thread has room for.
 
 // The leaves of different parents share a procedure, which lattice and trickle do not allow.
 Recourse leaf_procedure(const TwoStage& leaves, Recourse wanted, const Run& run) {
@@ -91,7 +92,7 @@ bool fits_nested(const Program& program) { return nested::has_room(program); }
 // The simplex method's time grows faster than the tree, and that of a pass does not. But a narrow
 // tree needs more passes, and has few leaves to bunch.
 bool favours_nested(const Program& program) {
-  if (program.stages() <= 2) return false;
+  if (program.stages() <= 2 || program.stages() > kDeepestTree) return false;
   const std::vector<double> nodes = count_nodes(program);
   double rows = 0;
   for (const int stage : program.row_stages) rows += nodes[stage];

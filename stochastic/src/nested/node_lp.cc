@@ -53,7 +53,8 @@ void NodeLp::read_cut(const History& x) {
 Trial NodeLp::solve_apart(const History& x, bool is_direction, const Run& run) {
   lp::Model model = master_.simplex().model();
   lp::SparseMatrix technology{.rows = model.rows()};
-  for (const int j : stage_.positions) {
+  for (int place = 0; place < std::ssize(x); ++place) {
+    const int j = stage_.position(place);
     technology.add_column(j >= stage_.own ? model.matrix.column(j) : std::span<const lp::Entry>());
     if (j >= stage_.own) model.column_lower[j] = model.column_upper[j] = 0;
   }

@@ -103,7 +103,7 @@ class Subtrees::Children final : public decomposition::Oracle {
     for (std::size_t j = 0; j < columns.size(); ++j) history[stage_.places[j]] = columns[j];
     Answer answer = owner_.ask_children(node_, history, is_direction, lanes_);
     for (Cut& cut : answer.cuts) {
-      for (lp::Entry& term : cut.slope) term.index = stage_.positions[term.index];
+      for (lp::Entry& term : cut.slope) term.index = stage_.position(term.index);
     }
     return answer;
   }
@@ -116,14 +116,14 @@ class Subtrees::Children final : public decomposition::Oracle {
 };
 
 Answer Subtrees::at_point(std::span<const double> x, double target) {
-  History history(layout_.stages.front().positions.size(), 0.0);
+  History history(layout_.history_size(), 0.0);
   Answer answer = Children(*this, 0, history, lanes_).at_point(x, target);
   share_fresh_cuts();
   return answer;
 }
 
 Answer Subtrees::along_ray(std::span<const double> direction) {
-  History history(layout_.stages.front().positions.size(), 0.0);
+  History history(layout_.history_size(), 0.0);
   Answer answer = Children(*this, 0, history, lanes_).along_ray(direction);
   share_fresh_cuts();
   // Stages whose rates cancel leave rounding, which must not pass for descent.
