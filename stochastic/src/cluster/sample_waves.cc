@@ -48,8 +48,7 @@ class SampleWorker {
 
   // Its result, and then all the work so far.
   std::string solve(int replication, const Hint& hint) {
-    const Solved solved =
-        solver_.solve(draw_for(Purpose::kReplication, replication, program_, sampling_), hint);
+    const Solved solved = solve_sample(replication, hint);
     Result work;
     solver_.add_work(work);
     work.pivots = run_.pivots();
@@ -57,6 +56,13 @@ class SampleWorker {
   }
 
  private:
+  Solved solve_sample(int replication, const Hint& hint) try {
+    return solver_.solve(draw_for(Purpose::kReplication, replication, program_, sampling_, run_),
+                         hint);
+  } catch (const Stopped&) {
+    return {Status::kLimit};
+  }
+
   Program program_;
   Sampling sampling_;
   Run run_;

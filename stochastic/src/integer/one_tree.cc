@@ -53,7 +53,7 @@ Result solve_in_one_tree(const Job& job) {
                 " is not binary");
   }
   // A rough solution without integrality is a good first trial point, and settles the groups.
-  const TwoStage problem = arrange(program);
+  const TwoStage problem = arrange(program, job.run);
   Job rough = job.inner(program, job.run.iteration_limit());
   rough.options.gap = std::max(options.gap, kRoughGap);
   const Result relaxed = decompose(problem, rough);

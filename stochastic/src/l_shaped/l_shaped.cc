@@ -220,7 +220,7 @@ Result decompose(const TwoStage& problem, const Job& job) {
 
 Result solve_l_shaped(const Job& job) {
   if (!job.program.core.integer_columns.empty()) return solve_in_one_tree(job);
-  Result result = decompose(arrange(job.program), job);
+  Result result = decompose(arrange(job.program, job.run), job);
   if (!result.scenario_duals) return result;
   result.scenario_duals = [stages = job.program.row_stages,
                            of = std::move(result.scenario_duals)](std::int64_t scenario) {

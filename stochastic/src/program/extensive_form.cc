@@ -1,8 +1,11 @@
 #include <algorithm>
+#include <functional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/internal/requirements.h"
 #include "lshaped/stochastic/program.h"
@@ -15,7 +18,8 @@ namespace {
 struct Stage {
   std::vector<int> rows;
   std::vector<int> columns;
-  std::vector<int> integers;  // Positions among those columns.
+  std::vector<int> integers;           // Positions among those columns.
+  std::set<int, std::greater<>> used;  // The stages of the columns that its rows have.
   double coefficients = 0;
   double locations = 0;
   double nodes = 0;
@@ -47,19 +51,23 @@ class Expansion {
     reserve();
   }
 
-  lp::Model build() && {
+  lp::Model build(StopCheck stop) && {
     const Tree product = program_.tree.parents.empty() ? product_tree(program_) : Tree();
     const Tree& tree = program_.tree.parents.empty() ? product : program_.tree;
     const std::vector<int> stage_of_node = node_stages(tree);
+    const Ancestors ancestors(tree);
     std::vector<int> first_column_of_node(tree.parents.size());
     double expected_constant = 0;
     for (int n = 0; n < tree.nodes.size(); ++n) {
       const int stage = stage_of_node[n];
       const double probability = tree.nodes.probabilities[n];
       first_column_of_node[n] = static_cast<int>(model_.cost.size());
-      for (int above = n; above >= 0; above = tree.parents[above]) {
-        first_columns_[stage_of_node[above]] = first_column_of_node[above];
+      for (int above = n; const int used : stages_[stage].used) {
+        above = ancestors.of(above, used);
+        first_columns_[used] = first_column_of_node[above];
       }
+      stop.count(1 + std::ssize(stages_[stage].columns) +
+                 static_cast<std::int64_t>(stages_[stage].coefficients));
       core_.set(tree.nodes.values.column(n));
       add_columns(stages_[stage], probability);
       add_rows(stages_[stage]);
@@ -84,6 +92,8 @@ class Expansion {
     for (int i = 0; i < program_.core.rows(); ++i) {
       Stage& stage = stages_[program_.row_stages[i]];
       stage.rows.push_back(i);
+      for (const lp::Entry& entry : core_.row(i))
+        stage.used.insert(program_.column_stages[entry.index]);
       stage.coefficients += static_cast<double>(core_.row(i).size());
     }
     for (int j = 0; j < program_.core.columns(); ++j) {
@@ -164,7 +174,11 @@ class Expansion {
 
 lp::Model extensive_form(const Program& program, bool with_names) {
   validate(program);
-  return Expansion(program, with_names).build();
+  return Expansion(program, with_names).build(StopCheck(Run()));
+}
+
+lp::Model extensive_form(const Program& program, const Run& run) {
+  return Expansion(program, false).build(StopCheck(run));
 }
 
 }  // namespace lshaped::stochastic

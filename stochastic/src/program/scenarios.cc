@@ -8,7 +8,7 @@
 namespace lshaped::stochastic {
 
 Scenarios::Scenarios(const Program& program, double most)
-    : program_(program), node_sizes_(program.stages()) {
+    : program_(program), node_sizes_(program.stages()), ancestors_(program.tree) {
   if (program.scenarios() > most) {
     throw Error("this program has " + text::format_number(program.scenarios(), 7) +
                 " scenarios, too many to go through one by one (the limit is " +
@@ -52,10 +52,7 @@ void Scenarios::list_branch(std::int64_t branch, std::vector<std::int64_t>& scen
 }
 
 std::int64_t Scenarios::node(std::int64_t scenario, int stage) const {
-  if (leaves_.empty()) return scenario / node_sizes_[stage];
-  int n = leaves_[scenario];
-  for (int t = program_.stages() - 1; t > stage; --t) n = program_.tree.parents[n];
-  return n;
+  return leaves_.empty() ? scenario / node_sizes_[stage] : ancestors_.of(leaves_[scenario], stage);
 }
 
 double Scenarios::read_node(std::int64_t scenario, int stage,

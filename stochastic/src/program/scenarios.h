@@ -39,6 +39,7 @@ class Scenarios {
   std::vector<Digit> digits_;
   std::vector<std::int64_t> node_sizes_;  // By stage, in scenarios.
 
+  Ancestors ancestors_;
   std::vector<int> leaves_;  // Empty unless there is a tree.
   std::vector<std::vector<std::int64_t>> branches_;
 };

@@ -21,6 +21,22 @@ std::vector<int> node_stages(const Tree& tree) {
   return stages;
 }
 
+Ancestors::Ancestors(const Tree& tree)
+    : parents_(tree.parents), stages_(node_stages(tree)), jumps_(stages_.size(), 0) {
+  for (std::size_t n = 1; n < jumps_.size(); ++n) {
+    const int parent = parents_[n];
+    const int next = jumps_[parent];
+    const bool are_equal = stages_[parent] - stages_[next] == stages_[next] - stages_[jumps_[next]];
+    jumps_[n] = are_equal ? jumps_[next] : parent;
+  }
+}
+
+int Ancestors::of(int node, int stage) const {
+  while (stages_[node] > stage)
+    node = stages_[jumps_[node]] >= stage ? jumps_[node] : parents_[node];
+  return node;
+}
+
 double total_probability(const Outcomes& outcomes) {
   return std::accumulate(outcomes.probabilities.begin(), outcomes.probabilities.end(), 0.0);
 }

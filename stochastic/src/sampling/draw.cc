@@ -19,11 +19,12 @@ constexpr double kMostValues = 2e8;  // In one sample: some 3 GB.
 // inverting its distribution function, from a stream of its own.
 class StageSample {
  public:
-  StageSample(const Program& program, int size, Scheme scheme, Stream stream)
+  StageSample(const Program& program, int size, Scheme scheme, Stream stream, StopCheck& stop)
       : program_(program),
         size_(size),
         scheme_(scheme),
         stream_(stream),
+        stop_(stop),
         places_(program.locations.size(), -1) {}
 
   Outcomes draw(int first, int last) && {
@@ -38,7 +39,11 @@ class StageSample {
     for_each_factor([this](const auto& factor) { add_locations(factor); });
     if (size_ * static_cast<double>(core_.size() + 1) > kMostValues)
       throw Error("a sample of " + std::to_string(size_) + " scenarios is too large to hold");
-    for (int k = 0; k < size_; ++k) sample_.add(mass_ / size_, core_);
+    sample_.values.entries.reserve(size_ * core_.size());
+    for (int k = 0; k < size_; ++k) {
+      stop_.count(1 + std::ssize(core_));
+      sample_.add(mass_ / size_, core_);
+    }
     for_each_factor([this](const auto& factor) { fill(factor); });
     return std::move(sample_);
   }
@@ -59,10 +64,11 @@ class StageSample {
   }
 
   std::vector<double> next_levels() {
-    return draw_uniforms(stream_.branch(variables_++), size_, scheme_);
+    return draw_uniforms(stream_.branch(variables_++), size_, scheme_, stop_);
   }
 
   void set(int scenario, int location, double value) {
+    stop_.count(1);
     if (!may_take(program_.locations[location].kind, value)) {
       throw Error("a draw of " + describe(program_.core, program_.locations[location]) +
                   " is not finite");
@@ -105,6 +111,7 @@ class StageSample {
   int size_;
   Scheme scheme_;
   Stream stream_;
+  StopCheck& stop_;
   std::uint64_t variables_ = 0;
   std::vector<int> places_;      // Of each location in an outcome.
   std::vector<lp::Entry> core_;  // The outcome that changes nothing.
@@ -141,14 +148,16 @@ Program without_tree(Program program) {
   return program;
 }
 
-Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling) {
+Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling,
+                 const Run& run) {
+  StopCheck stop(run);
   const Stream stream = Stream(sampling.seed).branch(static_cast<int>(purpose)).branch(index);
   Program sample{program.core, program.stage_names, program.row_stages, program.column_stages,
                  program.locations};
   const auto add = [&](int first, int last, int size) {
     sample.factors.push_back(
-        {first,
-         StageSample(program, size, sampling.scheme, stream.branch(first)).draw(first, last)});
+        {first, StageSample(program, size, sampling.scheme, stream.branch(first), stop)
+                    .draw(first, last)});
   };
   if (purpose != Purpose::kReplication) {
     add(1, program.stages() - 1, sampling.samples);

@@ -21,7 +21,8 @@ enum class Purpose : std::uint8_t {
 // The program, which has no tree, with draws in place of its factors. A replication is a tree of at
 // most sampling.samples scenarios, with a factor for each stage. Any other sample has one factor,
 // of that many *paths* through all the stages. With two stages these are alike. Every outcome of
-// every sample sets the same locations in the same order.
-Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling);
+// every sample sets the same locations in the same order. Throws Stopped if the run expires first.
+Program draw_for(Purpose purpose, int index, const Program& program, const Sampling& sampling,
+                 const Run& run = Run());
 
 }  // namespace lshaped::stochastic

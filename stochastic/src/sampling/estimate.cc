@@ -84,12 +84,12 @@ class Estimation {
   }
 
   // The first sample settles the method and the groups. Later ones start amid the earlier plans.
-  std::vector<decomposition::Result> solve_next_samples() {
+  std::vector<decomposition::Result> solve_next_samples() try {
     if (solver_ && SampleWaves::are_worthwhile(program_, options_, left())) {
       if (!waves_) waves_.emplace(program_, options_, sampling_, run_);
       return waves_->solve(done(), left(), hint());
     }
-    const Program sample = draw_for(Purpose::kReplication, done(), program_, sampling_);
+    const Program sample = draw_for(Purpose::kReplication, done(), program_, sampling_, run_);
     if (!solver_ && by_frank_wolfe()) settle(Method::kFrankWolfe, 1);
     if (solver_) return {solver_->solve(sample, hint())};
 
@@ -97,6 +97,8 @@ class Estimation {
     add_recourse_work(solved, result_);
     settle(solved.method, solved.cut_groups);
     return {solved};
+  } catch (const Stopped&) {
+    return {decomposition::Result{Status::kLimit}};
   }
 
   [[nodiscard]] Hint hint() const {

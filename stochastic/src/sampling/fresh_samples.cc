@@ -11,21 +11,24 @@
 namespace lshaped::stochastic {
 
 FreshSamples::FreshSamples(const Job& job, const Sampling& sampling, SampleSolver& solver)
-    : program_(job.program), sampling_(sampling), solver_(solver) {
+    : program_(job.program), sampling_(sampling), solver_(solver), run_(job.run) {
   if (!SampleSolver::can_load(job.program, job.options)) policy_.emplace(job);
 }
 
-void FreshSamples::load(Program sample) {
-  sample_ = std::move(sample);
-  if (!policy_) solver_.load(sample_);
+void FreshSamples::load(Purpose purpose, int index) try {
+  sample_ = draw_for(purpose, index, program_, sampling_, run_);
+  if (!policy_) solver_.load(*sample_);
+} catch (const Stopped&) {
+  sample_.reset();
 }
 
 FreshSamples::Score FreshSamples::score(const std::vector<double>& plan) {
+  if (!sample_) return {Status::kLimit};
   if (!policy_) {
     const auto [status, mean, infeasible] = solver_.survey(plan);
     return {status, infeasible, sampling_.samples * mean};
   }
-  const Policy::Walk walk = policy_->follow(plan, sample_);
+  const Policy::Walk walk = policy_->follow(plan, *sample_);
   Score sum{walk.status};
   for (const double objective : walk.objectives) {
     if (objective == kInfinity) {
@@ -42,7 +45,7 @@ Status FreshSamples::choose(const std::vector<std::vector<double>>& plans,
                             std::vector<double>& best) {
   const Status trained = policy_ ? policy_->train(plans, sampling_) : Status::kOptimal;
   if (trained != Status::kOptimal) return trained;
-  load(draw_for(Purpose::kSelection, 0, program_, sampling_));
+  load(Purpose::kSelection, 0);
   std::pair least(std::numeric_limits<std::int64_t>::max(), kInfinity);
   for (auto plan = plans.begin(); plan != plans.end(); ++plan) {
     if (std::find(plans.begin(), plan, *plan) != plan) continue;
@@ -61,7 +64,7 @@ Status FreshSamples::evaluate(const std::vector<double>& plan, Interval& objecti
   std::vector<double> means;
   double sum = 0;
   for (int b = 0; b < sampling_.batches; ++b) {
-    load(draw_for(Purpose::kEvaluation, b, program_, sampling_));
+    load(Purpose::kEvaluation, b);
     const auto [status, infeasible, total] = score(plan);
     if (status != Status::kOptimal) return status;
     means.push_back(infeasible > 0 ? kInfinity : total / sampling_.samples);

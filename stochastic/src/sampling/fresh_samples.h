@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/sampling/policy.h"
 #include "stochastic/src/sampling/sample_solver.h"
 
@@ -27,14 +28,15 @@ class FreshSamples {
     double total = 0;  // Of the other scenarios' objectives.
   };
 
-  void load(Program sample);
+  void load(Purpose purpose, int index);
   Score score(const std::vector<double>& plan);
 
   const Program& program_;
   const Sampling& sampling_;
   SampleSolver& solver_;
+  Run run_;
   std::optional<Policy> policy_;
-  Program sample_;
+  std::optional<Program> sample_;  // Nothing if the run expired before it was ready.
 };
 
 }  // namespace lshaped::stochastic

@@ -24,7 +24,7 @@ void add_recourse_work(const Result& part, Result& total) {
 }
 
 Result solve_by_frank_wolfe(const Job& job) {
-  const TwoStage problem = arrange(job.program);
+  const TwoStage problem = arrange(job.program, job.run);
   Options options = job.options;
   options.cuts = 1;
   Decomposition parts(problem, options, job.run);
@@ -45,7 +45,7 @@ bool SampleSolver::can_load(const Program& program, const Options& options) {
 }
 
 void SampleSolver::load(const Program& sample) {
-  problem_ = arrange(sample);
+  problem_ = arrange(sample, run_);
   if (parts_ && problem_.sources.front().edits.empty()) return parts_->resample();
   if (parts_) add_recourse_work(parts_->result_of({}), earlier_);
   parts_.emplace(problem_, options_, run_);

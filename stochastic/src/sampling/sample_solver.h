@@ -31,8 +31,8 @@ class SampleSolver {
   // size of a sample.
   SampleSolver(Options options, Run run) : options_(std::move(options)), run_(std::move(run)) {}
 
+  // These two throw Stopped if the run expires before the sample is loaded.
   decomposition::Result solve(const Program& sample, const Hint& hint);
-
   void load(const Program& sample);
   // The value includes the first stage's cost, in the scenarios that are feasible.
   ExpectedRecourse::Survey survey(const std::vector<double>& plan);

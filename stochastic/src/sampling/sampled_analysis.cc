@@ -61,6 +61,13 @@ Program with_discrete_factors(Program program, const Sampling& sampling) {
   return program;
 }
 
+std::optional<Program> draw_in_time(Purpose purpose, int index, const Job& job,
+                                    const Sampling& sampling) try {
+  return draw_for(purpose, index, job.program, sampling, job.run);
+} catch (const Stopped&) {
+  return std::nullopt;
+}
+
 }  // namespace
 
 SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const double> plan,
@@ -83,8 +90,9 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
   std::vector<ObjectiveDistribution::Atom> atoms;
   std::int64_t infeasible = 0;
   for (int b = 0; b < sized.batches && result.status == Status::kOptimal; ++b) {
+    const std::optional<Program> paths = draw_in_time(Purpose::kEvaluation, b, job, sized);
     const auto [status, objectives] =
-        policy.follow(plans[0], draw_for(Purpose::kEvaluation, b, job.program, sized));
+        paths ? policy.follow(plans[0], *paths) : Policy::Walk{Status::kLimit};
     result.status = status;
     double& mean = means.emplace_back();
     for (const double cost : objectives) {
@@ -142,8 +150,11 @@ SampledAnalysis analyze_by_sampling(const Program& program, const Appraisal& sol
 
   std::vector<double> foreseen(sized.batches, kUnknown);
   for (int b = 0; b < sized.batches && analysis.status == Status::kOptimal; ++b) {
-    const Program paths = draw_for(Purpose::kForesight, b, job.program, sized);
-    foreseen[b] = number_of(wait_and_see(job.inner(paths, Run::kNoLimit)), analysis.status);
+    if (const std::optional<Program> paths = draw_in_time(Purpose::kForesight, b, job, sized)) {
+      foreseen[b] = number_of(wait_and_see(job.inner(*paths, Run::kNoLimit)), analysis.status);
+    } else {
+      analysis.status = Status::kLimit;
+    }
   }
 
   const auto [lower, upper] = bracket_of(solved);

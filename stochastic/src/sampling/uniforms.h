@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/stochastic/sampling.h"
 
 namespace lshaped::stochastic {
@@ -29,6 +30,6 @@ class Stream {
 };
 
 // One variable's quantile levels in each scenario of a sample. Each is uniform on (0, 1).
-std::vector<double> draw_uniforms(Stream stream, int count, Scheme scheme);
+std::vector<double> draw_uniforms(Stream stream, int count, Scheme scheme, StopCheck& stop);
 
 }  // namespace lshaped::stochastic

@@ -7,6 +7,7 @@
 #include "lshaped/lp/internal/solve.h"
 #include "lshaped/stochastic/staircase.h"
 #include "stochastic/src/analysis/excerpt.h"
+#include "stochastic/src/program/shape.h"
 #include "stochastic/src/solve/job.h"
 
 namespace lshaped::stochastic {
@@ -75,7 +76,7 @@ class NodeDuals {
 Result solve_extensive(const Job& job) {
   std::vector<double> duals;
   if (!job.options.scenario_duals || !job.program.core.integer_columns.empty())
-    return solve_whole(extensive_form(job.program), job, &duals);
+    return solve_whole(extensive_form(job.program, job.run), job, &duals);
   const Scenarios scenarios(job.program);
   std::vector<std::int64_t> all(scenarios.size());
   std::iota(all.begin(), all.end(), 0);

@@ -1,5 +1,6 @@
 #include "lshaped/stochastic/solve.h"
 
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/internal/requirements.h"
 #include "stochastic/src/l_shaped/forecast.h"
@@ -22,9 +23,18 @@ const MethodRow& choose(const Program& program, Method asked) {
   return row_of(nests ? Method::kNested : Method::kExtensive);
 }
 
+// A method that is stopped while it sets itself up knows nothing.
+Result unless_stopped(Result (*method)(const Job&), const Job& job) {
+  try {
+    return method(job);
+  } catch (const Stopped&) {
+    return {};
+  }
+}
+
 Result solve_by(const MethodRow& row, Job job) {
   job.options.method = row.method;
-  Result result = row.solve(job);
+  Result result = unless_stopped(row.solve, job);
   if (!job.may_choose_rule || result.method == Method::kAuto) result.method = row.method;
   return result;
 }
@@ -49,10 +59,10 @@ Result with_prices(Result result, const Job& job) {
   const std::int64_t pivots = job.run.pivots();
   Result priced;
   asked.options.scenario_duals = job.options.scenario_duals;
-  if (job.program.stages() == 2) priced = solve_l_shaped(asked);
+  if (job.program.stages() == 2) priced = unless_stopped(solve_l_shaped, asked);
   if (!is_priced(priced) && !job.run.has_expired() &&
       (job.options.scenario_duals || fits_extensive_form(job.program)))
-    priced = solve_extensive(asked);
+    priced = unless_stopped(solve_extensive, asked);
   job.run.count_pivots(pivots - job.run.pivots());
   if (!is_priced(priced)) return result;
   result.duals = std::move(priced.duals);

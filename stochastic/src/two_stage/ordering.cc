@@ -4,18 +4,21 @@
 #include <numeric>
 #include <utility>
 
+#include "lshaped/base/internal/stop_check.h"
+
 namespace lshaped::stochastic {
 namespace {
 
 // A k-d tree's order: halve at the median of the coordinate that varies most, and repeat.
 class Bisection {
  public:
-  explicit Bisection(const Source& source) : source_(source) {}
+  Bisection(const Source& source, StopCheck& stop) : source_(source), stop_(stop) {}
 
   void order(std::span<int> outcomes) {
     constexpr std::size_t kLeafSize = 8;
     const bool is_long_list = source_.size() > 4096;
     if (outcomes.size() <= (is_long_list ? kLeafSize : 1) || source_.width == 0) return;
+    stop_.count(std::ssize(outcomes) + source_.width);
     const int axis = widest_axis(outcomes);
     keys_.clear();
     for (const int k : outcomes) keys_.emplace_back(source_.coordinates_of(k)[axis], k);
@@ -45,6 +48,7 @@ class Bisection {
   }
 
   const Source& source_;
+  StopCheck& stop_;
   std::vector<std::pair<double, int>> keys_;
   std::vector<double> sums_;
   std::vector<double> squares_;
@@ -52,17 +56,19 @@ class Bisection {
 
 }  // namespace
 
-void order_outcomes(Source& source) {
+void order_outcomes(Source& source, const Run& run) {
+  StopCheck stop(run);
   std::vector<int> order(source.size());
   std::iota(order.begin(), order.end(), 0);
   const auto precedes = [&](int a, int b) {
+    stop.count(std::ssize(source.edits));
     return std::ranges::lexicographical_compare(source.edits_of(a), source.edits_of(b));
   };
   if (!source.edits.empty()) std::ranges::stable_sort(order, precedes);
 
   Source ordered{
       .first_coordinate = source.first_coordinate, .width = source.width, .edits = source.edits};
-  Bisection bisection(source);
+  Bisection bisection(source, stop);
   for (auto begin = order.begin(); begin != order.end();) {
     const auto end = std::upper_bound(begin, order.end(), *begin, precedes);
     bisection.order({begin, end});
@@ -75,6 +81,7 @@ void order_outcomes(Source& source) {
   }
   ordered.coordinates.reserve(source.coordinates.size());
   for (const int k : order) {
+    stop.count(1 + source.width);
     const std::span<const double> point = source.coordinates_of(k);
     ordered.probabilities.push_back(source.probabilities[k]);
     ordered.originals.push_back(source.originals.empty() ? k : source.originals[k]);

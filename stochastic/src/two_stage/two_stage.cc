@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/decomposition/internal/stages.h"
 #include "lshaped/lp/error.h"
 #include "stochastic/src/program/editable_core.h"
@@ -41,8 +42,10 @@ decomposition::LShapedProgram split(const Program& program) {
 
 class Builder {
  public:
-  explicit Builder(const Program& program)
+  Builder(const Program& program, const Run& run)
       : program_(program),
+        run_(run),
+        stop_(run),
         rows_(numbers_in_stage(program.row_stages)),
         columns_(numbers_in_stage(program.column_stages)) {}
 
@@ -54,6 +57,7 @@ class Builder {
     std::vector<double> core_edits;
     slots_.resize(program_.locations.size());
     for (const lp::Entry& entry : outcomes.values.entries) {
+      stop_.count(1);
       Slot& slot = slots_[entry.index];
       if (slot.place >= 0) continue;
       const Location& location = program_.locations[entry.index];
@@ -78,8 +82,11 @@ class Builder {
           "a factor has too many outcomes and random numbers to decompose; try the extensive form");
     }
 
-    source.coordinates.resize(static_cast<std::size_t>(outcomes.size()) * source.width);
+    source.coordinates.reserve(outcomes.probabilities.size() * source.width);
+    source.edit_values.reserve(outcomes.probabilities.size() * core_edits.size());
     for (std::size_t k = 0; k < outcomes.probabilities.size(); ++k) {
+      stop_.count(1 + source.width + std::ssize(core_edits));
+      source.coordinates.resize((k + 1) * source.width);
       source.edit_values.insert(source.edit_values.end(), core_edits.begin(), core_edits.end());
       for (const auto [location, value] : outcomes.values.column(static_cast<int>(k))) {
         const Slot& slot = slots_[location];
@@ -92,7 +99,7 @@ class Builder {
         }
       }
     }
-    order_outcomes(source);
+    order_outcomes(source, run_);
     return source;
   }
 
@@ -104,6 +111,8 @@ class Builder {
   };
 
   const Program& program_;
+  const Run& run_;
+  StopCheck stop_;
   std::vector<int> rows_;
   std::vector<int> columns_;
   std::vector<Slot> slots_;  // By location.
@@ -120,8 +129,8 @@ Outcomes only_list(const Tree& tree) {
 
 }  // namespace
 
-TwoStage arrange(const Program& program) {
-  Builder builder(program);
+TwoStage arrange(const Program& program, const Run& run) {
+  Builder builder(program, run);
   TwoStage problem{.stages = split(program)};
   std::vector<Source>& sources = problem.sources;
   double constant = 0;  // Weighted by the probabilities of the sources so far.

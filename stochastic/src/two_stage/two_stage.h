@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/base/internal/run.h"
 #include "lshaped/decomposition/lshaped.h"
 #include "lshaped/stochastic/program.h"
 
@@ -58,14 +59,15 @@ struct TwoStage {
   double share = 1;  // Of the program's second stage, and so of the memory for that.
 };
 
-// The program is a minimisation of two stages, with few enough scenarios to count.
-TwoStage arrange(const Program& program);
+// The program is a minimisation of two stages, with few enough scenarios to count. Throws Stopped
+// if the run expires first.
+TwoStage arrange(const Program& program, const Run& run = Run());
 
 // Sets the strides, and counts the scenarios and the families.
 void count_scenarios(TwoStage& problem);
 
 // Takes a source with edit_values for each outcome, and puts its outcomes in their final order:
 // by variant, and then so that each half of any run of them lies on one side of a plane.
-void order_outcomes(Source& source);
+void order_outcomes(Source& source, const Run& run = Run());
 
 }  // namespace lshaped::stochastic
