@@ -47,9 +47,10 @@ std::vector<double> pulled_back(const System& fine, int begin, int end, std::vec
   return weights;
 }
 
-lp::SparseMatrix joined_dynamics(const System& fine, int begin, int end) {
+lp::SparseMatrix joined_dynamics(const System& fine, int begin, int end, StopCheck& stop) {
   lp::SparseMatrix matrix{.rows = fine.width()};
   for (int i = 0; i < fine.states; ++i) {
+    stop.count(kRatio * fine.step_work(begin));
     std::vector<double> unit(fine.width(), 0.0);
     unit[i] = 1;
     const std::vector<double> row = pulled_back(fine, begin, end, std::move(unit), false);
@@ -111,18 +112,24 @@ struct Table {
 
 }  // namespace
 
-std::optional<System> coarsen(const System& fine) {
+std::optional<System> coarsen(const System& fine, const Run& run) {
   const Blocks blocks(fine.steps);
   if (blocks.count() < kFewestSteps) return std::nullopt;
+  StopCheck stop(run);
+  const auto dynamics = [&](const System& system, int begin, int end) {
+    return joined_dynamics(system, begin, end, stop);
+  };
   const auto over_blocks = [&](int fine_size, const auto& join) {
-    return tabulate(blocks.list_size(std::max(fine_size, fine.dynamics.size())),
-                    [&](int block) { return join(fine, blocks.begin(block), blocks.end(block)); });
+    return tabulate(blocks.list_size(std::max(fine_size, fine.dynamics.size())), [&](int block) {
+      stop.count(kRatio * fine.step_work(blocks.begin(block)));
+      return join(fine, blocks.begin(block), blocks.end(block));
+    });
   };
 
   System coarse{.states = fine.states,
                 .controls = fine.controls,
                 .steps = blocks.count(),
-                .dynamics = over_blocks(1, joined_dynamics),
+                .dynamics = over_blocks(1, dynamics),
                 .drift = over_blocks(fine.drift.size(), joined_drift),
                 .terminal_cost = fine.terminal_cost,
                 .initial_state = fine.initial_state};

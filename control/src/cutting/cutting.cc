@@ -109,7 +109,7 @@ class Rounds {
     const std::vector<Cut> cuts =
         separate(system_, x, is_ray, master_.held_rows(), rule, tolerance);
     if (cuts.empty()) return false;
-    master_.add_cuts(cuts);
+    master_.add_cuts(cuts, run_);
     cuts_ += std::ssize(cuts);
     pivots_at_last_cut_ = pivots;
     return true;
@@ -159,7 +159,7 @@ class CuttingEngine : public Engine {
   CuttingEngine(const System& system, const Options& options)
       : system_(system), options_(options), kernel_(for_master(options.kernel)) {}
 
-  Outcome solve(const Run& run, std::int64_t& cuts) override {
+  Outcome solve(const Run& run, std::int64_t& cuts) override try {
     if (master_) {
       master_->update_initial_state();
       Outcome outcome = Rounds(system_, *master_, options_, false, run, cuts).solve();
@@ -169,20 +169,23 @@ class CuttingEngine : public Engine {
     Outcome outcome = solve_from(start, run, cuts);
     if (outcome.status != Status::kNumericalFailure || start.pieces.empty()) return outcome;
     return solve_from({}, run, cuts);
+  } catch (const Stopped&) {
+    return {};
   }
 
  private:
   Outcome solve_from(const Start& start, const Run& run, std::int64_t& cuts) {
-    Master& master = master_.emplace(system_, start, kernel_);
+    Master& master = master_.emplace(system_, start, kernel_, run);
     return Rounds(system_, master, options_, false, run, cuts).solve();
   }
 
   // An infeasible coarse grid still shows where the limits bind.
   Start start_for(const System& fine, const Run& run, std::int64_t& cuts) const {
-    const std::optional<System> coarse = coarsen(fine);
+    const std::optional<System> coarse = coarsen(fine, run);
     if (!coarse) return {};
-    Master master(*coarse, start_for(*coarse, run, cuts), kernel_);
+    Master master(*coarse, start_for(*coarse, run, cuts), kernel_, run);
     const Status status = Rounds(*coarse, master, options_, true, run, cuts).solve().status;
+    if (run.has_expired()) throw Stopped();
     return status == Status::kNumericalFailure ? Start() : refine(master.pattern(), fine);
   }
 

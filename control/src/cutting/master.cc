@@ -27,7 +27,7 @@ double resting_value(Range range, State state) {
 
 }  // namespace
 
-Master::Master(const System& system, const Start& start, const lp::Options& kernel)
+Master::Master(const System& system, const Start& start, const lp::Options& kernel, const Run& run)
     : system_(system),
       shooting_(system, busy_steps(system, start)),
       objective_(shooting_.form_of(system.net_costs({}, true))),
@@ -35,7 +35,7 @@ Master::Master(const System& system, const Start& start, const lp::Options& kern
       rests_(start.basis.pieces),
       column_of_(system.steps * system.pieces_per_step(), kNotInMaster),
       held_(system.steps * system.limits.size(), false),
-      pool_(build(start), kernel) {
+      pool_(build(start, StopCheck(run)), kernel) {
   if (!start.pieces.empty()) set_start_basis(start.basis);
 }
 
@@ -48,7 +48,7 @@ Piece Master::piece_at(int piece) const {
   return system_.piece(piece / system_.pieces_per_step(), piece % system_.pieces_per_step());
 }
 
-lp::Model Master::build(const Start& start) {
+lp::Model Master::build(const Start& start, StopCheck stop) {
   const int n = system_.states;
   const bool is_cold = start.pieces.empty();
   lp::Model model;
@@ -60,6 +60,7 @@ lp::Model Master::build(const Start& start) {
 
   rests_.resize(column_of_.size(), State::kAtZero);
   for (int k = 0, piece = 0; k < system_.steps; ++k) {
+    stop.count(system_.pieces_per_step());
     for (int which = 0; which < system_.pieces_per_step(); ++which, ++piece) {
       const Piece part = system_.piece(k, which);
       const double rest = resting_value(part.range, rests_[piece]);
@@ -75,6 +76,7 @@ lp::Model Master::build(const Start& start) {
 
   lp::SparseMatrix by_rows{.rows = model.columns()};
   const auto add = [&](const lp::Row& row) {
+    stop.count(system_.step_work(0) + std::ssize(row.entries));
     model.add_row(row.lower, row.upper);
     by_rows.add_column(row.entries);
   };
@@ -109,19 +111,14 @@ void Master::set_start_basis(const Pattern& basis) {
   pool_.simplex().set_basis(states);
 }
 
-// The column measures the piece from `origin`, which the reference trajectory has in it.
+// The column measures the piece from `origin`, which the reference trajectory has in it. It has no
+// entries yet.
 lp::Column Master::hold_piece(int piece, double origin) {
   column_of_[piece] = knot_columns() + static_cast<int>(piece_of_.size());
   piece_of_.push_back(piece);
   const int control = piece / Input::kPieces;
   const auto [range, slope] = piece_at(piece);
-  lp::Column column{objective_.of_control(control) + slope, range.lower - origin,
-                    range.upper - origin};
-  for (int i = 0; i < std::ssize(forms_); ++i) {
-    if (const double value = forms_[i].of_control(control); value != 0)
-      column.entries.push_back({i, value});
-  }
-  return column;
+  return {objective_.of_control(control) + slope, range.lower - origin, range.upper - origin};
 }
 
 lp::Row Master::hold_row(Form form, Range range) {
@@ -161,8 +158,13 @@ void Master::update_initial_state() {
     pool_.simplex().set_column_bounds(i, system_.initial_state[i], system_.initial_state[i]);
 }
 
-void Master::add_cuts(std::span<const Cut> cuts) {
-  pool_.add(tabulate(static_cast<int>(cuts.size()), [&](int k) { return hold_cut(cuts[k]); }));
+void Master::add_cuts(std::span<const Cut> cuts, const Run& run) {
+  std::vector<lp::Row> rows;
+  for (const Cut& cut : cuts) {
+    rows.push_back(hold_cut(cut));
+    if (run.has_expired()) break;
+  }
+  pool_.add(rows);
 }
 
 bool Master::add_pieces(const Prices& prices, double tolerance) {
@@ -180,11 +182,23 @@ bool Master::add_pieces(const Prices& prices, double tolerance) {
   }
   const std::size_t count = std::min(candidates.size(), kLeastColumnsAdded + piece_of_.size() / 2);
   std::ranges::nth_element(candidates, candidates.begin() + count);
-  pool_.simplex().add_columns(tabulate(static_cast<int>(count), [&](int k) {
+  if (count == 0) return false;
+  const int first = pool_.simplex().columns();
+  std::vector<lp::Column> columns = tabulate(static_cast<int>(count), [&](int k) {
     const int piece = candidates[k].second;
     return hold_piece(piece, resting_value(piece_at(piece).range, rests_[piece]));
-  }));
-  return count > 0;
+  });
+  for (int i = 0; i < std::ssize(forms_); ++i) {
+    for (int piece = forms_[i].first_control * Input::kPieces;
+         const double value : forms_[i].controls) {
+      for (int which = 0; which < Input::kPieces; ++which, ++piece) {
+        if (value != 0 && column_of_[piece] >= first)
+          columns[column_of_[piece] - first].entries.push_back({i, value});
+      }
+    }
+  }
+  pool_.simplex().add_columns(columns);
+  return true;
 }
 
 Trajectory Master::trajectory(std::span<const double> columns, bool is_ray) const {

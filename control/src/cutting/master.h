@@ -26,8 +26,8 @@ struct Start {
 };
 
 // The system with its controls held over several steps, and its limits tested at the last of them.
-// Nothing if the grid is coarse already.
-std::optional<System> coarsen(const System& fine);
+// Nothing if the grid is coarse already. Throws Stopped if the run expires first.
+std::optional<System> coarsen(const System& fine, const Run& run);
 
 // The start that the last basis of coarsen(fine) suggests.
 Start refine(const Pattern& coarse, const System& fine);
@@ -45,12 +45,13 @@ std::vector<Cut> separate(const System& system, const Trajectory& x, bool is_ray
 // other pieces rest on a bound. Its rows join the segments at the knots, and then come the cuts.
 class Master {
  public:
-  // Borrows the system.
-  Master(const System& system, const Start& start, const lp::Options& kernel);
+  // Borrows the system. Throws Stopped if the run expires first.
+  Master(const System& system, const Start& start, const lp::Options& kernel, const Run& run);
 
   // Takes up a change in the system's initial state.
   void update_initial_state();
-  void add_cuts(std::span<const Cut> cuts);
+  // If the run expires, it adds only the first few.
+  void add_cuts(std::span<const Cut> cuts, const Run& run);
   // Takes in resting pieces that the prices would move. Returns whether there were any.
   bool add_pieces(const Prices& prices, double tolerance);
 
@@ -72,7 +73,7 @@ class Master {
   [[nodiscard]] int place_of(int piece) const;  // Its control's, in a Trajectory.
   [[nodiscard]] Piece piece_at(int piece) const;
 
-  lp::Model build(const Start& start);
+  lp::Model build(const Start& start, StopCheck stop);
   void set_start_basis(const Pattern& basis);
   lp::Column hold_piece(int piece, double origin);
   lp::Row hold_row(Form form, Range range);

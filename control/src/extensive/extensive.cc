@@ -39,8 +39,8 @@ class ExtensiveEngine : public Engine {
       : system_(system), options_(options) {}
 
   // An answer that fails its check gets a tighter try from its basis, and then a cold one.
-  Outcome solve(const Run& run, std::int64_t& /*cuts*/) override {
-    const Extensive extensive(system_);
+  Outcome solve(const Run& run, std::int64_t& /*cuts*/) override try {
+    const Extensive extensive(system_, run);
     if (basis_.empty()) basis_ = extensive.crash_basis();
     for (int attempt = 0; attempt < 3; ++attempt) {
       const double share = attempt == 1 ? kTighter * kTighter : kTighter;
@@ -53,12 +53,17 @@ class ExtensiveEngine : public Engine {
       if (std::optional<Outcome> outcome = checked(extensive, solution)) return std::move(*outcome);
     }
     return {Status::kNumericalFailure};
+  } catch (const Stopped&) {
+    return {};
   }
 
  private:
   [[nodiscard]] lp::Solution solve_warm(const lp::Model& model, const lp::Options& kernel,
                                         const Run& run) const {
+    StopCheck stop(run);
+    stop.count(std::ssize(model.matrix.entries));
     lp::Simplex simplex(model, kernel);
+    stop.count(std::ssize(model.matrix.entries));
     simplex.set_basis(basis_);
     lp::solve(simplex, run, run.all_left().iteration_limit);
     run.count_iterations(simplex.pivots());
@@ -94,10 +99,14 @@ class ExtensiveEngine : public Engine {
 
 }  // namespace
 
-Extensive::Extensive(const System& system) : system_(system) {
+Extensive::Extensive(const System& system, const Run& run) : system_(system) {
   lp::require_form_size(form_size(system), std::to_string(system.steps) + " steps");
   const Trajectory costs = system.net_costs({}, true);
-  for (const double cost : costs) model_.add_column(cost, -kInfinity, kInfinity);
+  StopCheck stop(run);
+  for (const double cost : costs) {
+    stop.count(1);
+    model_.add_column(cost, -kInfinity, kInfinity);
+  }
   const auto bound = [&](int column, Range range) {
     model_.column_lower[column] = range.lower;
     model_.column_upper[column] = range.upper;
@@ -119,12 +128,13 @@ Extensive::Extensive(const System& system) : system_(system) {
         bound(system.state_at(k + 1) + limit.index, limit.range[k]);
     }
   }
-  add_rows();
+  add_rows(stop);
 }
 
-void Extensive::add_rows() {
+void Extensive::add_rows(StopCheck& stop) {
   lp::SparseMatrix by_rows{.rows = system_.size()};
   for (int k = 0; k < system_.steps; ++k) {
+    stop.count(system_.step_work(k));
     for (int i = 0; i < system_.states; ++i) {
       for (const auto [j, value] : system_.dynamics[k].column(i))
         by_rows.entries.push_back({system_.state_at(k) + j, -value});

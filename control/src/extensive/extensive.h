@@ -15,7 +15,7 @@ namespace lshaped::control {
 class Extensive {
  public:
   // Borrows the system.
-  explicit Extensive(const System& system);
+  explicit Extensive(const System& system, const Run& run = Run());
 
   [[nodiscard]] const lp::Model& model() const { return model_; }
   [[nodiscard]] lp::Model named_model() const;
@@ -29,7 +29,7 @@ class Extensive {
   [[nodiscard]] std::vector<double> duals(const Prices& prices) const;  // The inverse.
 
  private:
-  void add_rows();
+  void add_rows(StopCheck& stop);
 
   const System& system_;
   lp::Model model_;

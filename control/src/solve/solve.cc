@@ -57,6 +57,51 @@ void to_own_units(const Units& units, Result& result) {
   for (int i = 0; i < result.costates.rows(); ++i) result.costates.row(i) /= units.states[i];
 }
 
+// A valid problem, discretized in good units, with its engines.
+struct Prepared {
+  Prepared(const Problem& problem, const Options& given, const Run& run)
+      : sense{.objective = lp::objective_unit(problem.sense)},
+        options(for_engines(given)),
+        units(given.kernel.scaling ? fitted_units(problem) : std::nullopt),
+        system(units ? discretize(in_units(problem, *units), run) : discretize(problem, run)) {}
+
+  lp::Units sense;  // The system is a minimisation.
+  Options options;
+  std::optional<Units> units;  // Of the system, where they are not the problem's.
+  System system;
+  std::unique_ptr<Engine> cutting = make_deferring(make_cutting_engine, system, options);
+  std::unique_ptr<Engine> extensive = make_deferring(make_extensive_engine, system, options);
+};
+
+Run start_run(const Options& options) {
+  return decomposition::start_run(options.limits, options.on_progress);
+}
+
+Method first_method(const Options& options) {
+  return options.method == Method::kExtensive ? Method::kExtensive : Method::kLShaped;
+}
+
+Result solve_prepared(const Prepared& prepared, const Run& started) {
+  const auto& [sense, options, units, system, cutting, extensive] = prepared;
+  const Run run = decomposition::in_units(started, sense);
+  std::int64_t cuts = 0;
+  Method method = first_method(options);
+  Outcome outcome = (method == Method::kExtensive ? extensive : cutting)->solve(run, cuts);
+  if (outcome.status == Status::kNumericalFailure && options.method == Method::kAuto) {
+    method = Method::kExtensive;
+    outcome = extensive->solve(run, cuts);
+  }
+  Result result = describe(system, outcome, options.kernel.feasibility_tolerance);
+  sense.restore_objectives(result);
+  result.costates *= sense.objective;
+  if (units) to_own_units(*units, result);
+  result.method = method;
+  result.iterations = run.iterations();
+  result.pivots = run.pivots();
+  result.feasibility_cuts = cuts;
+  return result;
+}
+
 }  // namespace
 
 std::string_view to_string(Method method) {
@@ -82,58 +127,41 @@ lp::Model extensive_form(const Problem& problem) {
 }
 
 std::optional<std::vector<double>> extensive_duals(const Problem& problem, const Options& options,
-                                                   const Run& run) {
-  const System system = discretize(problem);
+                                                   const Run& run) try {
+  const System system = discretize(problem, run);
   const Options own = for_engines(options);
   std::int64_t cuts = 0;
   const Outcome outcome = make_deferring(make_cutting_engine, system, own)->solve(run, cuts);
   if (outcome.status != Status::kOptimal && outcome.status != Status::kInfeasible) return {};
   return Extensive(system).duals(outcome.prices);
+} catch (const Stopped&) {
+  return {};
 }
 
-struct Solver::Parts {
-  Parts(const Problem& problem, const Options& given)
-      : sense{.objective = lp::objective_unit(problem.sense)},
-        units(given.kernel.scaling ? fitted_units(problem) : std::nullopt),
-        system(units ? discretize(in_units(problem, *units)) : discretize(problem)),
-        options(for_engines(given)) {}
-
-  lp::Units sense;             // The system is a minimisation.
-  std::optional<Units> units;  // Of the system, where they are not the problem's.
-  System system;
-  Options options;
-  std::unique_ptr<Engine> cutting = make_deferring(make_cutting_engine, system, options);
-  std::unique_ptr<Engine> extensive = make_deferring(make_extensive_engine, system, options);
+struct Solver::Parts : Prepared {
+  using Prepared::Prepared;
 };
 
 Solver::Solver(const Problem& problem, const Options& options) {
   validate(problem);
-  parts_ = std::make_unique<Parts>(problem, options);
+  parts_ = std::make_unique<Parts>(problem, options, Run());
 }
 Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
 Solver::~Solver() = default;
 
-Result Solver::solve() {
-  const auto& [sense, units, system, options, cutting, extensive] = *parts_;
-  const Run run =
-      decomposition::in_units(decomposition::start_run(options.limits, options.on_progress), sense);
-  std::int64_t cuts = 0;
-  Method method = options.method == Method::kExtensive ? Method::kExtensive : Method::kLShaped;
-  Outcome outcome = (method == Method::kExtensive ? extensive : cutting)->solve(run, cuts);
-  if (outcome.status == Status::kNumericalFailure && options.method == Method::kAuto) {
-    method = Method::kExtensive;
-    outcome = extensive->solve(run, cuts);
+Result Solver::solve() { return solve_prepared(*parts_, start_run(parts_->options)); }
+
+Result solve(const Problem& problem, const Options& options) {
+  const Run run = start_run(options);
+  validate(problem);
+  try {
+    return solve_prepared(Prepared(problem, options, run), run);
+  } catch (const Stopped&) {
+    Result nothing{.status = Status::kLimit, .method = first_method(options)};
+    lp::Units{.objective = lp::objective_unit(problem.sense)}.restore_objectives(nothing);
+    return nothing;
   }
-  Result result = describe(system, outcome, options.kernel.feasibility_tolerance);
-  sense.restore_objectives(result);
-  result.costates *= sense.objective;
-  if (units) to_own_units(*units, result);
-  result.method = method;
-  result.iterations = run.iterations();
-  result.pivots = run.pivots();
-  result.feasibility_cuts = cuts;
-  return result;
 }
 
 void Solver::set_initial_state(const Eigen::VectorXd& state) {

@@ -21,8 +21,21 @@ struct Flow {
   MatrixXd gain;
 };
 
+// A large product is made some columns at a time, so that it can stop.
+MatrixXd product(const MatrixXd& x, const MatrixXd& y, StopCheck& stop) {
+  constexpr Eigen::Index kMostOperations = 1 << 28;
+  const Eigen::Index block = std::max<Eigen::Index>(8, kMostOperations / (1 + x.size()));
+  MatrixXd result(x.rows(), y.cols());
+  for (Eigen::Index first = 0; first < y.cols(); first += block) {
+    const Eigen::Index columns = std::min(block, y.cols() - first);
+    stop.count(x.size() * columns);
+    result.middleCols(first, columns).noalias() = x * y.middleCols(first, columns);
+  }
+  return result;
+}
+
 // exp(AΔ) and its integral, by scaling and squaring.
-Flow exact_flow(const MatrixXd& a, double length) {
+Flow exact_flow(const MatrixXd& a, double length, StopCheck& stop) {
   int halvings = 0;
   std::frexp(2 * length * a.cwiseAbs().rowwise().sum().maxCoeff(), &halvings);
   halvings = std::max(halvings, 0);
@@ -30,7 +43,7 @@ Flow exact_flow(const MatrixXd& a, double length) {
   const MatrixXd identity = MatrixXd::Identity(a.rows(), a.cols());
 
   // Keeping exp(Ah) − I apart from I preserves the slow modes of a stiff system.
-  const auto times = [](const MatrixXd& x, const MatrixXd& y) -> MatrixXd { return x * y; };
+  const auto times = [&](const MatrixXd& x, const MatrixXd& y) { return product(x, y, stop); };
   MatrixXd series = identity;
   for (int k = kTaylorTerms; k > 1; --k) series = identity + h / k * times(a, series);
   MatrixXd gain = h * series;
@@ -42,12 +55,13 @@ Flow exact_flow(const MatrixXd& a, double length) {
   return {identity + change, gain};
 }
 
-Flow flow_of(const Problem& problem, int step) {
+Flow flow_of(const Problem& problem, int step, StopCheck& stop) {
   const MatrixXd& a = problem.a[step];
+  stop.count(a.size());
   const MatrixXd identity = MatrixXd::Identity(a.rows(), a.cols());
   const double length = problem.step_length();
   if (problem.discretization == Discretization::kDiscrete) return {a, identity};
-  if (problem.discretization == Discretization::kZeroOrderHold) return exact_flow(a, length);
+  if (problem.discretization == Discretization::kZeroOrderHold) return exact_flow(a, length, stop);
   return {identity + length * a, length * identity};
 }
 
@@ -86,11 +100,13 @@ Range range_of(const Bounds& bounds, int step, int i) {
 // The length of a list that varies wherever one of these does.
 int longest(const auto&... lists) { return std::max({1, lists.size()...}); }
 
-void add_dynamics(const Problem& problem, System& system) {
+void add_dynamics(const Problem& problem, StopCheck stop, System& system) {
   const PerStep<Flow> flows =
-      tabulate(problem.a.size(), [&](int k) { return flow_of(problem, k); });
-  system.dynamics = tabulate(longest(problem.a, problem.b),
-                             [&](int k) { return step_matrix(problem, flows[k], k); });
+      tabulate(problem.a.size(), [&](int k) { return flow_of(problem, k, stop); });
+  system.dynamics = tabulate(longest(problem.a, problem.b), [&](int k) {
+    stop.count(flows[k].gain.size());
+    return step_matrix(problem, flows[k], k);
+  });
   system.drift = tabulate(longest(problem.a, problem.drift), [&](int k) {
     return tabulate(system.states, [&](int i) {
       return problem.drift.empty() ? 0 : flows[k].gain.row(i).dot(problem.drift[k]);
@@ -161,10 +177,10 @@ void add_limits(const Problem& problem, System& system) {
 
 }  // namespace
 
-System discretize(const Problem& problem) {
+System discretize(const Problem& problem, const Run& run) {
   System system{.states = problem.states(), .controls = problem.controls(), .steps = problem.steps};
   system.initial_state.assign(problem.initial_state.begin(), problem.initial_state.end());
-  add_dynamics(problem, system);
+  add_dynamics(problem, StopCheck(run), system);
   add_costs(problem, system);
   add_limits(problem, system);
   return system;

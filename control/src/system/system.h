@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/base/internal/stop_check.h"
 #include "lshaped/control/options.h"
 #include "lshaped/control/per_step.h"
 #include "lshaped/lp/sparse_matrix.h"
@@ -102,6 +103,10 @@ struct System {
     return inputs[step][which / Input::kPieces].piece(which % Input::kPieces);
   }
 
+  // Of one call of either of the next two.
+  [[nodiscard]] std::int64_t step_work(int step) const {
+    return width() + std::ssize(dynamics[step].entries);
+  }
   // next ← [A B] now, without the drift.
   void advance(int step, const double* now, double* next) const {
     const lp::SparseMatrix& matrix = dynamics[step];
@@ -136,7 +141,8 @@ auto tabulate(int count, const Make& make) {
 
 struct Problem;
 
-// The problem must be valid. Throws an Error if one step of it overflows.
-System discretize(const Problem& problem);
+// The problem must be valid. Throws an Error if one step of it overflows, and Stopped if the run
+// expires first.
+System discretize(const Problem& problem, const Run& run = Run());
 
 }  // namespace lshaped::control

@@ -56,8 +56,7 @@ class Solver {
   std::unique_ptr<Parts> parts_;
 };
 
-inline Result solve(const Problem& problem, const Options& options = {}) {
-  return Solver(problem, options).solve();
-}
+// As a Solver's first solve, but the limits also cover the discretization.
+Result solve(const Problem& problem, const Options& options = {});
 
 }  // namespace lshaped::control
