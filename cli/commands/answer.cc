@@ -8,6 +8,7 @@
 #include "cli/input/problem.h"
 #include "cli/output/csv.h"
 #include "cli/output/figure.h"
+#include "cli/process/reading_watch.h"
 
 namespace lshaped::cli {
 
@@ -84,8 +85,17 @@ void BoundsWatch::plot(const Answer& answer) {
 
 ExitStatus run_solve(const Arguments& arguments) {
   Invocation invocation(arguments);
-  return std::visit([&](const auto& problem) { return solve(problem, arguments, invocation); },
-                    read_problem(arguments));
+  const Report unknown = {{"objective", {}},
+                          {"lower_bound", {}},
+                          {"upper_bound", {}},
+                          {"method", {}},
+                          {"iterations", std::int64_t{0}},
+                          {"pivots", std::int64_t{0}},
+                          {"solution", {}}};
+  std::optional<ReadingWatch> watch(std::in_place, arguments, invocation, unknown);
+  const driver::Problem problem = read_problem(arguments);
+  watch.reset();
+  return std::visit([&](const auto& one) { return solve(one, arguments, invocation); }, problem);
 }
 
 }  // namespace lshaped::cli

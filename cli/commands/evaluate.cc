@@ -6,6 +6,7 @@
 #include "cli/input/value_file.h"
 #include "cli/output/figure.h"
 #include "cli/output/text.h"
+#include "cli/process/reading_watch.h"
 
 namespace lshaped::cli {
 namespace {
@@ -14,7 +15,8 @@ using stochastic::ObjectiveDistribution;
 
 constexpr int kBins = 30;
 
-stochastic::Program read_program(const Arguments& arguments) {
+stochastic::Program read_program(const Arguments& arguments, Invocation& invocation) {
+  const ReadingWatch watch(arguments, invocation, {{"objective", {}}});
   if (arguments.plan_file.empty()) throw Error("evaluate needs --plan FILE");
   const driver::Files files = driver::find_files(arguments.inputs);
   if (files.format != driver::Files::Format::kSmps)
@@ -49,7 +51,7 @@ Figure histogram_of(const ObjectiveDistribution& distribution, std::string title
 
 ExitStatus run_evaluate(const Arguments& arguments) {
   Invocation invocation(arguments);
-  const stochastic::Program program = read_program(arguments);
+  const stochastic::Program program = read_program(arguments, invocation);
   const std::vector<double> plan =
       read_start(arguments.plan_file, columns_in_stage(program, 0), invocation.warn());
   const stochastic::SampledEvaluation result =

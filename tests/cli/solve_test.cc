@@ -136,6 +136,19 @@ TEST_F(Solve, StillReportsAfterCtrlC) {
   EXPECT_EQ(outcome.json().text("status"), "limit");
 }
 
+TEST_F(Solve, StopsWhileAFileNeverEnds) {
+  ASSERT_EQ(mkfifo(path("endless.mps").c_str(), S_IRUSR | S_IWUSR), 0);
+  for (const std::string limit : {"", " --time-limit 0.01"}) {
+    const pid_t process = start("solve endless.mps --json" + limit);
+    const std::ofstream pipe(path("endless.mps"));  // Returns once the program is reading.
+    if (limit.empty()) kill(process, SIGINT);
+    const Outcome outcome = finish(process);
+    EXPECT_EQ(outcome.exit_status, 1);
+    EXPECT_EQ(outcome.json().text("status"), "limit");
+    EXPECT_EQ(outcome.json().text("objective"), "null");
+  }
+}
+
 TEST_F(Solve, ShowsAPersonTheResultAndThePlan) {
   const Outcome outcome = run("solve workshop.mps");
   EXPECT_THAT(outcome.out, ContainsRegex("status +optimal\nobjective +650\n"));
