@@ -23,7 +23,7 @@ void price_branches(const Layout& layout, const decomposition::MasterDuals& proo
   for (const auto& [multiplier, origin] : proof.cuts) {
     for (const auto& [branch, slope] : *static_cast<const BranchSlopes*>(origin.get())) {
       for (const auto [place, value] : slope)
-        worth[branch][layout.stages.front().positions[place]] += multiplier * value;
+        worth[branch][layout.stages.front().position(place)] += multiplier * value;
     }
   }
 
