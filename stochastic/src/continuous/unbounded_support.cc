@@ -7,6 +7,7 @@
 #include "stochastic/src/continuous/law.h"
 #include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/program/shape.h"
+#include "stochastic/src/recourse/screen.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
@@ -46,59 +47,33 @@ int most_violated_row(decomposition::Subproblem& second, std::span<const double>
   return worst;
 }
 
-// The stages from `first` on as one LP, with the numbers of a scenario, since the core's need not
-// be possible ones.
-lp::Model later_stages(const Program& program, int first) {
+// The stages from `first` on as one second stage, with the numbers of a scenario, since the core's
+// need not be possible ones.
+TwoStage later_stages(const Program& program, int first) {
   const Program path = draw_for(Purpose::kMeans, 0, program, {.samples = 1});
   EditableCore scenario(program.core, program.locations);
   scenario.set(path.factors.front().outcomes.values.column(0));
   Program merged = in_two_stages(program, first);
   scenario.copy_to(merged.core);
-  return arrange(merged).stages.second;
+  return arrange(merged);
 }
-
-// For each row, whether its limits can move down or up without end and no other row is affected:
-// it has no limit on that side, or a column of its own can follow.
-class OpenSides {
- public:
-  explicit OpenSides(const lp::Model& model) {
-    for (int i = 0; i < model.rows(); ++i) {
-      down_.push_back(model.row_upper[i] == kInfinity);
-      up_.push_back(model.row_lower[i] == -kInfinity);
-    }
-    for (int j = 0; j < model.columns(); ++j) {
-      const std::span<const lp::Entry> column = model.matrix.column(j);
-      if (column.size() != 1 || column.front().value == 0) continue;
-      const auto [i, value] = column.front();
-      if (model.column_upper[j] == kInfinity) (value > 0 ? up_ : down_)[i] = true;
-      if (model.column_lower[j] == -kInfinity) (value > 0 ? down_ : up_)[i] = true;
-    }
-  }
-
-  [[nodiscard]] bool allow(std::span<const lp::Entry> direction) const {
-    return std::ranges::all_of(direction, [&](const lp::Entry& step) {
-      return (step.value > 0 ? up_ : down_)[step.index];
-    });
-  }
-
- private:
-  std::vector<bool> down_;
-  std::vector<bool> up_;
-};
 
 int test_stage(const Job& job, int stage) {
   const Program& program = job.program;
   const std::vector<int> rows = in_stages(program.row_stages, stage, program.stages());
-  const lp::Model model = later_stages(program, stage);
-  const OpenSides open_sides(model);
-  decomposition::Subproblem later(model, {.kernel = job.options.kernel}, job.run);
+  const TwoStage merged = later_stages(program, stage);
+  const std::vector<Slack> slack = slack_of_rows(merged);
+  const auto is_absorbed = [&](const lp::Entry& step) {
+    return step.value > 0 ? slack[step.index].up : slack[step.index].down;
+  };
+  decomposition::Subproblem later(merged.stages.second, {.kernel = job.options.kernel}, job.run);
   for (const ContinuousFactor& factor : program.continuous_factors) {
     if (factor.stage != stage || factor.sampler) continue;
     for (int k = 0; k < std::ssize(factor.laws); ++k) {
       const Extent support = support_of(factor.laws[k]);
       std::vector<lp::Entry> direction = direction_of(program, rows, factor, k);
       for (const double end : {support.greatest, support.least}) {
-        if (std::isinf(end) && !open_sides.allow(direction)) {
+        if (std::isinf(end) && !std::ranges::all_of(direction, is_absorbed)) {
           if (job.run.has_expired()) return -1;
           std::vector<double> dense(rows.size(), 0.0);
           for (const auto [i, step] : direction) dense[i] = step;

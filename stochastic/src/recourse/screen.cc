@@ -3,13 +3,6 @@
 #include <algorithm>
 
 namespace lshaped::stochastic {
-namespace {
-
-// Whether a row can absorb any shift upwards, and any downwards, with no effect on other rows.
-struct Slack {
-  bool up = false;
-  bool down = false;
-};
 
 std::vector<Slack> slack_of_rows(const TwoStage& problem) {
   const lp::Model& model = problem.stages.second;
@@ -35,6 +28,8 @@ std::vector<Slack> slack_of_rows(const TwoStage& problem) {
   }
   return slack;
 }
+
+namespace {
 
 // The outcome that pushes hardest against the sides where rows have no slack. `dominates` is
 // cleared unless it does so in every coordinate at once.

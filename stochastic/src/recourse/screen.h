@@ -6,6 +6,13 @@
 
 namespace lshaped::stochastic {
 
+// Whether a row can absorb any shift upwards, and any downwards, with no effect on other rows.
+struct Slack {
+  bool up = false;
+  bool down = false;
+};
+std::vector<Slack> slack_of_rows(const TwoStage& problem);
+
 // The few scenarios whose feasibility is worth testing before a full pass.
 class Screen {
  public:
