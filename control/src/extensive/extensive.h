@@ -14,7 +14,7 @@ namespace lshaped::control {
 // than bounds.
 class Extensive {
  public:
-  // Borrows the system.
+  // Borrows the system. Throws Stopped if the run expires first.
   explicit Extensive(const System& system, const Run& run = Run());
 
   [[nodiscard]] const lp::Model& model() const { return model_; }
