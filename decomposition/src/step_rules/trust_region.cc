@@ -8,7 +8,8 @@ constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
 constexpr double kLeastFirstRadius = 1e-4;
 constexpr double kLeastPredictedDecrease = 1e-3;  // Of the gap that ends the run.
 constexpr double kWidening = 4;
-constexpr int kMostWidenings = 6;  // In one proposal, before the box is dropped.
+constexpr double kGraceSeconds = 0.25;  // After a limit, for a last lower bound.
+constexpr int kMostWidenings = 6;       // In one proposal, before the box is dropped.
 
 // The ℓ∞ trust region of Linderoth and Wright (2003). The box is no part of any proof: a lower
 // bound comes only from a solve in which it does not bind.
@@ -81,7 +82,9 @@ class TrustRegion final : public StepRule {
   }
 
   void conclude(const Run& run) override {
-    if (!center_.empty()) solve_within(kInfinity, run.overtime(kInfinity), 1000 + master_.groups());
+    if (center_.empty()) return;
+    solve_within(kInfinity, run.has_expired() ? run.overtime(kGraceSeconds) : run,
+                 1000 + master_.groups());
   }
 
   [[nodiscard]] double radius() const override { return radius_; }

@@ -19,7 +19,7 @@ namespace {
 
 constexpr double kSampleGap = 1e-4;
 constexpr double kSampleTime = 0.4;  // The share of a time limit for samples, which prove nothing.
-constexpr double kGraceSeconds = 0.8;  // After an interrupt, to find a feasible point.
+constexpr double kGraceSeconds = 0.5;  // After an interrupt, to find a feasible point.
 
 // Finds a start, and then solves the program itself. The start is a generous plan where the second
 // stage is large, and otherwise the solution of the mean-value problem and then of growing samples.

@@ -121,6 +121,8 @@ Lanes::Bases Lanes::bases() const {
 
 LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
   if (!lanes_[place]) {
+    // Making a lane's LP can take as long as many pivots.
+    if (run_.has_expired()) return {.pieces = {{.status = Status::kLimit}}};
     lanes_[place] = std::make_unique<Lane>(
         problem_, options_, run_, problem_.share * kBasisMemory * ranks_ / std::max(count_, ranks_),
         presolve());

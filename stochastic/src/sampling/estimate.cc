@@ -98,6 +98,7 @@ class Estimation {
     settle(solved.method, solved.cut_groups);
     return {solved};
   } catch (const Stopped&) {
+    if (!solver_) result_.method = options_.method;
     return {decomposition::Result{Status::kLimit}};
   }
 
