@@ -95,7 +95,6 @@ TEST(Stress, DisguisedQpsKeepTheirOutcomes) {
 
 // ½(3x − 7y)², whose terms are 10¹⁸ at the optimum.
 TEST(Stress, AQpKeepsItsObjectiveFarAlongAFlatDirection) {
-  int solved = 0;
   for (int k = 1; k < 7; ++k) {
     QuadraticModel model{.hessian = {.rows = 2}};
     model.linear.add_column(0, 7e8 + k / 3.0, 7e8 + k / 3.0);
@@ -103,12 +102,9 @@ TEST(Stress, AQpKeepsItsObjectiveFarAlongAFlatDirection) {
     model.hessian.add_column(std::vector<Entry>{{0, 9}, {1, -21}});
     model.hessian.add_column(std::vector<Entry>{{0, -21}, {1, 49}});
     const Solution solution = solve_quadratic(model);
-    if (solution.status == Status::kNumericalFailure) continue;
-    ++solved;
-    EXPECT_EQ(solution.status, Status::kOptimal);
+    EXPECT_EQ(solution.status, Status::kOptimal) << k;
     EXPECT_NEAR(solution.objective, 0, 1e-9);
   }
-  EXPECT_GT(solved, 0);
 }
 
 }  // namespace

@@ -70,7 +70,10 @@ class Deferring final : public Engine {
 
 std::unique_ptr<Engine> make_deferring(EngineMaker make, const System& system,
                                        const Options& options) {
-  lp::HugeBounds huge;
+  // A control that rests on a large bound moves every later state, so more are deferred than in an
+  // LP.
+  constexpr double kLeastDeferred = 1e7;
+  lp::HugeBounds huge(kLeastDeferred);
   for (int k = 0; k < system.inputs.size(); ++k) {
     for (const Input& input : system.inputs[k]) huge.add(input.range.lower, input.range.upper);
   }

@@ -96,28 +96,38 @@ Trajectory adjoint_steps(const System& system, const Prices& prices) {
   return gradient;
 }
 
+// A sum that comes to zero still carries the rounding of the largest values that its terms have had.
 bool is_feasible(const System& system, const Trajectory& x, double tolerance) {
+  constexpr double kCarried = 1e-13;
   if (!std::isfinite(largest_magnitude(x))) return false;
-  const auto within = [tolerance](Range range, double value) {
-    return std::abs(range.excess(value)) <= tolerance;
+  std::vector<double> largest(system.width(), 0.0);  // Of each state, and then each control.
+  const auto within = [&](Range range, double value, std::span<const lp::Entry> row = {}, int first = 0) {
+    if (std::abs(range.excess(value)) <= tolerance) return true;
+    double terms = 0;
+    for (const auto [j, entry] : row) terms += std::abs(entry) * largest[(first + j) % system.width()];
+    return std::abs(value - range.nearest(value)) <= kCarried * terms;
   };
-  std::vector<double> expected = system.initial_state;
-  for (int k = 0;; ++k) {
+  for (int i = 0; i < system.states; ++i) {
+    if (!within({system.initial_state[i], system.initial_state[i]}, x[i])) return false;
+  }
+  std::vector<double> expected(system.states);
+  for (int k = 0; k < system.steps; ++k) {
     const double* const now = &x[system.state_at(k)];
-    for (int i = 0; i < system.states; ++i) {
-      if (!within({expected[i], expected[i]}, now[i])) return false;
-    }
-    if (k == system.steps) return true;
+    for (int j = 0; j < system.width(); ++j) largest[j] = std::max(largest[j], std::abs(now[j]));
     for (int j = 0; j < system.controls; ++j) {
       if (!within(system.inputs[k][j].range, now[system.states + j])) return false;
     }
     for (const Limit& limit : system.limits) {
-      if (k >= limit.first_step && !within(limit.range[k], system.activity(k, limit, x)))
+      if (k >= limit.first_step && !within(limit.range[k], system.activity(k, limit, x), limit.row[k], system.states))
         return false;
     }
     system.advance(k, now, expected.data());
-    for (int i = 0; i < system.states; ++i) expected[i] += system.drift[k][i];
+    for (int i = 0; i < system.states; ++i) {
+      const double next = expected[i] + system.drift[k][i];
+      if (!within({next, next}, now[system.width() + i], system.dynamics[k].column(i))) return false;
+    }
   }
+  return true;
 }
 
 double allowed_gap(const Options& options, double objective) {

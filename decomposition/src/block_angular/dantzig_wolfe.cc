@@ -123,7 +123,7 @@ class ColumnGeneration {
       } else if (answer.status != Status::kOptimal) {
         return interrupted(answer.status);
       } else if (proof[links_ + k] - answer.objective >
-                 kFarkasTolerance * std::abs(answer.objective)) {
+                 kFarkasTolerance * std::max(1.0, std::abs(answer.objective))) {
         propose(k, answer.values, false);
       }
     }
@@ -182,8 +182,15 @@ class ColumnGeneration {
   lp::Solution ask(int block, std::span<const double> prices, double weight) {
     const Part& part = parts_[block];
     lp::Simplex& simplex = simplexes_[block];
-    for (int j = 0; j < part.model.columns(); ++j)
-      simplex.set_cost(j, weight * part.model.cost[j] - lp::dot(part.links.column(j), prices));
+    // The prices are exact only up to the rounding of the largest, and a block would follow even
+    // that along a ray.
+    const double largest = lp::largest_magnitude(prices.first(links_));
+    for (int j = 0; j < part.model.columns(); ++j) {
+      double terms = std::abs(weight * part.model.cost[j]);
+      for (const lp::Entry& entry : part.links.column(j)) terms += std::abs(entry.value) * largest;
+      const double cost = weight * part.model.cost[j] - lp::dot(part.links.column(j), prices);
+      simplex.set_cost(j, std::abs(cost) > kCancelled * terms ? cost : 0);
+    }
     lp::solve(simplex, run_);
     return simplex.solution();
   }
@@ -206,7 +213,7 @@ class ColumnGeneration {
       values[j] /= length;
       for (const auto [i, value] : part.links.column(j)) {
         use[i] += value * values[j];
-        terms[i] += std::abs(value * values[j]);
+        terms[i] += std::abs(value) * std::max(1.0, std::abs(values[j]));
       }
     }
     for (int i = 0; i < links_; ++i) use[i] = std::abs(use[i]) > kRounding * terms[i] ? use[i] : 0;

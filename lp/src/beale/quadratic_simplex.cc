@@ -212,7 +212,7 @@ class QuadraticSimplex {
   }
 
   [[nodiscard]] Solution outcome(Status status) const {
-    return with_point(model_, status, walk_.values(), objective_, options_);
+    return with_point(model_, status, walk_.values(), precise_objective(), options_);
   }
 
   // Far out along a flat direction, the objective is a small difference of huge terms.

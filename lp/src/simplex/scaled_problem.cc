@@ -9,6 +9,9 @@
 namespace lshaped::lp {
 namespace {
 
+// In the model's units: what is left where ordinary costs cancel.
+constexpr double kCostNoise = 5e-16;
+
 void add_unit_columns(SparseMatrix& matrix) {
   for (int i = 0; i < matrix.rows; ++i) {
     matrix.entries.push_back({i, -1});
@@ -57,14 +60,15 @@ void ScaledProblem::change_units(const std::vector<double>& units) {
 void ScaledProblem::change_cost_unit(double unit) {
   least_cost = kInfinity;
   greatest_cost = 0;
-  for (int j = 0; j < columns(); ++j) set_scaled_cost(j, cost[j] / unit);
   cost_scale *= unit;
+  for (int j = 0; j < columns(); ++j) set_scaled_cost(j, cost[j] / unit);
 }
 
 void ScaledProblem::set_scaled_cost(int column, double value) {
   cost[column] = value;
   greatest_cost = std::max(greatest_cost, std::abs(value));
-  if (value != 0) least_cost = std::min(least_cost, std::abs(value));
+  if (std::abs(value * dual_scale(column)) > kCostNoise)
+    least_cost = std::min(least_cost, std::abs(value));
 }
 
 void ScaledProblem::unscale() {

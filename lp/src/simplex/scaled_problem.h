@@ -47,7 +47,7 @@ struct ScaledProblem {
   std::vector<double> scale;  // The model's value of a variable is this times the one here.
   double cost_scale = 1;      // The same for the objective; negative for a maximisation.
   double constant = 0;
-  double least_cost = kInfinity;  // Every cost but zero has a magnitude between these.
+  double least_cost = kInfinity;  // Every cost but noise has a magnitude between these.
   double greatest_cost = 0;
 
  private:

@@ -12,7 +12,7 @@ namespace lshaped::stochastic {
 namespace {
 
 constexpr double kSolvingShare = 0.75;  // Of a time limit. The rest is for the blocks' columns.
-constexpr double kGraceSeconds = 0.8;   // After a limit, to find the blocks' columns for the plan.
+constexpr double kGraceSeconds = 0.5;   // After a limit, to find the blocks' columns for the plan.
 constexpr std::int64_t kLeastPivots = 100'000;  // That a proof may take.
 
 void require_structure(const lp::Model& model, const Structure& structure) {

@@ -13,6 +13,7 @@ namespace {
 // What a result restates must be this near to what is recomputed, of max(1, its terms).
 constexpr double kStatedValueTolerance = 1e-6;
 
+
 // offset + entries·x, in twice the precision of a double: far out along a flat direction, the terms
 // of a gradient are huge.
 Sum precise_dot(double offset, std::span<const lp::Entry> entries, const Vector& x) {
@@ -58,42 +59,70 @@ Sum tangent_bound(const lp::QuadraticModel& model, const Vector& x, const Vector
   return bound;
 }
 
-// No point in doubles makes the reduced costs of a QP vanish. So this finds, by least squares, the
-// step and the change in y that would, and takes the better of the two bounds.
-Sum best_bound(const lp::QuadraticModel& model, const Vector& x, Vector y, double tolerance) {
+// No point in doubles makes the reduced costs of a QP vanish. This finds, by least squares, the
+// step and the change in y that would, for the rows and columns that cost the bound their share of `slack`.
+void correct(const lp::QuadraticModel& model, const Vector& x, Wide slack, Vector& step, Vector& y) {
+  constexpr int kPasses = 4;
   const lp::Model& linear = model.linear;
   const int n = linear.columns();
   const int sign = sign_of(linear);
-  Vector step(n, 0.0);
-  if (model.is_linear()) return tangent_bound(model, x, step, y, tolerance);
-  if (!is_convex(model.hessian, sign))
-    throw Rejection("the objective curves the wrong way, so that duals prove no bound");
-  const Sum plain = tangent_bound(model, x, step, y, tolerance);
+  const Wide share = slack / (n + linear.rows());
+  Sums activities(linear.rows());
+  add_product(linear.matrix, x, activities);
+  std::vector<bool> must_vanish(n, false);
+  for (int pass = 0; pass < kPasses; ++pass) {
+    for (int i = 0; i < linear.rows(); ++i) {
+      const double limit = y[i] > 0 ? linear.row_lower[i] : linear.row_upper[i];
+      if (!(y[i] * (activities[i].value - limit) <= share)) y[i] = 0;
+    }
+    Sums reduced = gradient(model, x, sign);
+    Eigen::VectorXd residuals = Eigen::VectorXd::Zero(n);
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int j = 0; j < n; ++j) {
+      add_dot(model.hessian.column(j), step, sign, reduced[j]);
+      add_dot(linear.matrix.column(j), y, -1, reduced[j]);
+      const Wide rate = reduced[j].value;
+      const double bound = rate > 0 ? linear.column_lower[j] : linear.column_upper[j];
+      const bool is_rounding = std::abs(rate) <= kReducedCostRounding * reduced[j].magnitude;
+      if (x[j] != bound && (is_rounding || rate * (x[j] - bound) > share)) must_vanish[j] = true;
+      if (!must_vanish[j]) continue;
+      residuals[j] = static_cast<double>(rate);
+      for (const auto [k, value] : model.hessian.column(j))
+        entries.emplace_back(j, k, -sign * value);
+      for (const auto [i, value] : linear.matrix.column(j))
+        entries.emplace_back(j, n + i, y[i] != 0 ? value : 0);
+    }
+    Eigen::SparseMatrix<double> system(n, n + linear.rows());
+    system.setFromTriplets(entries.begin(), entries.end());
+    Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>> solver(system);
+    const Eigen::VectorXd change =
+        solver.setTolerance(1e-12).setMaxIterations(300).solve(residuals);
+    if (!change.allFinite()) return;
+    for (int j = 0; j < n; ++j) step[j] += change[j];
+    for (int i = 0; i < linear.rows(); ++i) {
+      y[i] += change[n + i];
+      if (std::abs(y[i]) <= kReducedCostRounding * std::abs(change[n + i])) y[i] = 0;
+    }
+  }
+}
 
-  Sums reduced = gradient(model, x, sign);
-  Eigen::VectorXd residuals = Eigen::VectorXd::Zero(n);
-  std::vector<Eigen::Triplet<double>> entries;
-  for (int j = 0; j < n; ++j) {
-    add_dot(linear.matrix.column(j), y, -1, reduced[j]);
-    if (std::abs(reduced[j].value) > kReducedCostRounding * reduced[j].magnitude) continue;
-    residuals[j] = static_cast<double>(reduced[j].value);
-    for (const auto [k, value] : model.hessian.column(j)) entries.emplace_back(j, k, -sign * value);
-    for (const auto [i, value] : linear.matrix.column(j))
-      entries.emplace_back(j, n + i, y[i] != 0 ? value : 0);
-  }
-  Eigen::SparseMatrix<double> system(n, n + linear.rows());
-  system.setFromTriplets(entries.begin(), entries.end());
-  Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>> solver(system);
-  const Eigen::VectorXd change = solver.setTolerance(1e-12).setMaxIterations(1000).solve(residuals);
-  if (!change.allFinite()) return plain;
-  std::copy_n(change.begin(), n, step.begin());
-  for (int i = 0; i < linear.rows(); ++i) y[i] += change[n + i];
+// From the duals as they are if that is near enough to `value`, and otherwise from corrected ones.
+Sum best_bound(const lp::QuadraticModel& model, const Vector& x, Vector y, Wide value,
+               const Tolerances& tolerances) {
+  const double tolerance = tolerances.optimality;
+  const Wide slack = tolerances.allowed_gap(static_cast<double>(value)) / 2;
+  Vector step(model.linear.columns(), 0.0);
+  if (model.is_linear()) return tangent_bound(model, x, step, y, tolerance);
+  require_size("multipliers", y.size(), model.linear.rows());
+  if (!is_convex(model.hessian, sign_of(model.linear)))
+    throw Rejection("the objective curves the wrong way, so that duals prove no bound");
   try {
-    const Sum corrected = tangent_bound(model, x, step, y, tolerance);
-    return corrected.least() > plain.least() ? corrected : plain;
-  } catch (const Rejection&) {
-    return plain;
+    if (const Sum plain = tangent_bound(model, x, step, y, tolerance); plain.least() >= value - slack)
+      return plain;
+  } catch (const Rejection&) {  // NOLINT(bugprone-empty-catch): the next attempt gives the reason.
   }
+  correct(model, x, slack, step, y);
+  return tangent_bound(model, x, step, y, tolerance);
 }
 
 // The objective is linear along a ray that keeps hessian x as it is.
@@ -147,7 +176,7 @@ void require_complementary(const lp::Model& model, const Claim& claim, const Sum
 }
 
 // No proof rests on these numbers as they stand, but a reader may.
-void require_restatements(const lp::QuadraticModel& model, const Claim& claim,
+void require_restatements(const lp::QuadraticModel& model, const Claim& claim, bool is_proven,
                           const Tolerances& tolerances) {
   const lp::Model& linear = model.linear;
   if (!claim.solution) return;
@@ -162,7 +191,9 @@ void require_restatements(const lp::QuadraticModel& model, const Claim& claim,
     add_dot(linear.matrix.column(j), *claim.duals, -1, reduced[j]);
   require_restated(claim.reduced_costs, reduced, "the reduced cost of column ",
                    [&](int j) { return linear.column_name(j); });
-  require_complementary(linear, claim, activities, reduced, tolerances);
+  // A QP's duals carry the rounding of its gradient, which a proof has allowed for.
+  if (claim.status == "optimal" && (model.is_linear() || !is_proven))
+    require_complementary(linear, claim, activities, reduced, tolerances);
 }
 
 }  // namespace
@@ -189,7 +220,7 @@ Facts establish(const lp::QuadraticModel& model, const std::string& status, Cert
   facts.value.emplace().add(linear_objective(linear, x), sign);
   facts.value->add(curvature(model, x, x), 0.5 * sign);
   if (status == "optimal" && is_continuous && evidence.duals)
-    facts.bound = best_bound(model, x, *evidence.duals, tolerances.optimality);
+    facts.bound = best_bound(model, x, *evidence.duals, facts.value->value, tolerances);
   if (status == "unbounded" && is_continuous && evidence.ray) {
     require_descent(
         descent(with_hessian_rows(model), sign, {}, tolerances.feasibility, *evidence.ray));
@@ -209,7 +240,8 @@ Finding check(const lp::QuadraticModel& model, const Claim& claim, const Toleran
   const auto judge_with = [&](const std::string& lack) {
     return judge(model.linear, claim, tolerances, [&] {
       Facts facts = establish(model, claim.status, evidence, tolerances);
-      if (facts.is_feasible) require_restatements(model, claim, tolerances);
+      if (facts.is_feasible)
+        require_restatements(model, claim, facts.bound.has_value(), tolerances);
       facts.lack = lack;
       return facts;
     });
