@@ -92,7 +92,10 @@ TEST(Agreement, AnyStartAndAnyPhaseOneWeights) {
 // A penalty that is never paid cannot change the optimum, however large it is.
 TEST(Agreement, HugePenaltiesLeaveTheOptimumAlone) {
   int solved = 0;
-  for (int seed = 0; seed < testing::seed_count(3000); ++seed) {
+  // In these, a stored basis is used just beyond a wall, or follows one with huge duals.
+  std::vector<int> seeds{33891, 55780, 141264};
+  for (int seed = 0; seed < testing::seed_count(3000); ++seed) seeds.push_back(seed);
+  for (const int seed : seeds) {
     Dice dice(seed);
     Program program = random_program(dice, {.size = 6, .factors = 1, .outcomes = 40, .elastic = 0});
     for (lp::Entry& entry : program.core.matrix.entries)

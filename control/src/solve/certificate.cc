@@ -96,15 +96,18 @@ Trajectory adjoint_steps(const System& system, const Prices& prices) {
   return gradient;
 }
 
-// A sum that comes to zero still carries the rounding of the largest values that its terms have had.
+// A sum that comes to zero still carries the rounding of the largest values that its terms have
+// had.
 bool is_feasible(const System& system, const Trajectory& x, double tolerance) {
   constexpr double kCarried = 1e-13;
   if (!std::isfinite(largest_magnitude(x))) return false;
   std::vector<double> largest(system.width(), 0.0);  // Of each state, and then each control.
-  const auto within = [&](Range range, double value, std::span<const lp::Entry> row = {}, int first = 0) {
+  const auto within = [&](Range range, double value, std::span<const lp::Entry> row = {},
+                          int first = 0) {
     if (std::abs(range.excess(value)) <= tolerance) return true;
     double terms = 0;
-    for (const auto [j, entry] : row) terms += std::abs(entry) * largest[(first + j) % system.width()];
+    for (const auto [j, entry] : row)
+      terms += std::abs(entry) * largest[(first + j) % system.width()];
     return std::abs(value - range.nearest(value)) <= kCarried * terms;
   };
   for (int i = 0; i < system.states; ++i) {
@@ -118,13 +121,15 @@ bool is_feasible(const System& system, const Trajectory& x, double tolerance) {
       if (!within(system.inputs[k][j].range, now[system.states + j])) return false;
     }
     for (const Limit& limit : system.limits) {
-      if (k >= limit.first_step && !within(limit.range[k], system.activity(k, limit, x), limit.row[k], system.states))
+      if (k >= limit.first_step &&
+          !within(limit.range[k], system.activity(k, limit, x), limit.row[k], system.states))
         return false;
     }
     system.advance(k, now, expected.data());
     for (int i = 0; i < system.states; ++i) {
       const double next = expected[i] + system.drift[k][i];
-      if (!within({next, next}, now[system.width() + i], system.dynamics[k].column(i))) return false;
+      if (!within({next, next}, now[system.width() + i], system.dynamics[k].column(i)))
+        return false;
     }
   }
   return true;

@@ -3,9 +3,13 @@
 #include <cmath>
 
 #include "decomposition/src/benders/procedure.h"
+#include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::decomposition {
 namespace {
+
+constexpr int kMostLevellings = 4;
 
 // A column of the dual, for one finite limit or bound. It adds `sign` times itself to u.
 struct Price {
@@ -42,7 +46,10 @@ Dual dual_of(const lp::Model& primal) {
 class DualProcedure final : public Procedure {
  public:
   DualProcedure(Dual dual, int rows, const BendersOptions& options, const Run& run)
-      : Procedure(dual.model, options, run), prices_(std::move(dual.prices)), rows_(rows) {}
+      : Procedure(dual.model, options, run),
+        prices_(std::move(dual.prices)),
+        rows_(rows),
+        tolerance_(kTighter * options.kernel.feasibility_tolerance) {}
 
  private:
   SubproblemResult solve(std::span<const double> shift) override {
@@ -52,6 +59,8 @@ class DualProcedure final : public Procedure {
     }
     const auto read = [this] { return vertex(); };
     Status status = solve_lp(read);
+    for (int k = 0; k < kMostLevellings && status == Status::kUnbounded && level_ray(); ++k)
+      status = solve_lp(read);
     if (status == Status::kInfeasible && !is_empty_) {
       // Lemma 4.1: the problem is unbounded if it is feasible, which the cone C₀ decides.
       is_empty_ = true;
@@ -63,6 +72,18 @@ class DualProcedure final : public Procedure {
     if (status == Status::kOptimal)  // (4.24).
       return {is_empty_ ? Status::kUnbounded : Status::kOptimal, {vertex()}, -simplex_.objective()};
     return {status == Status::kLimit ? status : Status::kNumericalFailure};
+  }
+
+  // If the ray only shows a violation that is well within the tolerance, moves the limits by that.
+  bool level_ray() {
+    const std::vector<double> ray = simplex_.solution().ray;
+    const std::vector<double> costs = simplex_.model().cost;
+    const double step = -2 * lp::dot(costs, ray) / lp::dot(ray, ray);
+    if (!(step * lp::largest_magnitude(ray) <= tolerance_)) return false;
+    for (int k = 0; k < std::ssize(ray); ++k) {
+      if (prices_[k].row >= 0) simplex_.set_cost(k, costs[k] + step * ray[k]);
+    }
+    return true;
   }
 
   [[nodiscard]] Multipliers vertex() const {
@@ -81,6 +102,7 @@ class DualProcedure final : public Procedure {
 
   std::vector<Price> prices_;
   int rows_;
+  double tolerance_;
   bool is_empty_ = false;  // P.
 };
 

@@ -9,6 +9,8 @@ namespace lshaped::decomposition {
 namespace {
 
 constexpr int kCutAge = 6;  // For CutRemoval::kAged.
+constexpr std::int64_t kMostIdle = 1000;
+constexpr std::int64_t kMostIdlePerColumn = 50;
 
 }  // namespace
 
@@ -23,6 +25,7 @@ CuttingPlanes::CuttingPlanes(const lp::Model& first, Oracle& oracle, Options opt
       run_(std::move(run)),
       cut_removal_(options.cut_removal),
       master_(first, oracle.groups(), options.kernel),
+      column_bounds_(first.column_lower, first.column_upper),
       removal_lower_(known.lower),
       removal_upper_(known.upper) {
   master_.bounds = {std::max(options.gap, kLeastGap), known.lower, known.upper, known.best};
@@ -88,9 +91,16 @@ std::optional<Status> CuttingPlanes::iterate() {
   ++iterations_;
   if (trial.status == Status::kUnbounded) return follow_ray(trial);
 
-  std::vector<double> state = trial.point;
-  state.insert(state.end(), {bounds.lower, bounds.upper});
-  if (master_.is_stuck(std::move(state))) return Status::kNumericalFailure;
+  // Points may go round in a cycle, so after long enough only the bounds count as a change.
+  std::vector<double> state{bounds.lower, bounds.upper};
+  idle_ = bounds.upper < kInfinity && state == last_bounds_ ? idle_ + 1 : 0;
+  last_bounds_ = state;
+  if (idle_ < kMostIdle + kMostIdlePerColumn * master_.columns())
+    state.insert(state.end(), trial.point.begin(), trial.point.end());
+  if (master_.is_stuck(std::move(state))) {
+    descend(trial.point);
+    return bounds.are_closed() ? Status::kOptimal : Status::kNumericalFailure;
+  }
   remove_cuts();
   return visit(trial);
 }
@@ -118,6 +128,32 @@ std::optional<Status> CuttingPlanes::follow_ray(const Trial& trial) {
     if (master_.bounds.upper == kInfinity) return status;
   }
   return answer.status;
+}
+
+// Rounding may leave the master's point just inside a steep penalty. Steps of Polyak (1969), well
+// within the tolerance, take it out.
+void CuttingPlanes::descend(std::vector<double> point) {
+  constexpr int kMostSteps = 10;
+  constexpr double kOvershoot = 3;
+  constexpr double kLongestStep = 1e-11;
+  Bounds& bounds = master_.bounds;
+  for (int step = 0; step < kMostSteps && !bounds.are_closed(); ++step) {
+    const Answer answer = oracle_.at_point(point, kInfinity);
+    if (answer.status != Status::kOptimal || !answer.exact) return;
+    const double objective = master_.first_stage_cost(point) + answer.value;
+    bounds.offer(point, objective);
+    std::vector<double> slope(point.size(), 0.0);
+    for (const Cut& cut : answer.cuts) {
+      for (const auto [j, value] : cut.slope) slope[j] += value;
+    }
+    const auto& [lower, upper] = column_bounds_;
+    for (std::size_t j = 0; j < point.size(); ++j)
+      slope[j] = point[j] == (slope[j] > 0 ? lower : upper)[j] ? 0 : slope[j];
+    const double length = kOvershoot * (objective - bounds.lower) / lp::dot(slope, slope);
+    if (!(length * lp::largest_magnitude(slope) <= kLongestStep)) return;
+    for (std::size_t j = 0; j < point.size(); ++j)
+      point[j] = std::clamp(point[j] - length * slope[j], lower[j], upper[j]);
+  }
 }
 
 void CuttingPlanes::round_best() {

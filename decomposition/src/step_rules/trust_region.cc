@@ -6,6 +6,7 @@ namespace {
 
 constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
 constexpr double kLeastFirstRadius = 1e-4;
+constexpr double kLeastRadius = 1e-9;  // The master cannot resolve such a box, so it is dropped.
 constexpr double kLeastPredictedDecrease = 1e-3;  // Of the gap that ends the run.
 constexpr double kWidening = 4;
 constexpr double kGraceSeconds = 0.25;  // After a limit, for a last lower bound.
@@ -32,7 +33,7 @@ class TrustRegion final : public StepRule {
       expansions_ = 0;
     }
     for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
-      const bool boxed = widenings < kMostWidenings;
+      const bool boxed = widenings < kMostWidenings && radius_ > kLeastRadius;
       Trial trial = solve_within(boxed ? radius_ : kInfinity, run);
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
@@ -76,7 +77,7 @@ class TrustRegion final : public StepRule {
       failed_steps_ = 0;
     } else if (++failed_steps_; shortfall > 3 || (shortfall > 1 && failed_steps_ >= 3)) {
       radius_ = std::min(radius_, distance(trial.point)) / std::min(shortfall, 4.0);
-      radius_ = std::max(radius_, 1e-9);
+      radius_ = std::max(radius_, kLeastRadius);
       failed_steps_ = 0;
     }
   }

@@ -140,10 +140,10 @@ bool CellStore::build(Cell& cell) {
   lp_.extra_work += building_work();
   if (!invert()) return false;
   const lp::Simplex& simplex = lp_.simplex();
-  const std::span<const double> shift = lp_.shift();
   cell.basis = simplex.basis();
-  cell.duals.resize(shift.size());
-  simplex.get_reduced_costs(simplex.columns(), cell.duals);
+  lp_.get_duals(cell.duals);
+  objective_ = std::abs(simplex.objective());
+  least_objective_ = std::min(least_objective_, objective_);
   find_values_at_no_shift();
   cell.value_at_no_shift = lp::dot(lp_.subproblem().model().cost, values_);
   cell.walls.clear();
@@ -178,13 +178,15 @@ void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
   // Just at the wall of a penalty, the cell's value is what is left of huge terms. An LP does
   // better.
   const double rounding = kWallRounding * magnitude;
+  const double cost = row < 0 ? std::abs(model.cost[variable]) : 0;
   const bool is_dear =
-      row < 0 && lp_.tolerance_factor(variable) < 1 &&
-      rounding * std::abs(model.cost[variable]) > lp_.subproblem().feasibility_tolerance();
-  distance +=
-      is_dear ? -rounding
-              : lp_.tolerance_factor(variable) * std::min(kWallTolerance * (magnitude + 0.01),
-                                                          lp_.subproblem().feasibility_tolerance());
+      rounding * cost > lp_.subproblem().feasibility_tolerance() &&
+      (lp_.tolerance_factor(variable) < 1 || rounding > lp_.harmless_violation(least_objective_));
+  const double harmless = lp_.harmless_violation(objective_);
+  const double tolerance =
+      lp_.tolerance_factor(variable) *
+      std::min(kWallTolerance * (magnitude + 0.01), lp_.subproblem().feasibility_tolerance());
+  distance += is_dear ? -rounding : std::min(tolerance, std::max(rounding, harmless));
   if (distance >= 0 && slopes.starts.back() == std::ssize(slopes.entries))
     return;  // Never reached.
   slopes.close_column();

@@ -81,6 +81,8 @@ class CellStore {
   const TwoStage& problem_;
   double memory_;
   double used_ = 0;
+  double objective_ = 0;                           // Its magnitude where the newest cell was found,
+  double least_objective_ = kInfinity;             // and the least for any cell.
   std::vector<int> moving_rows_;                   // Those that x or a coordinate shifts.
   std::vector<std::vector<int>> row_coordinates_;  // By row.
   std::deque<Cell> cells_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::stochastic {
@@ -10,7 +11,8 @@ namespace {
 
 constexpr unsigned kTrialPeriod = 13;  // How often the start that has been more work gets a turn.
 constexpr double kPlaceBytes = 64;
-constexpr double kPenalty = 1e3;  // A cost this many times the least is taken for one.
+constexpr double kHarmless = 1e-7;  // A share of the objective.
+constexpr double kPenalty = 1e3;    // A cost this many times the least is taken for one.
 
 }  // namespace
 
@@ -25,6 +27,7 @@ ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& op
           memory / (kPlaceBytes + static_cast<double>(simplex().basis().size())))) {
   for (const double cost : subproblem_.model().cost) {
     if (cost != 0) least_cost_ = std::min(least_cost_, std::abs(cost));
+    greatest_cost_ = std::max(greatest_cost_, std::abs(cost));
   }
 }
 
@@ -32,6 +35,21 @@ double ScenarioLp::tolerance_factor(int variable) const {
   const std::vector<double>& costs = subproblem_.model().cost;
   const double cost = variable < std::ssize(costs) ? std::abs(costs[variable]) : 0;
   return cost > kPenalty * least_cost_ ? kPenalty * least_cost_ / cost : 1;
+}
+
+double ScenarioLp::harmless_violation(double objective) const {
+  return absolute_gap(kHarmless, objective) / greatest_cost_;
+}
+
+void ScenarioLp::get_duals(std::vector<double>& duals) {
+  const int n = simplex().columns();
+  const std::span<const int> basic = simplex().basic_variables();
+  duals.clear();
+  for (const int j : basic) duals.push_back(j < n ? subproblem_.model().cost[j] : 0);
+  simplex().solve_basis_transposed(duals);
+  for (const int j : basic) {
+    if (j >= n) duals[j - n] = 0;
+  }
 }
 
 void ScenarioLp::count_pivot() {

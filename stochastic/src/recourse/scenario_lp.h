@@ -49,6 +49,10 @@ class ScenarioLp {
   // The share of a tolerance that a variable's bounds get. It is small where the cost is a huge
   // penalty, since the value would be off by their product.
   [[nodiscard]] double tolerance_factor(int variable) const;
+  // A violation that would hardly change the objective if the dearest column had to make it good.
+  [[nodiscard]] double harmless_violation(double objective) const;
+  // Solves for the duals of the basis. Those that pivots update keep the rounding of earlier ones.
+  void get_duals(std::vector<double>& duals);
 
   // The operations that a solve has lately taken.
   [[nodiscard]] double work_per_solve() const;
@@ -71,6 +75,7 @@ class ScenarioLp {
   decomposition::Presolve::Work presolve_work_;
   decomposition::Subproblem subproblem_;
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
+  double greatest_cost_ = 0;
   const Pass* pass_ = nullptr;
   std::vector<int> variants_;  // Of the family that is loaded.
   std::vector<double> shift_;

@@ -108,9 +108,9 @@ class Trickling final : public Procedure {
   Node* add_node() {
     const lp::Simplex& simplex = lp_.simplex();
     const std::span<const double> shift = lp_.shift();
-    Node& node = nodes_.emplace_back(
-        Node{.basis = simplex.basis(), .duals = std::vector<double>(shift.size())});
-    simplex.get_reduced_costs(model_.columns(), node.duals);
+    Node& node = nodes_.emplace_back(Node{.basis = simplex.basis()});
+    lp_.get_duals(node.duals);
+    harmless_ = std::min(harmless_, lp_.harmless_violation(simplex.objective()));
     node.value_at_no_shift = simplex.objective() - std::inner_product(shift.begin(), shift.end(),
                                                                       node.duals.begin(), 0.0);
     const lp::Basis& root = nodes_.front().basis;
@@ -163,7 +163,7 @@ class Trickling final : public Procedure {
   }
 
   [[nodiscard]] std::optional<Violation> violation_of(int j, double value) const {
-    const double tolerance = tolerance_ * lp_.tolerance_factor(j);
+    const double tolerance = std::min(tolerance_ * lp_.tolerance_factor(j), harmless_);
     if (value > rest(j, lp::State::kAtUpper) + tolerance) return Violation(j, true);
     if (!(value >= rest(j, lp::State::kAtLower) - tolerance)) return Violation(j, false);
     return std::nullopt;
@@ -200,6 +200,7 @@ class Trickling final : public Procedure {
 
   std::vector<double> shift_;
   double tolerance_ = 0;
+  double harmless_ = kInfinity;
   Eigen::VectorXd at_root_;
   Eigen::VectorXd values_;
   Eigen::VectorXd steps_;

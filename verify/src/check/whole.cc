@@ -13,7 +13,6 @@ namespace {
 // What a result restates must be this near to what is recomputed, of max(1, its terms).
 constexpr double kStatedValueTolerance = 1e-6;
 
-
 // offset + entries·x, in twice the precision of a double: far out along a flat direction, the terms
 // of a gradient are huge.
 Sum precise_dot(double offset, std::span<const lp::Entry> entries, const Vector& x) {
@@ -60,8 +59,10 @@ Sum tangent_bound(const lp::QuadraticModel& model, const Vector& x, const Vector
 }
 
 // No point in doubles makes the reduced costs of a QP vanish. This finds, by least squares, the
-// step and the change in y that would, for the rows and columns that cost the bound their share of `slack`.
-void correct(const lp::QuadraticModel& model, const Vector& x, Wide slack, Vector& step, Vector& y) {
+// step and the change in y that would, for the rows and columns that cost the bound their share of
+// `slack`.
+void correct(const lp::QuadraticModel& model, const Vector& x, Wide slack, Vector& step,
+             Vector& y) {
   constexpr int kPasses = 4;
   const lp::Model& linear = model.linear;
   const int n = linear.columns();
@@ -117,7 +118,8 @@ Sum best_bound(const lp::QuadraticModel& model, const Vector& x, Vector y, Wide 
   if (!is_convex(model.hessian, sign_of(model.linear)))
     throw Rejection("the objective curves the wrong way, so that duals prove no bound");
   try {
-    if (const Sum plain = tangent_bound(model, x, step, y, tolerance); plain.least() >= value - slack)
+    if (const Sum plain = tangent_bound(model, x, step, y, tolerance);
+        plain.least() >= value - slack)
       return plain;
   } catch (const Rejection&) {  // NOLINT(bugprone-empty-catch): the next attempt gives the reason.
   }

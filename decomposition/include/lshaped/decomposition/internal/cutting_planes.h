@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "lshaped/decomposition/internal/step_rule.h"
@@ -46,6 +47,7 @@ class CuttingPlanes {
   std::optional<Status> iterate();
   std::optional<Status> visit(const Trial& trial);
   std::optional<Status> follow_ray(const Trial& trial);
+  void descend(std::vector<double> point);
   void round_best();
   void note(std::vector<Cut> added);
   void remove_cuts();
@@ -54,10 +56,13 @@ class CuttingPlanes {
   Run run_;
   CutRemoval cut_removal_;
   Master master_;
+  std::pair<std::vector<double>, std::vector<double>> column_bounds_;  // Without any box.
   std::unique_ptr<StepRule> rule_;
   std::optional<Trial> start_;
   std::optional<Status> status_;
   std::int64_t iterations_ = 0;
+  std::int64_t idle_ = 0;  // Iterations in a row that began with these bounds:
+  std::vector<double> last_bounds_;
   std::vector<Cut> last_cuts_;
   double removal_lower_;  // The bounds when cuts were last removed.
   double removal_upper_;
