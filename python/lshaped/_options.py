@@ -45,14 +45,13 @@ class SamplingOptions(EffortOptions, total=False):
     scheme: Literal["latin-hypercube", "monte-carlo", "antithetic"]
 
 
-class SolveOptions(SamplingOptions, total=False):
-    """All that solve() takes."""
+class MethodOptions(SamplingOptions, total=False):
+    """Those of solve() whose names mean nothing else in another call."""
 
     method: str
     iteration_limit: int
     start: Plan
     cycles: bool
-    first_stage: str | Iterable[int | str]
     on_progress: Callable[[Progress], object]
 
     at_point: Callable[[Floats], Rows | None]
@@ -65,12 +64,18 @@ class SolveOptions(SamplingOptions, total=False):
     checkpoint: str | os.PathLike[str]
     replications: int
     analyze: bool
-    scenarios: bool
     cvar: float
     risk_weight: float
 
     cut_rule: Literal["stretch", "worst", "sum"]
     coarse_grid: bool
+
+
+class SolveOptions(MethodOptions, total=False):
+    """All that solve() takes."""
+
+    first_stage: str | Iterable[int | str]
+    scenarios: bool
 
 
 def given(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:

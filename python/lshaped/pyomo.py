@@ -12,7 +12,7 @@ from . import _solve
 from ._arrays import Floats
 from ._errors import Error, warn
 from ._model import Model
-from ._options import KernelOptions, SolveOptions
+from ._options import KernelOptions, MethodOptions
 from ._results import Result
 from ._scenario_models import program_of
 
@@ -49,7 +49,7 @@ def solve(
     scenarios: Iterable[_Scenario],
     first_stage: Iterable[str] | Callable[[Any], Any],
     probabilities: ArrayLike | None = None,
-    **options: Unpack[SolveOptions],
+    **options: Unpack[MethodOptions],
 ) -> tuple[Result, list[Any]]:
     """Optimises the expected objective of linear Pyomo models that share their first stage.
 

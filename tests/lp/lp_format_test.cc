@@ -228,8 +228,8 @@ TEST(LpFormat, AFileThatIsCutShortIsRefusedWhereverItEnds) {
 
 TEST(LpFormat, ARowWithoutTermsNeverTakesInTheNextRow) {
   for (const std::string empty : {">= -1", "\n >= -1", "0 >= -1", "2 >= 1"}) {
-    for (const std::string next : {"y >= 2", "+ y >= 2", "1 y >= 2", "2 <= y"}) {
-      const Model model = model_of(with_row(empty + "\n " + next));
+    for (const std::string next : {"\n y >= 2", "\n + y >= 2", "\n 1 y >= 2", "\n 2 <= y"}) {
+      const Model model = model_of(with_row(empty + next));
       EXPECT_THAT(model.row_lower, ElementsAre(-1, 2)) << empty << ' ' << next;
       EXPECT_THAT(model.row_upper, ElementsAre(kInfinity, kInfinity));
       EXPECT_THAT(model.matrix.entries, ElementsAre(Entry{1, 1}));

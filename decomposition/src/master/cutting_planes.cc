@@ -35,7 +35,7 @@ CuttingPlanes::CuttingPlanes(const lp::Model& first, Oracle& oracle, Options opt
     std::iota(linking.begin(), linking.end(), 0);
   }
   if (known.radius > 0) options.radius = known.radius;
-  rule_ = make_rule(master_, std::move(linking), options);
+  rule_ = make_rule(master_, linking, options);
 
   master_.require_fit(known.cuts);
   master_.add(known.cuts);

@@ -83,9 +83,9 @@ class LevelRule final : public StepRule {
 
 }  // namespace
 
-std::unique_ptr<StepRule> make_level_rule(Master& master, std::vector<int> linking,
+std::unique_ptr<StepRule> make_level_rule(Master& master, const std::vector<int>& linking,
                                           const Options& options) {
-  return std::make_unique<LevelRule>(master, std::move(linking), options.kernel);
+  return std::make_unique<LevelRule>(master, linking, options.kernel);
 }
 
 }  // namespace lshaped::decomposition

@@ -134,9 +134,9 @@ class TrustRegion final : public StepRule {
 
 }  // namespace
 
-std::unique_ptr<StepRule> make_trust_region(Master& master, std::vector<int> linking,
+std::unique_ptr<StepRule> make_trust_region(Master& master, const std::vector<int>& linking,
                                             const Options& options) {
-  return std::make_unique<TrustRegion>(master, std::move(linking), options.radius);
+  return std::make_unique<TrustRegion>(master, linking, options.radius);
 }
 
 }  // namespace lshaped::decomposition

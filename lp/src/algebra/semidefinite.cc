@@ -105,12 +105,13 @@ bool has_positive_pivots(const SparseMatrix& upper, StopCheck& stop) {
       }
       std::reverse(pattern.begin() + known, pattern.end());
     }
-    for (auto j = pattern.rbegin(); j != pattern.rend(); ++j) {
-      const double entry = std::exchange(row[*j], 0.0);
-      for (const auto [i, value] : factor[*j]) row[i] -= value * entry;
-      factor[*j].push_back({k, entry / pivots[*j]});
-      pivots[k] -= entry * entry / pivots[*j];
-      stop.count(std::ssize(factor[*j]));
+    std::ranges::reverse(pattern);
+    for (const int j : pattern) {
+      const double entry = std::exchange(row[j], 0.0);
+      for (const auto [i, value] : factor[j]) row[i] -= value * entry;
+      factor[j].push_back({k, entry / pivots[j]});
+      pivots[k] -= entry * entry / pivots[j];
+      stop.count(std::ssize(factor[j]));
     }
     if (!(pivots[k] > 0)) return false;
   }

@@ -163,6 +163,7 @@ std::vector<Cut> WarmStart::resume(Decomposition& parts) const {
   for (std::size_t p = 0; p < std::min(bases_.size(), parts.terms().size()); ++p)
     parts.terms()[p].recourse.lanes().start_from(bases_[p]);
   std::vector<Cut> cuts;
+  cuts.reserve(feasibility_cuts_.size());
   for (const Cut& cut : feasibility_cuts_) cuts.push_back(converted(cut, 1, false));
   for (int g = 0; const Group& group : groups_of(parts)) {
     const auto known = optimality_cuts_.find(group.key);

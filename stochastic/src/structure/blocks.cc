@@ -14,6 +14,7 @@ using Block = Structure::Block;
 // The places of its entries, and which of its rows' limits are finite.
 std::vector<int> shape_of(const lp::Model& model, const Block& block, std::span<const int> places) {
   std::vector<int> shape;
+  shape.reserve(block.rows.size());
   for (const int i : block.rows)
     shape.push_back((std::isinf(model.row_lower[i]) ? -2 : -4) -
                     (std::isinf(model.row_upper[i]) ? 0 : 1));

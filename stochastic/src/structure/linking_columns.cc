@@ -129,7 +129,7 @@ std::vector<int> dense_columns(const lp::SparseMatrix& matrix, std::span<const i
 }
 
 // Such a block is most likely a first-stage row with columns of its own.
-Structure without_tiny_blocks(const lp::Model& model, Structure structure) {
+Structure without_tiny_blocks(const lp::Model& model, const Structure& structure) {
   std::vector<int> copies(structure.shapes, 0);
   double largest = 0;
   for (const Structure::Block& block : structure.blocks) {
@@ -140,10 +140,9 @@ Structure without_tiny_blocks(const lp::Model& model, Structure structure) {
   const std::size_t most = first.size() + std::max(first.size(), kTinyColumns);
   for (const auto& [rows, columns, shape] : structure.blocks) {
     const bool is_tiny = static_cast<double>(columns.size() + rows.size()) <= kTiny * largest;
-    if (rows.empty() || (is_tiny && copies[shape] % std::max(2, structure.scenarios) != 0)) {
-      if (first.size() + columns.size() <= most)
-        first.insert(first.end(), columns.begin(), columns.end());
-    }
+    const bool is_odd = is_tiny && copies[shape] % std::max(2, structure.scenarios) != 0;
+    if ((rows.empty() || is_odd) && first.size() + columns.size() <= most)
+      first.insert(first.end(), columns.begin(), columns.end());
   }
   return first.size() == structure.first.columns.size() ? structure : structure_with(model, first);
 }

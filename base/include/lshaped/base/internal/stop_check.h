@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 
 #include "lshaped/base/internal/run.h"
 
@@ -8,7 +9,7 @@ namespace lshaped {
 
 // Ends a step that is of no use until it is finished, such as building a table. Whoever gives that
 // step a run with limits catches this, and reports Status::kLimit. It never reaches a user.
-struct Stopped {};
+struct Stopped : std::exception {};
 
 // Lets the loops of such a step ask a run whether to go on, at almost no cost. A step of less than
 // a few milliseconds always finishes.
@@ -18,7 +19,8 @@ class StopCheck {
 
   // Throws Stopped if the run has expired, and enough operations have passed to ask.
   void count(std::int64_t operations) {
-    if ((operations_ += operations) < kOperationsPerCheck) return;
+    operations_ += operations;
+    if (operations_ < kOperationsPerCheck) return;
     operations_ = 0;
     if (deadline_.has_passed()) throw Stopped();
   }

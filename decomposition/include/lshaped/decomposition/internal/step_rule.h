@@ -37,7 +37,7 @@ class StepRule {
 
 // Makes a rule for a master that has no cuts yet. Distance is measured in the `linking` columns.
 using StepRuleFactory = std::function<std::unique_ptr<StepRule>(
-    Master& master, std::vector<int> linking, const Options& options)>;
+    Master& master, const std::vector<int>& linking, const Options& options)>;
 
 // A point well inside a first stage, in which a column that may grow is about its size. Empty if
 // none was found.
@@ -47,8 +47,10 @@ double interior_step_work(int columns, int groups);
 
 StepRuleFactory step_rule(Stabilization stabilization);
 
-std::unique_ptr<StepRule> make_level_rule(Master&, std::vector<int> linking, const Options&);
-std::unique_ptr<StepRule> make_interior_rule(Master&, std::vector<int> linking, const Options&);
-std::unique_ptr<StepRule> make_trust_region(Master&, std::vector<int> linking, const Options&);
+std::unique_ptr<StepRule> make_level_rule(Master&, const std::vector<int>& linking, const Options&);
+std::unique_ptr<StepRule> make_interior_rule(Master&, const std::vector<int>& linking,
+                                             const Options&);
+std::unique_ptr<StepRule> make_trust_region(Master&, const std::vector<int>& linking,
+                                            const Options&);
 
 }  // namespace lshaped::decomposition
