@@ -12,15 +12,18 @@ using decomposition::Cut;
 using decomposition::Subproblem;
 using decomposition::Trial;
 
-NodeLp::NodeLp(const lp::Model& model, const Stage& stage, int groups, const lp::Options& kernel)
-    : stage_(stage), kernel_(kernel), master_(model, groups, kernel), most_cuts_(3 * groups + 8) {
-  if (stage.future_is_nonnegative) master_.make_estimates_nonnegative();
-}
+NodeLp::NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
+               const lp::Options& kernel)
+    : inputs_(inputs),
+      own_(model.columns() - static_cast<int>(inputs.size())),
+      kernel_(kernel),
+      master_(model, groups, kernel),
+      most_cuts_(3 * groups + 8) {}
 
-Trial NodeLp::solve(const History& x, bool is_direction, const Run& run) {
+Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run) {
   if (is_direction) return solve_apart(x, true, run);
-  for (int j = stage_.own; j < master_.columns(); ++j)
-    master_.simplex().set_column_bounds(j, x[stage_.places[j]], x[stage_.places[j]]);
+  for (int j = own_; j < master_.columns(); ++j)
+    master_.simplex().set_column_bounds(j, x[inputs_[j - own_]], x[inputs_[j - own_]]);
   const Status status = master_.solve(run);
   if (status == Status::kInfeasible || status == Status::kNumericalFailure)
     return solve_apart(x, false, run);
@@ -31,25 +34,25 @@ Trial NodeLp::solve(const History& x, bool is_direction, const Run& run) {
   return master_.trial(status);
 }
 
-void NodeLp::read_cut(const History& x) {
+void NodeLp::read_cut(std::span<const double> x) {
   const lp::Simplex& simplex = master_.simplex();
   cut_.slope.clear();
-  for (int j = stage_.own; j < master_.columns(); ++j) {
+  for (int j = own_; j < master_.columns(); ++j) {
     const double slope = simplex.reduced_cost(j);
     if (std::abs(slope) > kCancelled * lp::reduced_cost_terms(simplex, j))
-      cut_.slope.push_back({stage_.places[j], slope});
+      cut_.slope.push_back({inputs_[j - own_], slope});
   }
   cut_.constant = simplex.objective() - lp::dot(cut_.slope, x);
 }
 
 // The rare cases go to a Subproblem, for its Phase I and its rays. There the inputs shift the rows.
-Trial NodeLp::solve_apart(const History& x, bool is_direction, const Run& run) {
+Trial NodeLp::solve_apart(std::span<const double> x, bool is_direction, const Run& run) {
   lp::Model model = master_.simplex().model();
   lp::SparseMatrix technology{.rows = model.rows()};
-  for (int place = 0; place < std::ssize(x); ++place) {
-    const int j = stage_.position(place);
-    technology.add_column(j >= stage_.own ? model.matrix.column(j) : std::span<const lp::Entry>());
-    if (j >= stage_.own) model.column_lower[j] = model.column_upper[j] = 0;
+  for (int j = own_; j < master_.columns(); ++j) {
+    while (technology.columns() < inputs_[j - own_]) technology.close_column();
+    technology.add_column(model.matrix.column(j));
+    model.column_lower[j] = model.column_upper[j] = 0;
   }
   const decomposition::Linking linking(std::move(technology));
   std::vector<double> shift;
@@ -60,7 +63,7 @@ Trial NodeLp::solve_apart(const History& x, bool is_direction, const Run& run) {
   if (!is_direction) near.simplex().set_basis(master_.simplex().basis());
   decomposition::Support support = near.solve(shift);
   Trial trial = master_.trial_in(near.simplex(), support.status);
-  for (int j = stage_.own; j < std::ssize(trial.point); ++j) trial.point[j] = x[stage_.places[j]];
+  for (int j = own_; j < std::ssize(trial.point); ++j) trial.point[j] = x[inputs_[j - own_]];
   if (trial.status != Status::kOptimal && trial.status != Status::kInfeasible) return trial;
 
   if (is_direction) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "lshaped/decomposition/internal/master.h"
-#include "stochastic/src/nested/layout.h"
 
 namespace lshaped::stochastic::nested {
 
@@ -9,11 +8,13 @@ namespace lshaped::stochastic::nested {
 // its parent. Its inputs are fixed columns, whose reduced costs are the slope of its cut.
 class NodeLp {
  public:
-  NodeLp(const lp::Model& model, const Stage& stage, int groups, const lp::Options& kernel);
+  // The model's last columns are the inputs. It borrows their places in a history, which ascend.
+  NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
+         const lp::Options& kernel);
 
-  // The inputs are those of the history. With kOptimal or kInfeasible, cut() is the one for the
+  // The inputs are those of the history x. With kOptimal or kInfeasible, cut() is the one for the
   // parent. Far along a direction, every finite bound looks like zero.
-  decomposition::Trial solve(const History& x, bool is_direction, const Run& run);
+  decomposition::Trial solve(std::span<const double> x, bool is_direction, const Run& run);
   // In the history's numbering. An optimality cut is valid only if the master was complete.
   [[nodiscard]] const decomposition::Cut& cut() const { return cut_; }
 
@@ -22,10 +23,11 @@ class NodeLp {
   void remove_slack_cuts();
 
  private:
-  decomposition::Trial solve_apart(const History& x, bool is_direction, const Run& run);
-  void read_cut(const History& x);
+  decomposition::Trial solve_apart(std::span<const double> x, bool is_direction, const Run& run);
+  void read_cut(std::span<const double> x);
 
-  const Stage& stage_;
+  std::span<const int> inputs_;
+  int own_;  // The columns before the inputs.
   const lp::Options& kernel_;
   decomposition::Master master_;
   decomposition::Cut cut_;

@@ -307,9 +307,11 @@ Subtrees::Lane& Subtrees::first_of(Lanes lanes) {
 Subtrees::State& Subtrees::state_of(int node, Lanes lanes) {
   if (!states_[node]) {
     const Node& shape = layout_.nodes[node];
+    const Stage& stage = layout_.stages[shape.stage];
     states_[node] = std::make_unique<State>(
-        State{NodeLp(layout_.model(node, first_of(lanes).core), layout_.stages[shape.stage],
-                     shape.groups, options_.kernel)});
+        State{NodeLp(layout_.model(node, first_of(lanes).core),
+                     std::span(stage.places).subspan(stage.own), shape.groups, options_.kernel)});
+    if (stage.future_is_nonnegative) states_[node]->lp.master().make_estimates_nonnegative();
   }
   return *states_[node];
 }

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "stochastic/src/nested/layout.h"
 #include "stochastic/src/nested/node_lp.h"
 #include "stochastic/src/nested/shared_cuts.h"
 #include "stochastic/src/recourse/procedure.h"

@@ -32,6 +32,7 @@ enum class Method : std::uint8_t {
   kNested,             // Nested L-shaped decomposition, for any number of stages.
   kFrankWolfe,  // Van Slyke and Wets (1969), (48). Only appraise() takes it (see sampling.h).
   kInterior,    // The L-shaped method, with Stabilization::kInterior.
+  kSddp,        // Stochastic dual dynamic programming. Only appraise() takes it (see policy.h).
 };
 
 // How the second stages of all scenarios are solved (Wets 1984, §4).

@@ -82,6 +82,7 @@ class Master {
   // The second also checks and counts them.
   void add(std::span<const Cut> cuts, bool lasting = false);
   void accept(std::span<const Cut> cuts, bool lasting = false);
+  void set_cost(int column, double cost) { simplex().set_cost(column, costs_[column] = cost); }
   // For a Q whose parts are never negative. That spares most rays.
   void make_estimates_nonnegative();
   // A cut's row is the cut times this factor.

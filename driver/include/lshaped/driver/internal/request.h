@@ -8,7 +8,7 @@
 
 #include "lshaped/control/options.h"
 #include "lshaped/decomposition/implicit_rows.h"
-#include "lshaped/stochastic/analysis.h"
+#include "lshaped/stochastic/policy.h"
 
 namespace lshaped::driver {
 
@@ -29,6 +29,10 @@ struct Request {
   std::optional<std::vector<int>> first_stage_columns;
   stochastic::Solver* solver =
       nullptr;  // That a program is to go through, if it is solved exactly.
+  // SDDP's. The seed is that of `sampling`, the gap that of `options` if --gap was given, and
+  // `risk` is nested if --nested-cvar was.
+  int simulations = stochastic::Training().simulations;
+  std::string policy_file;  // To go on from if it exists, and to save to.
 
   std::vector<std::string> given;  // The options that the user set.
   std::string source;              // The problem's file, for messages.

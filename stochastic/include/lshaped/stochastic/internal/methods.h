@@ -18,6 +18,7 @@ enum Ability : std::uint8_t {
   kClosedForm = 1 << 4,  // Of simple recourse.
   kLongRuns = 1 << 5,    // On two continuous stages it resumes a checkpoint, and uses a cluster.
   kWholeForm = 1 << 6,   // It solves one model with every column, which defers its own huge bounds.
+  kPolicies = 1 << 7,    // It trains a policy on a policy graph.
 };
 
 // A row of the method table.
