@@ -27,8 +27,8 @@ lp::Model with_estimates(lp::Model first, int groups) {
   return first;
 }
 
-// A cut's constant is what is left of its terms at the point where it was made. Where their
-// rounding could matter, the cut gives way by that much, so that the lower bound stays true.
+}  // namespace
+
 void allow_for_rounding(Cut& cut, std::span<const double> x) {
   constexpr double kCutRounding = 4e-16;
   constexpr double kHarmless = 1e-8;
@@ -37,8 +37,6 @@ void allow_for_rounding(Cut& cut, std::span<const double> x) {
   for (const auto [j, value] : cut.slope) terms += std::abs(value * x[j]);
   if (kCutRounding * terms > kHarmless) cut.constant -= kCutRounding * terms;
 }
-
-}  // namespace
 
 std::vector<double> normalized(std::vector<double> ray) {
   const double length = lp::largest_magnitude(ray);

@@ -66,19 +66,6 @@ std::vector<Node> link(const Tree& tree) {
   return nodes;
 }
 
-// The last stage in which each column appears.
-std::vector<int> last_uses(const Program& program) {
-  std::vector<int> uses = program.column_stages;
-  const auto note = [&](int i, int j) { uses[j] = std::max(uses[j], program.row_stages[i]); };
-  for (int j = 0; j < program.core.columns(); ++j) {
-    for (const lp::Entry& entry : program.core.matrix.column(j)) note(entry.index, j);
-  }
-  for (const Location& location : program.locations) {
-    if (location.kind == Kind::kCoefficient) note(location.row, location.column);
-  }
-  return uses;
-}
-
 // The last stage in which the signs of costs and bounds allow a negative cost, or else 0.
 int last_stage_with_gains(const Program& program) {
   struct Signs {

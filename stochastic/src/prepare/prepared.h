@@ -18,6 +18,8 @@ namespace lshaped::stochastic {
 // checkpoints hold cuts in them, so a change here needs a migration.
 lp::Units fitted_units(const Program& program);
 
+// What a change of units multiplies a location's values by.
+double factor_of(const lp::Model& core, const Location& location, const lp::Units& units);
 Program convert(Program program, const lp::Units& units);
 
 // The units of the first stage's columns, in the order of a plan.

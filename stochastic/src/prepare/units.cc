@@ -53,15 +53,6 @@ std::vector<double> variable_units(const Program& program, std::span<const lp::E
   return fit.units();
 }
 
-// What a change of units multiplies a location's values by.
-double factor_of(const Program& program, const Location& location, const lp::Units& units) {
-  const auto [kind, row, column] = location;
-  double factor = kind == Kind::kCost || kind == Kind::kConstant ? 1 / units.objective : 1;
-  if (row >= 0) factor /= units.of(program.core.columns() + row);
-  if (column >= 0) factor *= kind <= Kind::kColumnUpper ? 1 / units.of(column) : units.of(column);
-  return factor;
-}
-
 }  // namespace
 
 lp::Units fitted_units(const Program& program) {
@@ -85,12 +76,20 @@ lp::Units fitted_units(const Program& program) {
   return units;
 }
 
+double factor_of(const lp::Model& core, const Location& location, const lp::Units& units) {
+  const auto [kind, row, column] = location;
+  double factor = kind == Kind::kCost || kind == Kind::kConstant ? 1 / units.objective : 1;
+  if (row >= 0) factor /= units.of(core.columns() + row);
+  if (column >= 0) factor *= kind <= Kind::kColumnUpper ? 1 / units.of(column) : units.of(column);
+  return factor;
+}
+
 Program convert(Program program, const lp::Units& units) {
   program.core = units.convert(std::move(program.core));
   std::vector<double> factors;
   factors.reserve(program.locations.size());
   for (const Location& location : program.locations)
-    factors.push_back(factor_of(program, location, units));
+    factors.push_back(factor_of(program.core, location, units));
   for_each_outcomes(program, [&](std::span<lp::Entry> values) {
     for (auto& [at, value] : values) value *= factors[at];
   });

@@ -37,6 +37,8 @@ inline lp::Entry* find_coefficient(lp::SparseMatrix& by_rows, const Location& lo
   return entry != last && entry->index == location.column ? entry : nullptr;
 }
 
+double value_in(const lp::Model& core, const Location& location);
+
 // A location as a message names it: "the right-hand side of row 'DEMAND'".
 std::string describe(const lp::Model& core, const Location& location);
 

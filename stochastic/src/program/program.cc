@@ -233,7 +233,7 @@ int Program::stage_of(const Location& location) const {
   return has_column(location.kind) ? column_stages[location.column] : stages() - 1;
 }
 
-double Program::core_value(const Location& location) const {
+double value_in(const lp::Model& core, const Location& location) {
   switch (location.kind) {
     case Kind::kRhsShift:
       return 0;
@@ -256,6 +256,8 @@ double Program::core_value(const Location& location) const {
   const auto entry = std::ranges::find(column, location.row, &lp::Entry::index);
   return entry == column.end() ? 0 : entry->value;
 }
+
+double Program::core_value(const Location& location) const { return value_in(core, location); }
 
 std::vector<int> Program::first_stage_columns() const { return in_stages(column_stages, 0, 0); }
 

@@ -15,6 +15,18 @@ std::vector<int> in_stages(std::span<const int> stages, int first, int last) {
   return chosen;
 }
 
+std::vector<int> last_uses(const Program& program) {
+  std::vector<int> uses = program.column_stages;
+  const auto note = [&](int i, int j) { uses[j] = std::max(uses[j], program.row_stages[i]); };
+  for (int j = 0; j < program.core.columns(); ++j) {
+    for (const lp::Entry& entry : program.core.matrix.column(j)) note(entry.index, j);
+  }
+  for (const Location& location : program.locations) {
+    if (location.kind == Location::Kind::kCoefficient) note(location.row, location.column);
+  }
+  return uses;
+}
+
 std::vector<int> node_stages(const Tree& tree) {
   std::vector<int> stages(tree.parents.size());
   for (std::size_t n = 1; n < stages.size(); ++n) stages[n] = stages[tree.parents[n]] + 1;

@@ -12,6 +12,9 @@ namespace lshaped::stochastic {
 // The rows or the columns, given the stage of each, from one stage to another.
 std::vector<int> in_stages(std::span<const int> stages, int first, int last);
 
+// The last stage in which each column appears.
+std::vector<int> last_uses(const Program& program);
+
 std::vector<int> node_stages(const Tree& tree);
 
 // Finds a node's ancestor in logarithmic time, by the jump pointers of Myers (1983).

@@ -15,7 +15,7 @@ constexpr unsigned kCuttingPlanes =
     kIntegerColumns | kListedScenarios | kSamples | kClosedForm | kLongRuns;
 constexpr std::string_view kNoIterations = "recourse cuts cut-removal phase-one-weights start plot";
 
-constexpr std::array<MethodRow, 12> kTable = {{
+constexpr std::array<MethodRow, 13> kTable = {{
     {Method::kAuto, "auto", "chooses one of the others", kAnyStages | kCuttingPlanes},
     {Method::kExtensive, "extensive", "solves the undecomposed problem",
      kAnyStages | kIntegerColumns | kListedScenarios | kSamples | kWholeForm, "", solve_extensive},
@@ -29,6 +29,8 @@ constexpr std::array<MethodRow, 12> kTable = {{
      kCuttingPlanes, "", solve_l_shaped, Step::kInterior},
     {Method::kNested, "nested", "nested decomposition, for any number of stages",
      kAnyStages | kListedScenarios | kSamples, "", solve_nested},
+    {Method::kSddp, "sddp", "stochastic dual dynamic programming, for many independent stages",
+     kAnyStages | kPolicies, "recourse phase-one-weights start"},
     {Method::kDantzigWolfe, "dantzig-wolfe", "column generation on the dual", kListedScenarios,
      "recourse cut-removal phase-one-weights start", solve_by_dantzig_wolfe},
     {Method::kDualFactorization, "dual-factorization",

@@ -15,6 +15,10 @@ inline double value_at(const Cut& cut, std::span<const double> x) {
   return cut.constant + lp::dot(cut.slope, x);
 }
 
+// A cut's constant is what is left of its terms at the point where it was made. Where their
+// rounding could matter, the cut gives way by that much, so that the lower bound stays true.
+void allow_for_rounding(Cut& cut, std::span<const double> x);
+
 // The same direction, with 1 as its largest magnitude.
 std::vector<double> normalized(std::vector<double> ray);
 
