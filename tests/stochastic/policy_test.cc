@@ -1,6 +1,6 @@
 // Sampling with many stages or integer columns, and the analysis of a sampled program.
 
-#include "stochastic/src/sampling/policy.h"
+#include "stochastic/src/sampling/following.h"
 
 #include <array>
 #include <filesystem>
@@ -133,9 +133,9 @@ TEST(SampledTree, NoPolicyBeatsTheExtensiveFormAndMostMatchIt) {
     // The extensive form must be feasible even in a scenario that no sample can hold.
     if (std::ranges::count(all.probabilities, 0.0) > 0) continue;
     const std::vector<double> plan = prepared.convert_plan(best.solution);
-    Policy policy(prepared.job());
+    PlanFollower policy(prepared.job());
     ASSERT_EQ(policy.train({{plan}}, {.samples = 60}), Status::kOptimal) << seed;
-    const Policy::Walk walk = policy.follow(plan, paths);
+    const PlanFollower::Walk walk = policy.follow(plan, paths);
     ASSERT_EQ(walk.status, Status::kOptimal) << seed;
     double regret = -best.objective / prepared.units().objective;
     for (int k = 0; k < all.size(); ++k) regret += all.probabilities[k] * walk.objectives[k];

@@ -5,6 +5,7 @@
 #include "lshaped/lp/internal/matrix_edits.h"
 #include "lshaped/stochastic/analysis.h"
 #include "stochastic/src/program/shape.h"
+#include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
@@ -46,10 +47,7 @@ class Extension {
 // locations change, and no outcome: a random cost becomes a coefficient of its stage's new row.
 Program with_risk(Program program, const Risk& risk) {
   validate(program, Accept::kContinuous);
-  if (!(risk.cvar >= 0 && risk.cvar < 1))
-    throw Error("the level of CVaR must be at least 0 and below 1");
-  if (!(risk.risk_weight >= 0 && risk.risk_weight <= 1))
-    throw Error("the risk weight must be from 0 to 1");
+  require_risk(risk);
   if (program.stages() == 1) throw Error("CVaR needs a program of at least two stages");
 
   lp::Model& core = program.core;
@@ -101,7 +99,7 @@ Appraisal solve_with_risk(const Program& program, const Risk& risk, const Option
   if (!options.phase_one_weights.empty())
     extended.phase_one_weights.resize(std::ranges::count(averse.row_stages, averse.stages() - 1),
                                       1);
-  Appraisal result = appraise(averse, extended, sampling);
+  Appraisal result = appraise_without_sddp(averse, extended, sampling);
   if (!result.solution.empty()) result.solution.pop_back();
   if (!result.reduced_costs.empty()) result.reduced_costs.pop_back();
   if (result.scenario_duals) {

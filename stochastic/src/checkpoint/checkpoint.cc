@@ -2,12 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <chrono>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
-#include <sstream>
 #include <utility>
 
 #include "lshaped/base/internal/text/sink.h"
@@ -20,19 +15,7 @@
 namespace lshaped::stochastic {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-constexpr int kWorkPerSave = 20;  // In units of the time that the last save took.
-
-Saved read_file(const std::string& path) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) throw Error("this is not a checkpoint");
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw Error(std::string("cannot read: ") + std::strerror(errno));
-  std::ostringstream bytes;
-  bytes << file.rdbuf();
-  return decode(bytes.view());
-}
+Saved read_file(const std::string& path) { return decode(read_sealed(kCheckpoint, path)); }
 
 std::uint64_t digest_of(const Program& program, bool is_sample) {
   return digest(pack(is_sample, program));
@@ -110,16 +93,16 @@ const decomposition::CutsAndBounds& Checkpoint::resume(int columns, int groups,
   }
   saved_.groups = groups;
   saved_.layout = layout;
-  next_save_ = {};
+  pace_ = {};
   return saved_.known;
 }
 
 void Checkpoint::save(const decomposition::CuttingPlanes& planes, bool is_last) {
-  const Clock::time_point start = Clock::now();
-  if (!is_last && start < next_save_) return;
-  saved_.known = planes.cuts_and_bounds();
-  write();
-  next_save_ = Clock::now() + kWorkPerSave * (Clock::now() - start);
+  if (is_last) pace_ = {};
+  pace_.now_and_then([&] {
+    saved_.known = planes.cuts_and_bounds();
+    write();
+  });
 }
 
 std::vector<Replication> Checkpoint::open_sampled(const Sampling& sampling) {

@@ -11,6 +11,23 @@
 
 namespace lshaped::stochastic {
 
+// Keeps saving to a small share of a run's time.
+class SavePace {
+ public:
+  void now_and_then(const auto& save) {
+    const Clock::time_point start = Clock::now();
+    if (start < next_) return;
+    save();
+    next_ = Clock::now() + kWorkPerSave * (Clock::now() - start);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr int kWorkPerSave = 20;  // In units of the time that the last save took.
+
+  Clock::time_point next_;
+};
+
 // The file that Options::checkpoint names. Opening it reads it, or starts it. That throws an Error,
 // and leaves the file alone, if it is damaged or is not of this program.
 class Checkpoint {
@@ -29,7 +46,7 @@ class Checkpoint {
   [[nodiscard]] bool is_for(std::uint64_t layout) const { return saved_.layout == layout; }
   // What a run with such a master may go on from. `layout` is as in Saved.
   const decomposition::CutsAndBounds& resume(int columns, int groups, std::uint64_t layout);
-  // After each iteration it saves now and then, so that saving is a small share of the time.
+  // After each iteration. It saves only now and then.
   void save(const decomposition::CuttingPlanes& planes, bool is_last);
 
   // A sampled run's replications are stored in the user's units, and converted here.
@@ -48,7 +65,7 @@ class Checkpoint {
   std::string path_;
   std::uint64_t digest_ = 0;  // Of the program in those units, but in its own sense.
   Saved saved_;
-  std::chrono::steady_clock::time_point next_save_;
+  SavePace pace_;
 };
 
 }  // namespace lshaped::stochastic

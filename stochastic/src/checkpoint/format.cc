@@ -2,7 +2,12 @@
 
 #include <algorithm>
 #include <boost/crc.hpp>
+#include <cerrno>
 #include <cmath>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <sstream>
 
 #include "stochastic/src/packing/program_fields.h"
 
@@ -31,8 +36,9 @@ inline constexpr auto kFields<Saved> = std::tuple(&Saved::fingerprint,
 
 namespace {
 
-constexpr std::string_view kMagic = "lshaped checkpoint\n";
 constexpr std::uint32_t kVersion = 1;
+
+std::string magic_of(std::string_view kind) { return "lshaped " + std::string(kind) + '\n'; }
 
 bool are_finite(const std::vector<double>& values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
@@ -62,23 +68,47 @@ std::uint64_t digest(std::string_view bytes) {
   return crc.checksum();
 }
 
-std::string encode(const Saved& saved) {
-  std::string bytes = std::string(kMagic) + pack(kVersion, saved);
+std::string seal(std::string_view kind, std::uint32_t version, std::string_view content) {
+  std::string bytes = magic_of(kind).append(pack(version)).append(content);
   append(bytes, digest(bytes));
   return bytes;
 }
 
-Saved decode(std::string_view bytes) {
-  if (!bytes.starts_with(kMagic)) throw Error("this is not a checkpoint");
+std::string_view unseal(std::string_view kind, std::uint32_t version, std::string_view bytes) {
+  const std::string magic = magic_of(kind);
+  const std::string name(kind);
+  if (!bytes.starts_with(magic)) throw Error("this is not a " + name);
   const std::string_view body = bytes.substr(0, bytes.size() - sizeof(std::uint64_t));
-  if (body.size() < kMagic.size() || bytes.substr(body.size()) != pack(digest(body)))
-    throw Error("the checkpoint is damaged: its checksum is wrong");
-
-  Unpacker content(body.substr(kMagic.size()));
-  if (const auto version = content.take<std::uint32_t>(); version != kVersion) {
-    throw Error("the checkpoint has format version " + std::to_string(version) +
+  if (body.size() < magic.size() || bytes.substr(body.size()) != pack(digest(body)))
+    throw Error("the " + name + " is damaged: its checksum is wrong");
+  if (const auto own = Unpacker(body.substr(magic.size())).take<std::uint32_t>(); own != version) {
+    throw Error("the " + name + " has format version " + std::to_string(own) +
                 ", which needs a later release of lshaped");
   }
+  return body.substr(magic.size() + sizeof version);
+}
+
+std::string read_sealed(std::string_view kind, const std::string& path) {
+  std::error_code ignored;
+  if (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored))
+    throw Error("this is not a " + std::string(kind));
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw Error(std::string("cannot read: ") + std::strerror(errno));
+  std::ostringstream bytes;
+  bytes << file.rdbuf();
+  return std::move(bytes).str();
+}
+
+bool holds_checkpoint(const std::string& path) try {
+  return read_sealed(kCheckpoint, path).starts_with(magic_of(kCheckpoint));
+} catch (const Error&) {
+  return false;
+}
+
+std::string encode(const Saved& saved) { return seal(kCheckpoint, kVersion, pack(saved)); }
+
+Saved decode(std::string_view bytes) {
+  Unpacker content(unseal(kCheckpoint, kVersion, bytes));
   auto saved = content.take<Saved>();
   if (!content.is_done() || !is_sound(saved))
     throw Error("the checkpoint is damaged: it holds what no run would save");

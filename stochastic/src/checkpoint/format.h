@@ -32,6 +32,16 @@ struct Saved {
 // CRC-64, as the xz format has it.
 std::uint64_t digest(std::string_view bytes);
 
+// The kinds of file. Each holds its kind, a version, its content and a digest of those.
+inline constexpr std::string_view kCheckpoint = "checkpoint";
+inline constexpr std::string_view kPolicy = "policy";
+
+std::string seal(std::string_view kind, std::uint32_t version, std::string_view content);
+// These two throw an Error that says what is wrong.
+std::string_view unseal(std::string_view kind, std::uint32_t version, std::string_view bytes);
+std::string read_sealed(std::string_view kind, const std::string& path);
+bool holds_checkpoint(const std::string& path);
+
 std::string encode(const Saved& saved);
 // Throws an Error that says what is wrong with the bytes.
 Saved decode(std::string_view bytes);

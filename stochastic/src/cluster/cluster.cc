@@ -3,6 +3,7 @@
 #include "lshaped/base/internal/plugin.h"
 #include "stochastic/src/cluster/sample_waves.h"
 #include "stochastic/src/cluster/spread_lanes.h"
+#include "stochastic/src/sddp/rounds.h"
 
 namespace lshaped::stochastic {
 
@@ -21,11 +22,14 @@ void serve(Cluster& cluster, const Options& options) {
   own.threads = options.threads;
   LaneServer lanes(cluster, own);
   SampleServer samples(cluster, own);
+  sddp::PathServer paths(cluster, own);
   for (bool is_dismissed = false; !is_dismissed;) {
     answer(cluster, [&](Request request, Unpacker& message) {
       is_dismissed = request == Request::kDismiss;
       if (request == Request::kOpenSamples || request == Request::kSolveSamples)
         return samples.reply_to(request, message);
+      if (request == Request::kOpenPaths || request == Request::kFollowPaths)
+        return paths.reply_to(request, message);
       return is_dismissed ? std::string() : lanes.reply_to(request, message);
     });
   }

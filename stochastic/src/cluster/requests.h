@@ -18,6 +18,8 @@ enum class Request : std::uint8_t {
   kCloseLanes,
   kOpenSamples,
   kSolveSamples,
+  kOpenPaths,
+  kFollowPaths,
 };
 
 inline int count_ranks(const Cluster* cluster) { return cluster != nullptr ? cluster->size() : 1; }

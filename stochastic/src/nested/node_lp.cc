@@ -85,4 +85,12 @@ void NodeLp::remove_slack_cuts() {
   most_cuts_ = std::max(most_cuts_ + 1, pool.size() + master_.groups());
 }
 
+void keep_steeper_cuts(std::vector<Cut>& cuts, const Trial& far) {
+  std::erase_if(cuts, [&](const Cut& cut) {
+    double size = 1;
+    for (const auto [j, slope] : cut.slope) size += std::abs(slope * far.point[j]);
+    return lp::dot(cut.slope, far.point) - far.estimates[cut.group] <= kFlatRay * size;
+  });
+}
+
 }  // namespace lshaped::stochastic::nested

@@ -19,6 +19,7 @@ class NodeLp {
   [[nodiscard]] const decomposition::Cut& cut() const { return cut_; }
 
   [[nodiscard]] decomposition::Master& master() { return master_; }
+  [[nodiscard]] const decomposition::Master& master() const { return master_; }
   // Makes room, if there are many cuts. The last solve must have been optimal.
   void remove_slack_cuts();
 
@@ -33,5 +34,8 @@ class NodeLp {
   decomposition::Cut cut_;
   int most_cuts_;
 };
+
+// Drops the optimality cuts that grow no faster than their θ along a direction, given its optimum.
+void keep_steeper_cuts(std::vector<decomposition::Cut>& cuts, const decomposition::Trial& far);
 
 }  // namespace lshaped::stochastic::nested

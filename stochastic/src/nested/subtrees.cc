@@ -246,11 +246,7 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
     Answer answer = Children(*this, node, direction, lanes).along_ray(far.point);
     if (!is_verdict(answer.status)) return {answer.status};
     if (answer.status == Status::kOptimal && !far.estimates.empty()) {
-      std::erase_if(answer.cuts, [&](const Cut& cut) {
-        double size = 1;
-        for (const auto [j, slope] : cut.slope) size += std::abs(slope * far.point[j]);
-        return lp::dot(cut.slope, far.point) - far.estimates[cut.group] <= kFlatRay * size;
-      });
+      keep_steeper_cuts(answer.cuts, far);
       if (answer.cuts.empty())
         return {Status::kOptimal, lp.master().first_stage_cost(far.point) + answer.value, lp.cut()};
     }

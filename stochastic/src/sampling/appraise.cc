@@ -1,10 +1,13 @@
 #include "stochastic/src/sampling/appraise.h"
 
+#include <algorithm>
 #include <array>
 #include <string>
 
 #include "lshaped/base/internal/text/number.h"
+#include "lshaped/stochastic/internal/graphs.h"
 #include "stochastic/src/continuous/methods.h"
+#include "stochastic/src/graph/graph.h"
 #include "stochastic/src/prepare/prepared.h"
 #include "stochastic/src/sampling/draw.h"
 #include "stochastic/src/solve/job.h"
@@ -14,6 +17,7 @@ namespace lshaped::stochastic {
 namespace {
 
 constexpr double kMostExactScenarios = 1e7;
+constexpr double kMostSddpOutcomes = 1e4;  // Of a stage. Each backward step solves them all.
 
 void require_appraisable(const Program& program, const Options& options, const Sampling& sampling) {
   require_samplable(program, options, sampling);
@@ -21,14 +25,6 @@ void require_appraisable(const Program& program, const Options& options, const S
     require_ability(options.method, kSamples, "samples or continuous distributions");
   require_fit(program, options);
   require_start(program, options);
-}
-
-void restore(Estimate& estimate, double unit) {
-  estimate.lower = own_interval(estimate.lower, unit);
-  estimate.upper = own_interval(estimate.upper, unit);
-  if (unit < 0) std::swap(estimate.lower, estimate.upper);
-  estimate.gap = own_interval(estimate.gap, std::abs(unit));
-  estimate.feasible_mean *= unit;
 }
 
 // A listed tree is as large as its file, and is always left to solve().
@@ -44,6 +40,27 @@ std::string why_sample(const Program& program) {
 }
 
 }  // namespace
+
+void restore(Estimate& estimate, double unit) {
+  estimate.lower = own_interval(estimate.lower, unit);
+  estimate.upper = own_interval(estimate.upper, unit);
+  if (unit < 0) std::swap(estimate.lower, estimate.upper);
+  estimate.gap = own_interval(estimate.gap, std::abs(unit));
+  estimate.feasible_mean *= unit;
+}
+
+bool favours_sddp(const Program& program, const Options& options, const Sampling& sampling) {
+  const bool is_open = sampling.samples == 0 && options.method == Method::kAuto &&
+                       options.recourse == Recourse::kAuto && options.start.empty() &&
+                       options.phase_one_weights.empty() && options.tenders.empty();
+  if (!is_open || program.stages() <= 2 || !program.core.integer_columns.empty() ||
+      !is_too_large(program) || !why_no_graph(program).empty() ||
+      holds_checkpoint(options.checkpoint))
+    return false;
+  std::vector<double> outcomes(program.stages(), 1.0);
+  for (const Factor& factor : program.factors) outcomes[factor.stage] *= factor.outcomes.size();
+  return std::ranges::max(outcomes) <= kMostSddpOutcomes;
+}
 
 std::string_view to_string(Scheme scheme) {
   constexpr std::array kNames = {"monte-carlo", "latin-hypercube", "antithetic"};
@@ -79,6 +96,16 @@ Appraisal appraise(const Job& job, const Sampling& sampling) {
 }
 
 Appraisal appraise(const Program& program, const Options& options, const Sampling& sampling) {
+  const bool is_asked = row_of(options.method).can(kPolicies);
+  if (is_asked && sampling.samples != 0) require_ability(options.method, kSamples, "samples");
+  if (is_asked ||
+      (needs_appraisal(program, options, sampling) && favours_sddp(program, options, sampling)))
+    return Policy(as_graph(program)).train(options, {.seed = sampling.seed});
+  return appraise_without_sddp(program, options, sampling);
+}
+
+Appraisal appraise_without_sddp(const Program& program, const Options& options,
+                                const Sampling& sampling) {
   if (!needs_appraisal(program, options, sampling)) return {solve(program, options)};
   require_appraisable(program, options, sampling);
   const Program factored = without_tree(program);

@@ -7,10 +7,13 @@
 #include "lshaped/stochastic/sampling.h"
 #include "stochastic/src/solve/job.h"
 
-// Each takes a program of two or more stages, with no tree.
 namespace lshaped::stochastic {
 
-// As the public function, for a program that is not left to solve().
+// As the public function, for a program whose stages share too many columns for SDDP.
+Appraisal appraise_without_sddp(const Program& program, const Options& options,
+                                const Sampling& sampling);
+
+// The same for a program of two or more stages, with no tree, that is not left to solve().
 Appraisal appraise(const Job& job, const Sampling& sampling);
 
 // By samples, of which there is a size. Status::kUnbounded says only that a sample is, and `reason`
@@ -21,6 +24,8 @@ Appraisal estimate(const Job& job, const Sampling& sampling);
 inline Interval own_interval(const Interval& interval, double unit) {
   return {unit * interval.mean + 0.0, std::abs(unit) * interval.half_width};
 }
+
+void restore(Estimate& estimate, double unit);
 
 // The mean and the standard deviation of two or more values.
 std::pair<double, double> moments_of(std::span<const double> values);

@@ -28,7 +28,7 @@ FreshSamples::Score FreshSamples::score(const std::vector<double>& plan) {
     const auto [status, mean, infeasible] = solver_.survey(plan);
     return {status, infeasible, sampling_.samples * mean};
   }
-  const Policy::Walk walk = policy_->follow(plan, *sample_);
+  const PlanFollower::Walk walk = policy_->follow(plan, *sample_);
   Score sum{walk.status};
   for (const double objective : walk.objectives) {
     if (objective == kInfinity) {

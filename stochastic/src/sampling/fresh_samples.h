@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "stochastic/src/sampling/draw.h"
-#include "stochastic/src/sampling/policy.h"
+#include "stochastic/src/sampling/following.h"
 #include "stochastic/src/sampling/sample_solver.h"
 
 namespace lshaped::stochastic {
@@ -36,7 +36,7 @@ class FreshSamples {
   const Sampling& sampling_;
   SampleSolver& solver_;
   Run run_;
-  std::optional<Policy> policy_;
+  std::optional<PlanFollower> policy_;
   std::optional<Program> sample_;  // Nothing if the run expired before it was ready.
 };
 

@@ -10,7 +10,7 @@
 #include "stochastic/src/continuous/law.h"
 #include "stochastic/src/sampling/appraise.h"
 #include "stochastic/src/sampling/draw.h"
-#include "stochastic/src/sampling/policy.h"
+#include "stochastic/src/sampling/following.h"
 #include "stochastic/src/solve/requirements.h"
 
 namespace lshaped::stochastic {
@@ -84,7 +84,7 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
   if (!result.violated.empty()) return result;
 
   const Sampling sized = with_size(sampling);
-  Policy policy(job);
+  PlanFollower policy(job);
   const std::vector<std::vector<double>> plans = {prepared.convert_plan(plan)};
   result.status = policy.train(plans, sized);
   std::vector<double> means;
@@ -93,7 +93,7 @@ SampledEvaluation evaluate_by_sampling(const Program& program, std::span<const d
   for (int b = 0; b < sized.batches && result.status == Status::kOptimal; ++b) {
     const std::optional<Program> paths = draw_in_time(Purpose::kEvaluation, b, job, sized);
     const auto [status, objectives] =
-        paths ? policy.follow(plans[0], *paths) : Policy::Walk{Status::kLimit};
+        paths ? policy.follow(plans[0], *paths) : PlanFollower::Walk{Status::kLimit};
     result.status = status;
     if (status != Status::kOptimal) break;
     double& mean = means.emplace_back();

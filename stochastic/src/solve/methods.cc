@@ -30,7 +30,7 @@ constexpr std::array<MethodRow, 13> kTable = {{
     {Method::kNested, "nested", "nested decomposition, for any number of stages",
      kAnyStages | kListedScenarios | kSamples, "", solve_nested},
     {Method::kSddp, "sddp", "stochastic dual dynamic programming, for many independent stages",
-     kAnyStages | kPolicies, "recourse phase-one-weights start"},
+     kAnyStages | kPolicies, "phase-one-weights start"},
     {Method::kDantzigWolfe, "dantzig-wolfe", "column generation on the dual", kListedScenarios,
      "recourse cut-removal phase-one-weights start", solve_by_dantzig_wolfe},
     {Method::kDualFactorization, "dual-factorization",

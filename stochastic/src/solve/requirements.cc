@@ -7,14 +7,18 @@
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::stochastic {
-namespace {
 
 void require_counts(const Options& options) {
   if (options.cuts < 0 || options.threads < 0)
     throw Error("the numbers of cuts and threads cannot be negative");
 }
 
-}  // namespace
+void require_risk(const Risk& risk) {
+  if (!(risk.cvar >= 0 && risk.cvar < 1))
+    throw Error("the level of CVaR must be at least 0 and below 1");
+  if (!(risk.risk_weight >= 0 && risk.risk_weight <= 1))
+    throw Error("the risk weight must be from 0 to 1");
+}
 
 void require_analyzable(const Program& program, const Options& options) {
   validate(program);
@@ -50,7 +54,7 @@ void require_fit(const Program& program, const Options& options) {
 void refuse_checkpoint(const Options& options, const std::string& what) {
   if (options.checkpoint.empty()) return;
   throw Error(what +
-              " cannot be resumed, so it takes no checkpoint; those are for sampling, and for "
+              " cannot be resumed, so it takes no checkpoint; those are for sampling, sddp, and "
               "the methods auto, lshaped, level and trust-region on two continuous stages");
 }
 

@@ -1,11 +1,13 @@
 #pragma once
 
+#include "lshaped/stochastic/analysis.h"
 #include "lshaped/stochastic/internal/methods.h"
-#include "lshaped/stochastic/sampling.h"
 
 // What the entry points check first. Each throws an Error that says what is wrong.
 namespace lshaped::stochastic {
 
+void require_counts(const Options& options);  // Of cuts and threads.
+void require_risk(const Risk& risk);
 // A valid program with no integer columns, and sensible tolerances and threads.
 void require_analyzable(const Program& program, const Options& options);
 // A valid program of two or more stages, which can be sampled in this way.

@@ -110,7 +110,7 @@ void require_solvable(const Program& program, const Options& options) {
   validate(program);
   if (!row_of(options.method).can(kListedScenarios)) {
     throw Error("the method " + std::string(to_string(options.method)) +
-                " is for appraise(), which samples or has a closed form");
+                " is for appraise(), since it need not end at an optimum");
   }
   require_fit(program, options);
   const MethodRow& row = choose(program, options.method);

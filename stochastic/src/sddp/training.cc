@@ -1,0 +1,244 @@
+#include "stochastic/src/sddp/training.h"
+
+#include <algorithm>
+
+#include "lshaped/decomposition/internal/bounds.h"
+#include "stochastic/src/checkpoint/checkpoint.h"
+#include "stochastic/src/sddp/first_cuts.h"
+#include "stochastic/src/sddp/rounds.h"
+#include "stochastic/src/sddp/simulation.h"
+#include "stochastic/src/sddp/stopping.h"
+
+namespace lshaped::stochastic::sddp {
+namespace {
+
+constexpr double kGapWithoutLimit = 1e-3;
+constexpr double kMostTreeNodes = 2e4;  // For following every path.
+constexpr int kDeepestTree = 2500;      // What the stack of any thread has room for.
+constexpr double kTrainingShare = 0.9;  // Of a time limit, if a simulation follows.
+constexpr double kGraceSeconds = 0.25;  // After a limit, for each step that is left.
+constexpr int kMostFailures = 20;       // Of paths in a row.
+
+class Trainer {
+ public:
+  Trainer(const Task& task, Approximation& approximation)
+      : task_(task),
+        network_(task.network),
+        approximation_(approximation),
+        run_(task.training.simulations == 0
+                 ? task.run
+                 : task.run.for_at_most(kTrainingShare * task.run.time_left().time_limit)),
+        rounds_(task, approximation),
+        rules_(gap(), network_.is_risk_neutral()),
+        tree_nodes_(network_.root() <= kDeepestTree ? task.graph.tree_nodes() : kInfinity),
+        bounds_{task.options.gap, approximation.bound()} {}
+
+  Appraisal run() && {
+    Status status = raise_bound();
+    while (status == Status::kOptimal && !is_done()) {
+      status = run_.stop() == Run::Stop::kNone ? advance() : Status::kLimit;
+      if (task_.save) pace_.now_and_then([&] { task_.save(approximation_); });
+    }
+    if (task_.save) task_.save(approximation_);
+    return finish(status);
+  }
+
+ private:
+  [[nodiscard]] double gap() const {
+    if (task_.training.gap > 0) return task_.training.gap;
+    const Limits left = task_.run.all_left();
+    const bool has_limit =
+        left.time_limit < kInfinity || task_.run.iteration_limit() < Run::kNoLimit;
+    return std::max(task_.options.gap, has_limit ? kLeastGap : kGapWithoutLimit);
+  }
+
+  [[nodiscard]] bool follows_tree() const { return tree_nodes_ <= kMostTreeNodes; }
+  [[nodiscard]] Setting setting(const Run& run) const {
+    return setting_of(network_, approximation_, task_.options, run);
+  }
+  // For a step that must be done even after a limit.
+  [[nodiscard]] Run with_grace() const {
+    return task_.run.has_expired() ? task_.run.overtime(kGraceSeconds) : task_.run;
+  }
+
+  bool is_done() {
+    if (bounds_.are_closed()) return true;
+    const char* const reason = follows_tree() ? nullptr : rules_.reason(approximation_);
+    if (reason != nullptr) result_.reason = reason;
+    return reason != nullptr;
+  }
+
+  Status advance() {
+    const auto solves = static_cast<double>(result_.recourse_work.scenarios);
+    const bool is_due = follows_tree() && solves - solves_at_last_tree_ >= tree_nodes_;
+    const Status status = is_due ? follow_all_paths() : follow_round();
+    return status == Status::kOptimal ? raise_bound() : status;
+  }
+
+  Status follow_round() {
+    const auto count = static_cast<int>(std::min<std::int64_t>(size_of_round(approximation_.paths),
+                                                               run_.all_left().iteration_limit));
+    const std::vector<Update> updates = rounds_.follow(count, setting(run_));
+    take(updates);
+    for (const Update& update : updates) {
+      if (update.status == Status::kLimit) continue;
+      run_.count_iterations(1);
+      ++approximation_.paths;
+      failures_ = update.status == Status::kOptimal ? 0 : failures_ + 1;
+      if (update.status == Status::kOptimal) rules_.add_path(update.cost);
+    }
+    if (failures_ > 0) run_.warn("a path ended early, at an LP that failed numerically");
+    return failures_ < kMostFailures ? Status::kOptimal : Status::kNumericalFailure;
+  }
+
+  // Its cost is an upper bound, so the kernel makes and checks each decision.
+  Status follow_all_paths() {
+    Setting checked = setting(run_);
+    checked.bunches = false;
+    Decision first = decide_first(checked);
+    const Update update = follow_tree(checked);
+    take({&update, 1});
+    solves_at_last_tree_ = static_cast<double>(result_.recourse_work.scenarios);
+    if (update.status != Status::kOptimal)
+      return update.status == Status::kLimit ? Status::kOptimal : Status::kNumericalFailure;
+    if (update.cost < bounds_.upper) best_ = std::move(first);
+    // Only rounding can keep the bounds apart when there is no cut to add.
+    idle_trees_ = update.has_cuts() ? 0 : idle_trees_ + 1;
+    bounds_.upper = std::min(bounds_.upper, update.cost);
+    return idle_trees_ < kMostFailures ? Status::kOptimal : Status::kNumericalFailure;
+  }
+
+  Status raise_bound() {
+    Update update = evaluate_root(setting(with_grace()));
+    if (update.status == Status::kLimit) update = evaluate_root(setting(with_grace()));
+    take({&update, 1});
+    if (update.status != Status::kOptimal)
+      return update.status == Status::kLimit ? Status::kLimit : Status::kNumericalFailure;
+    if (update.cost == kInfinity) return Status::kInfeasible;
+    bounds_.raise(update.cost);
+    approximation_.history.push_back({approximation_.paths, bounds_.lower});
+    bounds_.report(run_, static_cast<int>(approximation_.cuts()));
+    return Status::kOptimal;
+  }
+
+  void take(std::span<const Update> updates) {
+    rounds_.apply(updates);
+    for (const Update& update : updates) {
+      result_.recourse_work += update.counts;
+      for (const Update::Cuts& some : update.cuts) {
+        for (const Cut& cut : some.cuts)
+          ++(cut.group == Cut::kFeasibility ? result_.feasibility_cuts : result_.optimality_cuts);
+      }
+    }
+  }
+
+  [[nodiscard]] Decision decide_first(const Setting& setting) const {
+    const int n = task_.graph.certain_first_node();
+    if (n < 0) return {};
+    return decide(setting, n, network_.initial_state, network_.nodes[n].numbers_of(0));
+  }
+
+  Appraisal finish(Status status) {
+    const decomposition::Result ending = bounds_.result(status);
+    result_.status = ending.status;
+    result_.lower_bound = ending.lower_bound;
+    result_.upper_bound = result_.objective = ending.upper_bound;
+    result_.recourse =
+        task_.options.recourse == Recourse::kIndependent || result_.recourse_work.tests == 0
+            ? Recourse::kIndependent
+            : Recourse::kTrickle;
+    for (const Future& future : approximation_.futures)
+      result_.cut_groups = std::max(result_.cut_groups, future.groups());
+    if (result_.status != Status::kOptimal && result_.status != Status::kLimit)
+      return std::move(result_);
+
+    if (bounds_.upper == kInfinity) best_ = decide_first(setting(with_grace()));
+    result_.solution = std::move(best_.values);
+    if (!bounds_.are_closed() && result_.status == Status::kOptimal)
+      result_.status = Status::kEstimated;
+    if (task_.training.simulations > 0) estimate();
+    return std::move(result_);
+  }
+
+  // The simulation's mean estimates the objective only if that is a mean.
+  void estimate() {
+    const Simulation simulation = summarize(
+        simulate(setting(with_grace()), task_.training.simulations, task_.training.seed), 1);
+    if (simulation.status != Status::kOptimal && result_.status == Status::kEstimated)
+      result_.status = simulation.status;
+    const Interval bound{result_.lower_bound, 0};
+    const bool is_mean = network_.is_risk_neutral();
+    result_.estimate = {.lower = bound,
+                        .upper = simulation.objective,
+                        .gap = is_mean ? simulation.objective - bound : Interval{kInfinity},
+                        .samples = static_cast<int>(simulation.paths),
+                        .fresh_scenarios = simulation.paths,
+                        .infeasible_scenarios = simulation.infeasible_paths,
+                        .feasible_mean = simulation.feasible_mean,
+                        .replications = 1};
+    if (is_mean && bounds_.upper == kInfinity) result_.objective = simulation.objective.mean;
+  }
+
+  const Task& task_;
+  const Network& network_;
+  Approximation& approximation_;
+  Run run_;  // Of the training alone.
+  Rounds rounds_;
+  StoppingRules rules_;
+  SavePace pace_;
+  double tree_nodes_;
+  double solves_at_last_tree_ = 0;
+  int idle_trees_ = 0;
+  int failures_ = 0;
+  decomposition::Bounds bounds_;
+  Decision best_;  // At the first node, of the policy that gave the upper bound.
+  Appraisal result_;
+};
+
+PolicyGraph without_costs(PolicyGraph graph) {
+  for (PolicyGraph::Node& node : graph.nodes) {
+    std::ranges::fill(node.model.cost, 0.0);
+    for (auto& [at, value] : node.noise.values.entries) {
+      if (node.locations[at].kind == Location::Kind::kCost) value = 0;
+    }
+  }
+  return graph;
+}
+
+// With a ray of descent, a graph is unbounded if it is feasible at all.
+Appraisal judge_ray(const Task& task) {
+  if (task.network.risk.risk_weight == 1 && !task.network.is_risk_neutral()) {
+    throw Error(
+        "some outcome is unbounded, which CVaR alone may or may not ignore; give the mean "
+        "some weight, or bound the columns");
+  }
+  const PolicyGraph graph = without_costs(task.graph);
+  const Network network(graph, {.risk_weight = 0}, /*fits_units=*/true);
+  Approximation approximation;
+  const Training training{.simulations = 0, .seed = task.training.seed};
+  const Status status =
+      train({graph, network, task.options, training, task.run.with_listener(nullptr)},
+            approximation)
+          .status;
+  const bool is_feasible = status == Status::kOptimal || status == Status::kEstimated;
+  Appraisal result{{decomposition::Bounds().result(is_feasible ? Status::kUnbounded : status)}};
+  if (status == Status::kEstimated)
+    result.reason = "there is a ray of descent, and the paths that were drawn are feasible";
+  return result;
+}
+
+}  // namespace
+
+Appraisal train(const Task& task, Approximation& approximation) {
+  if (approximation.futures.empty()) {
+    Approximation first(task.network, std::max(1, task.options.cuts));
+    const Status status =
+        add_first_cuts(task.network, lp::for_inner_lps(task.options.kernel), task.run, first);
+    if (status == Status::kUnbounded) return judge_ray(task);
+    if (status != Status::kOptimal) return {{{status}}};
+    approximation = std::move(first);
+  }
+  return Trainer(task, approximation).run();
+}
+
+}  // namespace lshaped::stochastic::sddp
