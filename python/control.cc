@@ -6,7 +6,7 @@
 namespace lshaped::python {
 namespace {
 
-using control::Json;
+using text::Json;
 
 // From None, float, str, list and dict, which the Python layer has limited in depth.
 Json json_of(nb::handle value) {

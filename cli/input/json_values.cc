@@ -1,12 +1,12 @@
 #include "cli/input/value_file.h"
 
 #include "cli/output/text.h"
-#include "lshaped/control/internal/json.h"
+#include "lshaped/base/internal/text/json.h"
 
 namespace lshaped::cli {
 namespace {
 
-using control::Json;
+using text::Json;
 
 const Json::Object& members_with_values(const text::File& file, const Json& root) {
   const auto* outer = root.as<Json::Object>();
@@ -27,7 +27,7 @@ const Json::Object& members_with_values(const text::File& file, const Json& root
 }  // namespace
 
 std::vector<Assignment> read_json_values(const text::File& file) {
-  const Json root = control::parse_json(file.path(), file.text());
+  const Json root = text::parse_json(file.path(), file.text());
   std::vector<Assignment> assignments;
   for (const auto& [name, json] : members_with_values(file, root)) {
     const auto* value = json.as<double>();

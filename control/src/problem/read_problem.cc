@@ -4,178 +4,58 @@
 #include <array>
 #include <cstdlib>
 #include <limits>
-#include <numeric>
 #include <string_view>
 
 #include "lshaped/base/internal/text/diagnostics.h"
 #include "lshaped/base/internal/text/file.h"
-#include "lshaped/base/internal/text/number.h"
-#include "lshaped/base/internal/text/words.h"
+#include "lshaped/base/internal/text/json_node.h"
 #include "lshaped/lp/error.h"
 
 namespace lshaped::control {
 namespace {
 
-using Names = std::initializer_list<std::string_view>;
+using text::Json;
+using Node = text::JsonNode;
 
-constexpr std::size_t kLongestQuote = 60;
 constexpr double kNoBound = 1e30;  // As in MPS.
 
-std::string in_quotes(std::string_view text) {
-  return std::string("'").append(text.substr(0, kLongestQuote)) +
-         (text.size() > kLongestQuote ? "...'" : "'");
+// `no_bound` is the infinity that null stands for, or zero where there must be a number.
+double number_of(const Node& node, double no_bound) {
+  if (no_bound != 0 && node.is_null()) return no_bound;
+  const double value = node.number();
+  return std::abs(value) >= kNoBound && value * no_bound > 0 ? no_bound : value;
 }
 
-// Levenshtein's, in which a change of case is free.
-std::size_t distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from.substr(0, kLongestQuote)) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t changed = diagonal + ((letter | ' ') == (to[j - 1] | ' ') ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({changed, row[j] + 1, row[j - 1] + 1}));
-    }
-  }
-  return row.back();
+void expect_items(const Node& node, std::string_view what) {
+  if (!node.is_list() || node.size() == 0) node.fail_expecting(what);
 }
 
-std::string described(const Json& json) {
-  if (const auto* list = json.as<Json::List>()) return list->empty() ? "an empty list" : "a list";
-  if (const auto* number = json.as<double>()) return text::format_number(*number);
-  if (const auto* truth = json.as<bool>()) return *truth ? "true" : "false";
-  if (const auto* text = json.as<std::string>()) return "the string " + in_quotes(*text);
-  return json.as<Json::Object>() != nullptr ? "an object" : "null";
+Eigen::VectorXd vector_of(const Node& node, double no_bound = 0) {
+  expect_items(node, "a list of numbers");
+  Eigen::VectorXd values(node.size());
+  for (int i = 0; i < node.size(); ++i) values[i] = number_of(node.item(i), no_bound);
+  return values;
 }
 
-// The first with this key, in any letter case. Null if there is none.
-const Json* member_of(const Json& json, std::string_view key) {
-  const auto* members = json.as<Json::Object>();
-  if (members == nullptr) return nullptr;
-  const auto found = std::ranges::find_if(
-      *members, [&](const Json::Member& member) { return text::matches(member.key, key); });
-  return found == members->end() ? nullptr : &found->json;
+Eigen::MatrixXd matrix_of(const Node& node) {
+  expect_items(node, "a list of rows");
+  const Eigen::Index columns = vector_of(node.item(0)).size();
+  for (int i = 1; i < node.size(); ++i) {
+    const Node row = node.item(i);
+    if (row.size() == columns) continue;
+    row.fail("has length " + std::to_string(row.size()) + ", but the first row has length " +
+             std::to_string(columns));
+  }
+  Eigen::MatrixXd values(node.size(), columns);
+  for (int i = 0; i < node.size(); ++i) values.row(i) = vector_of(node.item(i));
+  return values;
 }
 
-// A JSON value that knows its path, and its file if it has one. It borrows its parent.
-class Node {
- public:
-  Node(const Json& json, const text::Diagnostics* file, const Node* parent = nullptr,
-       const char* key = nullptr, int index = 0)
-      : json_(json), file_(file), parent_(parent), key_(key), index_(index) {}
-
-  [[noreturn]] void fail(const std::string& what) const { fail(json_.line, what); }
-
-  // A key that is absent counts as null, and null as an empty object or list.
-  [[nodiscard]] bool is_null() const { return json_.as<std::nullptr_t>() != nullptr; }
-  [[nodiscard]] Node operator[](const char* key) const {
-    static const Json absent;
-    const Json* member = member_of(json_, key);
-    return {member != nullptr ? *member : absent, file_, this, key};
-  }
-  [[nodiscard]] Node item(int index) const {
-    return {(*json_.as<Json::List>())[index], file_, this, nullptr, index};
-  }
-  [[nodiscard]] int size() const {
-    return is_null() ? 0 : static_cast<int>(expect<Json::List>("a list").size());
-  }
-  [[nodiscard]] Node required(const char* key) const {
-    if ((*this)[key].is_null()) fail("the key " + in_quotes(key) + " is missing");
-    return (*this)[key];
-  }
-
-  void allow_keys(Names known) const {
-    if (is_null()) return;
-    for (const Json::Member& member : expect<Json::Object>("an object")) {
-      const std::string key = in_quotes(member.key);
-      if (member_of(json_, member.key) != &member.json) {
-        fail(member.json.line, "the key " + key + " is given twice");
-      }
-      if (text::matches_any(member.key, known)) continue;
-      const std::string_view nearest = *std::ranges::min_element(
-          known, {}, [&](std::string_view name) { return distance(member.key, name); });
-      fail(member.json.line, "unknown key " + key + "; the nearest is " + in_quotes(nearest));
-    }
-  }
-
-  [[nodiscard]] std::string text() const { return expect<std::string>("a string"); }
-
-  // The place of the text among the names, in any letter case.
-  [[nodiscard]] int choice(Names names) const {
-    std::string list;
-    for (int place = 0; const std::string_view name : names) {
-      if (text::matches(text(), name)) return place;
-      list.append(place++ == 0 ? "" : ", ").append(name);
-    }
-    fail("expected one of " + list + ", but found " + in_quotes(text()));
-  }
-
-  // `no_bound` is the infinity that null stands for, or zero where there must be a number.
-  [[nodiscard]] double number(double no_bound = 0) const {
-    if (no_bound != 0 && is_null()) return no_bound;
-    const double value = expect<double>("a number");
-    return std::abs(value) >= kNoBound && value * no_bound > 0 ? no_bound : value;
-  }
-
-  [[nodiscard]] Eigen::VectorXd vector(double no_bound = 0) const {
-    expect_items("a list of numbers");
-    Eigen::VectorXd values(size());
-    for (int i = 0; i < size(); ++i) values[i] = item(i).number(no_bound);
-    return values;
-  }
-
-  [[nodiscard]] Eigen::MatrixXd matrix() const {
-    expect_items("a list of rows");
-    const Eigen::Index columns = item(0).vector().size();
-    for (int i = 1; i < size(); ++i) {
-      if (item(i).size() == columns) continue;
-      item(i).fail("has length " + std::to_string(item(i).size()) +
-                   ", but the first row has length " + std::to_string(columns));
-    }
-    Eigen::MatrixXd values(size(), columns);
-    for (int i = 0; i < size(); ++i) values.row(i) = item(i).vector();
-    return values;
-  }
-
-  // Whether lists nest more than `depth` deep at its start.
-  [[nodiscard]] bool is_deeper_than(int depth) const {
-    if (json_.as<Json::List>() == nullptr) return false;
-    return depth == 0 || (size() > 0 && item(0).is_deeper_than(depth - 1));
-  }
-
- private:
-  [[nodiscard]] std::string path() const {
-    std::string text = parent_->parent_ == nullptr ? "" : parent_->path();
-    if (key_ != nullptr) return text.append(text.empty() ? "" : ".").append(key_);
-    return text.append("[").append(std::to_string(index_)).append("]");
-  }
-
-  [[noreturn]] void fail(int line, const std::string& what) const {
-    const std::string message = parent_ == nullptr ? what : path() + ": " + what;
-    if (file_ == nullptr) throw Error(message);
-    file_->fail(line, message);
-  }
-
-  [[noreturn]] void fail_expecting(std::string_view what) const {
-    fail(std::string("expected ").append(what) + ", but found " + described(json_));
-  }
-
-  template <typename T>
-  [[nodiscard]] const T& expect(std::string_view what) const {
-    if (json_.as<T>() == nullptr) fail_expecting(what);
-    return *json_.as<T>();
-  }
-
-  void expect_items(std::string_view what) const {
-    if (expect<Json::List>(what).empty()) fail_expecting(what);
-  }
-
-  const Json& json_;
-  const text::Diagnostics* file_;
-  const Node* parent_;
-  const char* key_;
-  int index_;
-};
+// Whether lists nest more than `depth` deep at its start.
+bool is_deeper_than(const Node& node, int depth) {
+  if (!node.is_list()) return false;
+  return depth == 0 || (node.size() > 0 && is_deeper_than(node.item(0), depth - 1));
+}
 
 class Reader {
  public:
@@ -185,10 +65,10 @@ class Reader {
                      "state_bounds", "control_constraints", "state_constraints"});
     if (!root["name"].is_null()) problem_.name = root["name"].text();
     read_grid(root);
-    problem_.a = per_step(root.required("A"), 2, [](const Node& one) { return one.matrix(); });
-    problem_.b = per_step(root.required("B"), 2, [](const Node& one) { return one.matrix(); });
+    problem_.a = per_step(root.required("A"), 2, matrix_of);
+    problem_.b = per_step(root.required("B"), 2, matrix_of);
     problem_.drift = vectors(root["drift"]);
-    problem_.initial_state = root.required("initial_state").vector();
+    problem_.initial_state = vector_of(root.required("initial_state"));
     const Node terminal = root["terminal_state"];
     for (int i = 0; i < terminal.size(); ++i) {
       const Node end = terminal.item(i);
@@ -220,7 +100,7 @@ class Reader {
   template <typename Read, typename T = std::invoke_result_t<Read, Node>>
   [[nodiscard]] PerStep<T> per_step(const Node& node, int depth, const Read& read_one) const {
     if (node.is_null()) return {};
-    if (!node.is_deeper_than(depth)) return read_one(node);
+    if (!is_deeper_than(node, depth)) return read_one(node);
     if (node.size() != problem_.steps) {
       node.fail("a list that varies in time needs a value for each of the " +
                 std::to_string(problem_.steps) + " steps, but has " + std::to_string(node.size()));
@@ -231,16 +111,16 @@ class Reader {
   }
 
   [[nodiscard]] PerStep<Eigen::VectorXd> vectors(const Node& node, double no_bound = 0) const {
-    return per_step(node, 1, [=](const Node& one) { return one.vector(no_bound); });
+    return per_step(node, 1, [=](const Node& one) { return vector_of(one, no_bound); });
   }
 
   [[nodiscard]] PerStep<double> sides(const Node& node, double no_bound) const {
-    return per_step(node, 0, [=](const Node& one) { return one.number(no_bound); });
+    return per_step(node, 0, [=](const Node& one) { return number_of(one, no_bound); });
   }
 
   [[nodiscard]] Cost cost(const Node& node) const {
     node.allow_keys({"terminal", "control", "control_l1", "state"});
-    return {node["terminal"].is_null() ? Eigen::VectorXd() : node["terminal"].vector(),
+    return {node["terminal"].is_null() ? Eigen::VectorXd() : vector_of(node["terminal"]),
             vectors(node["control"]), vectors(node["control_l1"]), vectors(node["state"])};
   }
 
@@ -271,7 +151,7 @@ int line_of(std::string_view message, const Json& json) {
     const std::size_t index = std::strtoul(message.data() + 1, nullptr, 10);
     if (index < list->size()) inner = &(*list)[index];
   } else {
-    inner = member_of(json, message.substr(0, end).substr(message.starts_with('.') ? 1 : 0));
+    inner = text::member_of(json, message.substr(0, end).substr(message.starts_with('.') ? 1 : 0));
   }
   return inner == nullptr ? json.line : line_of(message.substr(end), *inner);
 }
@@ -297,7 +177,7 @@ Problem problem_of(const Json& json) {
 }
 
 Problem read_problem(const std::string& path) {
-  const Json json = parse_json(path, text::File(path).text());
+  const Json json = text::parse_json(path, text::File(path).text());
   const text::Diagnostics file(path);
   Problem problem = Reader().read(Node(json, &file));
   try {

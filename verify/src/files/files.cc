@@ -8,13 +8,13 @@
 
 #include "lshaped/base/internal/text/diagnostics.h"
 #include "lshaped/base/internal/text/file.h"
+#include "lshaped/base/internal/text/json.h"
 #include "lshaped/base/internal/text/number.h"
-#include "lshaped/control/internal/json.h"
 
 namespace lshaped::verify {
 namespace {
 
-using control::Json;
+using text::Json;
 
 constexpr std::string_view kFormat = "lshaped certificate";
 constexpr int kVersion = 1;             // Every later release must still read each earlier one.
@@ -28,7 +28,7 @@ constexpr std::array<std::string_view, 2> kCutKinds = {"optimality", "feasibilit
 class Document {
  public:
   explicit Document(const std::string& path)
-      : diagnostics_(path), root_(control::parse_json(path, text::File(path).text())) {}
+      : diagnostics_(path), root_(text::parse_json(path, text::File(path).text())) {}
 
   [[nodiscard]] const Json& root() const { return root_; }
   [[noreturn]] void fail(const Json& at, std::string_view message, text::Words words = {}) const {

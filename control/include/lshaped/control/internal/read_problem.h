@@ -2,14 +2,14 @@
 
 #include <string>
 
-#include "lshaped/control/internal/json.h"
+#include "lshaped/base/internal/text/json.h"
 #include "lshaped/control/options.h"
 #include "lshaped/control/problem.h"
 
 namespace lshaped::control {
 
 // What read_problem() makes of a file with this content. Its errors give the JSON path alone.
-Problem problem_of(const Json& json);
+Problem problem_of(const text::Json& json);
 
 // The JSON path of a limit, such as "state_bounds.upper[1]".
 std::string path_of(const Stretch& stretch);

@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-namespace lshaped::control {
+namespace lshaped::text {
 
 // A JSON value that knows its line.
 struct Json {
@@ -31,4 +31,4 @@ struct Json::Member {
 // Throws an Error, "path:line: what is wrong".
 Json parse_json(const std::string& path, std::string_view text);
 
-}  // namespace lshaped::control
+}  // namespace lshaped::text

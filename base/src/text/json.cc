@@ -1,4 +1,4 @@
-#include "lshaped/control/internal/json.h"
+#include "lshaped/base/internal/text/json.h"
 
 #include <algorithm>
 #include <istream>
@@ -9,7 +9,7 @@
 #include "lshaped/base/internal/text/file.h"
 #include "lshaped/base/internal/text/words.h"
 
-namespace lshaped::control {
+namespace lshaped::text {
 namespace {
 
 constexpr int kMaxJsonDepth = 64;
@@ -29,7 +29,7 @@ class Cursor : public std::streambuf {
 
   int line() {
     for (; counted_ < position(); ++counted_) {
-      if (text::starts_with_line_end(text_.substr(counted_))) ++line_;
+      if (starts_with_line_end(text_.substr(counted_))) ++line_;
     }
     return line_;
   }
@@ -53,7 +53,7 @@ std::string_view advice(std::string_view before, std::string_view rest) {
   if (rest.starts_with('\'') || rest.starts_with('\xe2')) {
     return "; JSON takes only straight double quotes, and the plain minus sign";
   }
-  if ((rest.starts_with(']') || rest.starts_with('}')) && text::trimmed(before).ends_with(',')) {
+  if ((rest.starts_with(']') || rest.starts_with('}')) && trimmed(before).ends_with(',')) {
     return "; remove the comma after the last item";
   }
   if (rest.starts_with('`')) return "; remove the code fence";
@@ -145,7 +145,7 @@ class Builder : public nlohmann::json::json_sax_t {
   }
 
   Cursor cursor_;
-  text::Diagnostics diagnostics_;
+  Diagnostics diagnostics_;
   Json root_;
   std::vector<Json*> open_;  // The lists and objects that have not ended, outermost first.
 };
@@ -153,8 +153,8 @@ class Builder : public nlohmann::json::json_sax_t {
 }  // namespace
 
 Json parse_json(const std::string& path, std::string_view text) {
-  if (text::trimmed(text).empty()) text::Diagnostics(path).fail(1, "the file is empty");
+  if (trimmed(text).empty()) Diagnostics(path).fail(1, "the file is empty");
   return Builder(path, text).build();
 }
 
-}  // namespace lshaped::control
+}  // namespace lshaped::text
