@@ -7,16 +7,12 @@
 
 #include "lshaped/stochastic/internal/smps.h"
 #include "stochastic/src/program/editable_core.h"
+#include "stochastic/src/program/totals.h"
 #include "stochastic/src/smps/stoch_file.h"
 #include "stochastic/src/smps/time_file.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-// How far from 1 a total of probabilities may be: without remark (three times 0.333333 passes), and
-// at all.
-constexpr double kRoundedTotal = 1.000001e-6;
-constexpr double kDoubtfulTotal = 0.05 + 1e-12;
 
 void check_total(text::Lines& lines, Distribution& distribution, bool has_end, bool rescale) {
   std::vector<double>& probabilities = distribution.outcomes.probabilities;
