@@ -26,6 +26,8 @@ if(PROJECT_IS_TOP_LEVEL)
     stochastic/src/smps/*.cc stochastic/src/continuous/law.cc stochastic/src/checkpoint/format.cc
     stochastic/src/program/editable_core.cc stochastic/src/program/program.cc
     stochastic/src/program/shape.cc stochastic/src/program/scenarios.cc
+    stochastic/src/sof/*.cc stochastic/src/graph/graph.cc stochastic/src/graph/as_program.cc
+    stochastic/src/graph/layers.cc stochastic/src/graph/blocks.cc stochastic/src/graph/overlay.cc
     control/src/problem/*.cc verify/src/files/*.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})
@@ -67,6 +69,7 @@ endfunction()
 lshaped_fuzzer(mps workshop.mps portfolio.qps farmer.cor)
 lshaped_fuzzer(lp workshop.lp)
 lshaped_fuzzer(smps capacity.smps farmer.smps fuel.smps newsvendor.smps transport.smps)
+lshaped_fuzzer(sof reservoir.sof.json)
 lshaped_fuzzer(basis)
 lshaped_fuzzer(values)
 lshaped_fuzzer(control lift.json)
