@@ -28,7 +28,7 @@ if(PROJECT_IS_TOP_LEVEL)
     stochastic/src/program/shape.cc stochastic/src/program/scenarios.cc
     stochastic/src/sof/*.cc stochastic/src/graph/graph.cc stochastic/src/graph/as_program.cc
     stochastic/src/graph/layers.cc stochastic/src/graph/blocks.cc stochastic/src/graph/overlay.cc
-    control/src/problem/*.cc verify/src/files/*.cc)
+    stochastic/src/graph/is_small.cc control/src/problem/*.cc verify/src/files/*.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})
   target_link_libraries(readers PUBLIC Eigen3::Eigen lshaped::deflate Boost::boost
@@ -69,7 +69,7 @@ endfunction()
 lshaped_fuzzer(mps workshop.mps portfolio.qps farmer.cor)
 lshaped_fuzzer(lp workshop.lp)
 lshaped_fuzzer(smps capacity.smps farmer.smps fuel.smps newsvendor.smps transport.smps)
-lshaped_fuzzer(sof reservoir.sof.json)
+lshaped_fuzzer(sof)
 lshaped_fuzzer(basis)
 lshaped_fuzzer(values)
 lshaped_fuzzer(control lift.json)

@@ -1,3 +1,5 @@
+#include "stochastic/src/graph/as_program.h"
+
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -5,25 +7,14 @@
 #include <vector>
 
 #include "lshaped/base/internal/text/number.h"
-#include "lshaped/stochastic/internal/graphs.h"
 #include "stochastic/src/graph/graph.h"
 #include "stochastic/src/graph/overlay.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-// The nodes and values of the factors or the tree, and the numbers of a stage's blocks: the most
-// that are held at all, as in an SMPS file, and in a small graph.
-constexpr double kMostValues = 2e8;
-constexpr double kMostSmallValues = 1e7;
 // A row or column with its name takes as much room as so many values.
 constexpr double kValuesOfAVariable = 8;
-
-// For an exact solve in about a minute and a gigabyte: the most rows and columns in all visits
-// before the last stage, each of which is an LP with cuts, and in those of the last, which bunch.
-constexpr double kMostInnerVariables = 1.5e6;
-constexpr double kMostLeafVariables = 1e8;
-constexpr double kVariablesOfAnLp = 16;  // What an LP costs, however small.
 
 // A program without its outcomes, and what each member of each layer changes in it.
 struct Stages {
@@ -118,22 +109,11 @@ Tree tree_of(const PolicyGraph& graph, const Stages& stages) {
   return tree;
 }
 
-bool is_quick_to_solve(const PolicyGraph& graph, const std::vector<Layer>& layers) {
-  double inner = 0;
-  double leaves = 0;
-  for (const Layer& layer : layers) {
-    int variables = 0;
-    for (const Layer::Member& member : layer.members) {
-      if (member.node == Layer::kNoNode) continue;
-      const lp::Model& model = graph.nodes[member.node].model;
-      variables = std::max(variables, model.rows() + model.columns());
-    }
-    (&layer == &layers.back() ? leaves : inner) += layer.visits() * (variables + kVariablesOfAnLp);
-  }
-  return inner <= kMostInnerVariables && leaves <= kMostLeafVariables;
-}
-
 }  // namespace
+
+bool has_at_most(double values, const PolicyGraph& graph, std::vector<Layer> layers) {
+  return arrange_stages(graph, std::move(layers), values).has_value();
+}
 
 Program as_program(const PolicyGraph& graph) {
   validate(graph);
@@ -141,7 +121,7 @@ Program as_program(const PolicyGraph& graph) {
     throw Error("the graph has a cycle, so it cannot be listed as a tree");
   std::optional<Stages> stages;
   if (std::optional<std::vector<Layer>> layers = layers_of(graph))
-    stages = arrange_stages(graph, *std::move(layers), kMostValues);
+    stages = arrange_stages(graph, *std::move(layers), kMostProgramValues);
   if (!stages) {
     throw Error("the graph's tree of " + text::format_number(graph.tree_nodes(), 3) +
                 " nodes is too large to list");
@@ -155,16 +135,6 @@ Program as_program(const PolicyGraph& graph) {
     program.tree = tree_of(graph, *stages);
   }
   return std::move(program);
-}
-
-bool is_small(const PolicyGraph& graph) {
-  if (Reach(graph).has_cycle) return false;
-  std::optional<std::vector<Layer>> layers = layers_of(graph);
-  if (!layers) return false;
-  // Two stages are no larger than the graph itself, and SDDP would be the L-shaped method.
-  const bool has_two_stages = layers->size() <= 2;
-  return (has_two_stages || is_quick_to_solve(graph, *layers)) &&
-         arrange_stages(graph, *std::move(layers), has_two_stages ? kMostValues : kMostSmallValues);
 }
 
 }  // namespace lshaped::stochastic
