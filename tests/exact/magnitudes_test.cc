@@ -11,7 +11,7 @@
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/lp/simplex.h"
 #include "lshaped/lp/solve.h"
-#include "lshaped/stochastic/solve.h"
+#include "lshaped/stochastic/policy.h"
 #include "tests/exact/exact_lp.h"
 #include "tests/stochastic/random_tree.h"
 #include "tests/support/random_program.h"
@@ -185,6 +185,25 @@ TEST_F(Exact, ManyStages) {
     Dice dice(seed);
     compare(Magnitudes(dice)(random_tree(seed, {.least_stages = 3, .most_branches = 2})),
             {Method::kExtensive, Method::kNested}, seed);
+  }
+}
+
+TEST_F(Exact, Policies) {
+  for (int seed = 0; seed < seed_count(2000); ++seed) {
+    Dice dice(seed);
+    const stochastic::Program program =
+        Magnitudes(dice)(random_tree(seed, {.least_stages = 3, .most_branches = 2}));
+    std::optional<stochastic::Policy> policy;
+    try {
+      policy.emplace(as_graph(program));
+    } catch (const Error&) {
+      continue;  // Its stages depend on each other.
+    }
+    stochastic::Options options;
+    options.threads = 1;
+    options.cuts = seed % 3;
+    compare(solve_exactly(extensive_form(program)), policy->train(options, {.simulations = 0}),
+            "sddp", seed);
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/decomposition/internal/subproblem.h"
+#include "stochastic/src/recourse/pass.h"
 
 namespace lshaped::stochastic::nested {
 
@@ -49,7 +50,9 @@ void NodeLp::read_cut(std::span<const double> x) {
 Trial NodeLp::solve_apart(std::span<const double> x, bool is_direction, const Run& run) {
   lp::Model model = master_.simplex().model();
   lp::SparseMatrix technology{.rows = model.rows()};
+  Cut own_cost;  // Of the inputs.
   for (int j = own_; j < master_.columns(); ++j) {
+    if (model.cost[j] != 0) own_cost.slope.push_back({inputs_[j - own_], model.cost[j]});
     while (technology.columns() < inputs_[j - own_]) technology.close_column();
     technology.add_column(model.matrix.column(j));
     model.column_lower[j] = model.column_upper[j] = 0;
@@ -73,6 +76,7 @@ Trial NodeLp::solve_apart(std::span<const double> x, bool is_direction, const Ru
     std::ranges::fill(shift, 0.0);
   }
   cut_ = linking.cut(Cut::kFeasibility, support.value, support.duals, shift);
+  if (trial.status == Status::kOptimal) accumulate(cut_, own_cost);
   return trial;
 }
 

@@ -1,0 +1,138 @@
+// What a trained policy answers, and its file.
+
+#include <gmock/gmock.h>
+
+#include <filesystem>
+
+#include "stochastic/src/checkpoint/format.h"
+#include "tests/stochastic/reservoir.h"
+#include "tests/support/temporary_file.h"
+
+namespace lshaped::stochastic::graphs {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+
+Options limited(std::int64_t paths) { return {{.limits = {.iteration_limit = paths}}}; }
+
+Policy trained(PolicyGraph graph, const Risk& risk = {.risk_weight = 0}) {
+  Policy policy(std::move(graph), risk);
+  policy.train({{.gap = 1e-9}}, {.gap = 1e-9, .simulations = 0});
+  return policy;
+}
+
+void expect_error(const std::function<void()>& action, const char* words) {
+  EXPECT_THAT(action, ThrowsMessage<Error>(HasSubstr(words)));
+}
+
+// In the last month a unit of water saves a shortage below the level 20, if there is no inflow,
+// and otherwise thermal power at 11 or nothing.
+TEST(Policy, ItGivesItsDecisionsAndWaterValues) {
+  const Policy policy = trained(reservoir(2));
+  const FutureCost future = policy.future_cost(0, {{22}});
+  EXPECT_NEAR(future.value, 11.0 * (28 + 3) / 3, 1e-7);
+  EXPECT_NEAR(future.slope[0], -22.0 / 3, 1e-9);
+
+  const Decision dry = policy.decide(1, {{5}}, Entries{{0, 7}});
+  EXPECT_NEAR(dry.values[kShortage], 8, 1e-9);
+  EXPECT_NEAR(dry.cost, 11 * 30 + 800, 1e-7);
+  EXPECT_NEAR(dry.reduced_costs[kLevelIn], -100, 1e-9);
+  EXPECT_THAT(dry.duals, ::testing::Pointwise(::testing::DoubleNear(1e-9), {-100, 100}));
+  EXPECT_EQ(policy.decide(1, {{-1}}).status, Status::kInfeasible);
+  expect_error([&] { return policy.decide(1, {}); }, "the state");
+  expect_error(
+      [&] {
+        return policy.decide(1, {{5}}, Entries{{3, 1}});
+      },
+      "node 1 has no location 3");
+  expect_error([] { return Policy(reservoir(2)).simulate(1); }, "has not been trained");
+}
+
+TEST(Policy, ItsFutureCostsAreBelowThoseOfDynamicProgramming) {
+  const PolicyGraph graph = reservoir(14);
+  const Policy policy = trained(graph);
+  for (int t = 0; t + 1 < 14; ++t) {
+    for (double level = 0; const double value : reservoir_values(graph, t + 1))
+      EXPECT_LE(policy.future_cost(t, {{level++}}).value, value + 1e-7);
+  }
+}
+
+TEST(Policy, AllItsPathsTogetherCostTheOptimum) {
+  const PolicyGraph graph = reservoir(4);
+  std::vector<PolicyGraph::Path> paths;
+  for (const double a : {0, 25, 70}) {
+    for (const double b : {0, 25, 70}) {
+      for (const double c : {0, 25, 70})
+        paths.push_back({{0, {{0, 30}}}, {1, {{0, a}}}, {2, {{0, b}}}, {3, {{0, c}}}});
+    }
+  }
+  const Policy policy = trained(graph);
+  double total = 0;
+  std::int64_t next = 0;
+  const Simulation simulation = policy.simulate(paths, {}, [&](std::int64_t k, auto decisions) {
+    EXPECT_EQ(k, next++);
+    double level = 40;
+    for (const Decision& decision : decisions) {
+      EXPECT_EQ(decision.values[kLevelIn], std::exchange(level, decision.state[0]));
+      total += decision.weight * decision.cost;
+    }
+  });
+  EXPECT_NEAR(simulation.objective.mean, reservoir_values(graph, 0)[40], 1e-6);
+  EXPECT_NEAR(total / 27, simulation.objective.mean, 1e-9);
+
+  paths[1][2].noise[0].value = -500;
+  EXPECT_EQ(policy.simulate(paths).infeasible_paths, 1);
+  EXPECT_EQ(policy.simulate(paths).objective.mean, kInfinity);
+  paths[2][2].node = 3;
+  expect_error([&] { policy.simulate(paths); }, "path 2: no arc leads from node 1 to node 3");
+}
+
+TEST(Policy, ASavedOneHasTheSameCutsAndGoesOn) {
+  PolicyGraph graph = reservoir(20);
+  graph.nodes[3].model.column_upper[kShortage] = 0;
+  const testing::TemporaryFile file("");
+  Policy first(graph, {0.5, 0.25});
+  const double early = first.train(limited(6)).lower_bound;
+  first.save(file.path());
+
+  Policy second = Policy::load(graph, file.path());
+  EXPECT_EQ(second.bound(), early);
+  EXPECT_EQ(second.cuts(), first.cuts());
+  EXPECT_EQ(second.risk().risk_weight, 0.25);
+  for (int t = 0; t < 20; ++t) {
+    for (const double level : {0, 33, 100})
+      EXPECT_EQ(second.future_cost(t, {{level}}).value, first.future_cost(t, {{level}}).value);
+  }
+  EXPECT_EQ(second.future_cost(2, {{0}}).value, kInfinity);
+  EXPECT_GT(second.train(limited(20)).lower_bound, early);
+}
+
+TEST(Policy, ACheckpointResumes) {
+  const testing::TemporaryFile file("");
+  std::filesystem::remove(file.path());
+  Options options = limited(8);
+  options.checkpoint = file.path();
+  const double bound = Policy(reservoir(20)).train(options).lower_bound;
+  options.limits.iteration_limit = 0;
+  EXPECT_NEAR(Policy(reservoir(20)).train(options).lower_bound, bound, 1e-9 * bound);
+  expect_error([&] { Policy(reservoir(20), {0.5, 0.5}).train(options); }, "another risk measure");
+  expect_error([&] { Policy(reservoir(21)).train(options); }, "of another problem");
+}
+
+TEST(Policy, ADamagedFileIsRefused) {
+  const testing::TemporaryFile file("");
+  trained(reservoir(3)).save(file.path());
+  const std::string bytes = read_sealed(kPolicy, file.path());
+  const auto expect_refusal = [](const std::string& content, const char* words) {
+    const testing::TemporaryFile other(content);
+    expect_error([&] { Policy::load(reservoir(3), other.path()); }, words);
+  };
+  expect_refusal("", "this is not a policy");
+  expect_refusal(bytes.substr(0, bytes.size() - 1), "its checksum is wrong");
+  expect_refusal(seal(kPolicy, 2, unseal(kPolicy, 1, bytes)), "format version 2");
+  expect_error([] { Policy::load(reservoir(3), "absent.policy"); }, "absent.policy: cannot read");
+}
+
+}  // namespace
+}  // namespace lshaped::stochastic::graphs
