@@ -40,9 +40,10 @@ TEST(MethodTable, TheCommandRefusesAnOptionThatPythonPassesOver) {
 TEST(MethodTable, AContradictionIsAnErrorInEitherSpelling) {
   Request request{.given = {"--risk-weight"}};
   EXPECT_THAT([&] { require_consistent(request); },
-              ThrowsMessage<Error>("--risk-weight needs --cvar"));
+              ThrowsMessage<Error>("--risk-weight needs --cvar or --nested-cvar"));
   request.is_from_python = true;
-  EXPECT_THAT([&] { require_consistent(request); }, ThrowsMessage<Error>("risk_weight needs cvar"));
+  EXPECT_THAT([&] { require_consistent(request); },
+              ThrowsMessage<Error>("risk_weight needs cvar or nested_cvar"));
 }
 
 }  // namespace

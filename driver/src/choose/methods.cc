@@ -40,6 +40,30 @@ void require_method(const Request& request, Kind kind, const std::string& reason
     request.refuse({"--" + option}, "does not apply to --method " + request.method);
 }
 
+void require_fit_for_sddp(const Request& request) {
+  require_consistent(request);
+  request.forbid({"--cvar"},
+                 "is that of the total cost, which SDDP cannot optimise; it takes --nested-cvar");
+  if (request.sampling.samples != 0)
+    request.forbid({"--samples"}, "does not apply to SDDP, whose estimate takes --simulations");
+  request.refuse({"--replications", "--scheme"}, "does not apply to SDDP, which solves no samples");
+  if (request.analyze) request.forbid({"--analyze"}, "does not apply to SDDP");
+  request.refuse({"--start"}, "does not apply to SDDP, which can go on from a --policy");
+  request.refuse({"--recourse", "--phase-one-weights"}, "does not apply to SDDP");
+  request.refuse({"--conflict", "--certificate"},
+                 "needs a solve that lists the scenarios, which SDDP does not");
+  request.refuse({"--write-recourse"},
+                 "does not apply to SDDP; save a --policy, and simulate it with --write-paths");
+  require_method(request, kProgram, "does not train a policy");
+}
+
+void require_continuous(const lp::Model& model, const std::string& place, const Request& request) {
+  if (model.integer_columns.empty()) return;
+  request.fail("column '" + model.column_name(model.integer_columns.front()) + "'" + place +
+               " is integer, and SDDP needs continuous columns; " +
+               (request.is_from_python ? "relax" : "--relax") + " makes them so");
+}
+
 }  // namespace
 
 Kind kind_of(const lp::QuadraticModel& model, const Request& request) {
@@ -80,7 +104,16 @@ bool is_unlisted(const stochastic::Program& program, const Request& request) {
 void require_consistent(const Request& request) {
   if (request.cycles && request.method != "benders")
     request.forbid({"--cycles"}, "needs --method benders");
-  if (!request.has("--cvar")) request.forbid({"--risk-weight"}, "needs --cvar");
+  if (request.has("--cvar")) {
+    request.forbid({"--nested-cvar"}, "does not go with --cvar, which is that of the total cost");
+  } else if (!request.has("--nested-cvar")) {
+    request.forbid({"--risk-weight"}, "needs --cvar or --nested-cvar");
+  }
+  if (request.method != "auto" && request.method != "sddp") {
+    const std::string reason = "needs --method sddp or auto";
+    request.forbid({"--policy", "--nested-cvar"}, reason);
+    request.refuse({"--simulations"}, reason);
+  }
 }
 
 void require_fit(const lp::QuadraticModel& model, const Request& request) {
@@ -116,6 +149,11 @@ void require_fit(const lp::QuadraticModel& model, const Request& request) {
 }
 
 void require_fit(const stochastic::Program& program, const Request& request) {
+  if (uses_sddp(program, request)) {
+    require_fit_for_sddp(request);
+    require_continuous(program.core, "", request);
+    return;
+  }
   require_method(request, kProgram, "applies to an MPS file; for SMPS it is --method lshaped");
   if (request.solver != nullptr) request.forbid({"--cvar"}, "does not go with a Solver");
   if (!program.core.integer_columns.empty())
@@ -139,6 +177,16 @@ void require_fit(const stochastic::Program& program, const Request& request) {
                    "does not go with --samples; convert can write a sample");
     request.refuse({"--plot"}, "does not go with --samples, which proves no bounds");
   }
+}
+
+void require_fit(const stochastic::PolicyGraph& graph, const Request& request) {
+  if (!uses_sddp(graph, request)) {
+    require_fit(program_of(graph, request), request);
+    return;
+  }
+  require_fit_for_sddp(request);
+  for (const stochastic::PolicyGraph::Node& node : graph.nodes)
+    require_continuous(node.model, " of node '" + node.name + "'", request);
 }
 
 void require_fit(const control::Problem& /*problem*/, const Request& request) {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "driver/src/solve/train.h"
+#include "lshaped/base/internal/text/number.h"
 #include "lshaped/decomposition/benders.h"
 #include "lshaped/decomposition/integer.h"
 #include "lshaped/lp/analysis.h"
@@ -45,6 +47,20 @@ stochastic::SampledAnalysis analyze(const stochastic::Program& program,
   if (std::isinf(worth.mean_value_result))
     run.warn("the mean-value plan has no recourse in some scenario, so the VSS is infinite");
   return worth;
+}
+
+// With a size, appraise() does not turn to SDDP. Nor does it then say that it samples.
+stochastic::Sampling sampling_for(const stochastic::Program& program, const Request& request) {
+  stochastic::Sampling sampling = request.sampling;
+  if (!keeps_sampling(program, request)) return sampling;
+  sampling.samples = stochastic::Sampling::kUsualSamples;
+  if (request.options.warn) {
+    request.options.warn(text::format_number(program.scenarios(), 3) +
+                         " scenarios are too many to solve exactly; estimating from " +
+                         std::to_string(sampling.replications) + " samples of " +
+                         std::to_string(sampling.samples));
+  }
+  return sampling;
 }
 
 ModelReport solve_in_stages(const lp::Model& model, const stochastic::Structure& structure,
@@ -99,12 +115,14 @@ ModelReport solve(const lp::QuadraticModel& model, const Request& request, const
 
 ProgramReport solve(const stochastic::Program& program, const Request& request, const Run& run) {
   require_fit(program, request);
+  if (uses_sddp(program, request)) return train(program, request, run);
+  warn_of_unused("a solve without SDDP", {"--simulations"}, request, run);
   const stochastic::Options options = options_within(run, request);
   ProgramReport report{request.has("--cvar")
                            ? solve_with_risk(program, request.risk, options, request.sampling)
                        : request.solver != nullptr && !is_unlisted(program, request)
                            ? stochastic::Appraisal{request.solver->solve(program, options)}
-                           : appraise(program, options, request.sampling)};
+                           : appraise(program, options, sampling_for(program, request))};
   const stochastic::Appraisal& result = report.result;
   if (result.status == Status::kNumericalFailure) return report;
   if (result.method == stochastic::Method::kExtensive) {
@@ -125,6 +143,12 @@ ProgramReport solve(const stochastic::Program& program, const Request& request, 
              std::string(to_string(result.status)));
   }
   return report;
+}
+
+ProgramReport solve(const stochastic::PolicyGraph& graph, const Request& request, const Run& run) {
+  if (!uses_sddp(graph, request)) return solve(program_of(graph, request), request, run);
+  require_fit(graph, request);
+  return train(graph, request, run);
 }
 
 control::Result solve(const control::Problem& problem, const Request& request, const Run& run) {

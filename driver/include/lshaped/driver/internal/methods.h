@@ -15,7 +15,7 @@ enum Kind : std::uint8_t {
   kContinuousModel = 1 << 0,
   kIntegerModel = 1 << 1,
   kImplicitRows = 1 << 2,
-  kProgram = 1 << 3,
+  kProgram = 1 << 3,  // Or a policy graph.
   kControl = 1 << 4,
   kAnyKind = (1 << 5) - 1,
 };
@@ -38,10 +38,21 @@ std::vector<std::string_view> method_names(Kind kind);
 // Whether a continuous model is to be solved in stages.
 bool asks_for_stages(const Request& request);
 
+// Whether a policy is to be trained. Each throws an Error if the problem is invalid.
+bool uses_sddp(const stochastic::Program& program, const Request& request);
+bool uses_sddp(const stochastic::PolicyGraph& graph, const Request& request);
+// Whether SDDP would be auto's choice, but for an option that only a sampled solve knows.
+bool keeps_sampling(const stochastic::Program& program, const Request& request);
+
+// As in policy_graph.h, with the problem's file in an Error.
+stochastic::PolicyGraph graph_of(const stochastic::Program& program, const Request& request);
+stochastic::Program program_of(const stochastic::PolicyGraph& graph, const Request& request);
+
 // Each throws an Error unless the method and the options fit each other and the problem.
 void require_consistent(const Request& request);
 void require_fit(const lp::QuadraticModel& model, const Request& request);
 void require_fit(const stochastic::Program& program, const Request& request);
+void require_fit(const stochastic::PolicyGraph& graph, const Request& request);
 void require_fit(const control::Problem& problem, const Request& request);
 void require_fit_to_evaluate(const stochastic::Program& program, const Request& request);
 

@@ -6,15 +6,17 @@
 
 #include "lshaped/control/problem.h"
 #include "lshaped/lp/quadratic.h"
+#include "lshaped/stochastic/policy_graph.h"
 #include "lshaped/stochastic/smps.h"
 
 namespace lshaped::driver {
 
-using Problem = std::variant<lp::QuadraticModel, stochastic::Program, control::Problem>;
+using Problem = std::variant<lp::QuadraticModel, stochastic::Program, control::Problem,
+                             stochastic::PolicyGraph>;
 
 // The files that a user means by some names. All but SMPS have only a core.
 struct Files : stochastic::SmpsFiles {
-  enum class Format : std::uint8_t { kModel, kSmps, kControl };
+  enum class Format : std::uint8_t { kModel, kSmps, kControl, kGraph };
   Format format = Format::kModel;
 };
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "lshaped/base/internal/run.h"
@@ -26,6 +28,9 @@ struct ProgramReport {
   std::string_view recourse;  // Empty if no such procedure ran.
   // If it was asked for, and there is an optimum or an estimate.
   std::optional<stochastic::SampledAnalysis> analysis;
+  std::shared_ptr<stochastic::Policy> policy;  // Where SDDP ran.
+  // The message of the Error, if it could not be saved to the request's file after the training.
+  std::string save_error;
 };
 
 // The structure that the request names or, failing that, the one that is found.
@@ -33,11 +38,21 @@ std::optional<stochastic::Structure> structure_of(const lp::Model& model, const 
 
 ModelReport solve(const lp::QuadraticModel& model, const Request& request, const Run& run);
 ProgramReport solve(const stochastic::Program& program, const Request& request, const Run& run);
+// The solution is that of the certain first node, and empty if there is none.
+ProgramReport solve(const stochastic::PolicyGraph& graph, const Request& request, const Run& run);
 control::Result solve(const control::Problem& problem, const Request& request, const Run& run);
 
 stochastic::SampledEvaluation evaluate(const stochastic::Program& program,
                                        std::span<const double> plan, const Request& request,
                                        const Run& run);
+
+// The policy in the request's file. Throws an Error if the request has another risk measure.
+stochastic::Policy load_policy(stochastic::PolicyGraph graph, const Request& request);
+// On the given paths, or if there are none, on as many drawn ones as the request says.
+stochastic::Simulation simulate(const stochastic::Policy& policy,
+                                std::span<const stochastic::PolicyGraph::Path> paths,
+                                const Request& request, const Run& run,
+                                const stochastic::PathListener& listen = {});
 
 // A model's conflict is that of a first stage.
 stochastic::ScenarioConflict find_conflict(const lp::Model& model, const Request& request,
