@@ -20,6 +20,18 @@ Report describe(const stochastic::Interval& interval) {
   return {{"mean", interval.mean}, {"half_width", interval.half_width}};
 }
 
+Value deviation_of(const stochastic::ObjectiveDistribution& distribution) {
+  return distribution.empty() ? Value() : Value(distribution.standard_deviation());
+}
+
+Value quantiles_of(const stochastic::ObjectiveDistribution& distribution) {
+  if (distribution.empty()) return {};
+  return Report{{"min", distribution.quantile(0)},    {"5%", distribution.quantile(0.05)},
+                {"25%", distribution.quantile(0.25)}, {"50%", distribution.quantile(0.5)},
+                {"75%", distribution.quantile(0.75)}, {"95%", distribution.quantile(0.95)},
+                {"max", distribution.quantile(1)}};
+}
+
 void add_analysis(const std::optional<stochastic::SampledAnalysis>& analysis,
                   std::span<const std::string> columns, Report& report) {
   const stochastic::SampledAnalysis worth = analysis.value_or(stochastic::SampledAnalysis{

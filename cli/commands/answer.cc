@@ -45,7 +45,7 @@ ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocati
       {"iterations", result.iterations},
       {"pivots", result.pivots},
       {"seconds", invocation.seconds()},
-      {"solution", solution},
+      {"solution", answer.has_solution ? Value(solution) : Value()},
   };
   std::ranges::move(answer.details, std::back_inserter(report));
   return invocation.publish(result.status, report,
@@ -72,19 +72,20 @@ void BoundsWatch::hear_sample(int replication, double objective) {
   if (line_) line_->show_sample(replication, objective);
 }
 
-void BoundsWatch::plot(const Answer& answer) {
+void BoundsWatch::plot(const Answer& answer, std::optional<double> simulated) {
   const decomposition::Result& result = answer.result;
   history_.push_back({result.iterations, result.lower_bound, result.upper_bound});
   const std::string title = std::filesystem::path(arguments_.inputs.back()).filename().string() +
                             ": " + std::string(to_string(result.status)) + ", method " +
                             answer.method;
   invocation_.deliver(arguments_.plot_file, [&](std::ostream& out) {
-    write_svg(convergence_figure(title, history_), out);
+    write_svg(convergence_figure(title, history_, simulated), out);
   });
 }
 
 ExitStatus run_solve(const Arguments& arguments) {
   Invocation invocation(arguments);
+  if (!arguments.policy_file.empty()) text::require_writable(arguments.policy_file);
   const Report unknown = {{"objective", {}},
                           {"lower_bound", {}},
                           {"upper_bound", {}},

@@ -13,12 +13,13 @@
 
 namespace lshaped::cli {
 
-// What `solve` says of any MPS or SMPS problem.
+// What `solve` says of any problem but a control problem.
 struct Answer {
   decomposition::Result result;
   std::string method;
-  std::string recourse;  // Empty if none was evaluated.
-  Report details;        // The keys that only this kind of problem has.
+  std::string recourse;      // Empty if none was evaluated.
+  Report details;            // The keys that only this kind of problem has.
+  bool has_solution = true;  // A policy graph has none unless its first node is certain.
 };
 
 // The procedure, the cuts and the work of recourse.
@@ -38,7 +39,8 @@ class BoundsWatch {
   void hear(const decomposition::Progress& progress);
   void hear_sample(int replication, double objective);
   void stop() { line_.reset(); }  // Erases the line.
-  void plot(const Answer& answer);
+  // With a line at the simulated objective of a policy, if there is one.
+  void plot(const Answer& answer, std::optional<double> simulated = {});
 
  private:
   const Arguments& arguments_;
@@ -52,6 +54,8 @@ class BoundsWatch {
 ExitStatus solve(const lp::QuadraticModel& model, const Arguments& arguments,
                  Invocation& invocation);
 ExitStatus solve(const stochastic::Program& program, const Arguments& arguments,
+                 Invocation& invocation);
+ExitStatus solve(const stochastic::PolicyGraph& graph, const Arguments& arguments,
                  Invocation& invocation);
 ExitStatus solve(const control::Problem& problem, const Arguments& arguments,
                  Invocation& invocation);
@@ -67,6 +71,8 @@ void write_certificate(const control::Problem& problem, const control::Result& r
 // where there is no answer.
 
 Report describe(const stochastic::Interval& interval);
+Value deviation_of(const stochastic::ObjectiveDistribution& distribution);
+Value quantiles_of(const stochastic::ObjectiveDistribution& distribution);
 
 void add_analysis(const std::optional<stochastic::SampledAnalysis>& analysis,
                   std::span<const std::string> columns, Report& report);

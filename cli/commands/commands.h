@@ -17,6 +17,7 @@ enum class ExitStatus : std::uint8_t {
 
 ExitStatus run_solve(const Arguments& arguments);
 ExitStatus run_evaluate(const Arguments& arguments);
+ExitStatus run_simulate(const Arguments& arguments);
 ExitStatus run_verify(const Arguments& arguments);
 ExitStatus run_info(const Arguments& arguments);
 ExitStatus run_convert(const Arguments& arguments);
@@ -30,6 +31,7 @@ struct Command {
 inline constexpr std::array kCommands = {
     Command{"solve", "Solve a linear, stochastic or control problem", run_solve},
     Command{"evaluate", "Show what a plan costs in a stochastic program", run_evaluate},
+    Command{"simulate", "Follow a saved policy along drawn or given paths", run_simulate},
     Command{"verify", "Check a result, named after the input, without solving", run_verify},
     Command{"info", "Show its size, stages and random data", run_info},
     Command{"convert", "Write its extensive form as MPS, or a sample as a stoch file", run_convert},

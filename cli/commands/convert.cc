@@ -10,7 +10,7 @@ namespace lshaped::cli {
 namespace {
 
 lp::QuadraticModel undecomposed(const Arguments& arguments) {
-  driver::Problem problem = read_problem(arguments);
+  driver::Problem problem = read_without_graph(arguments, driver::find_files(arguments.inputs));
   if (const auto* control = std::get_if<control::Problem>(&problem)) {
     try {
       return {extensive_form(*control), {}};
@@ -49,6 +49,8 @@ ExitStatus run_convert(const Arguments& arguments) {
   arguments.refuse({"--staircase", "--maximize", "--relax"},
                    "does not apply to a sample, which is written as a stoch file");
   const driver::Files files = driver::find_files(arguments.inputs);
+  if (files.format == driver::Files::Format::kGraph)
+    arguments.fail("--samples writes a stoch file, so it needs SMPS");
   const driver::Reading reading = reading_of(arguments, files);
   const text::File core(files.core);
   const stochastic::Program sample = stochastic::draw_sample(

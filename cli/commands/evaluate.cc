@@ -19,23 +19,15 @@ stochastic::Program read_program(const Arguments& arguments, Invocation& invocat
   const ReadingWatch watch(arguments, invocation, {{"objective", {}}});
   if (arguments.plan_file.empty()) throw Error("evaluate needs --plan FILE");
   const driver::Files files = driver::find_files(arguments.inputs);
-  if (files.format != driver::Files::Format::kSmps)
+  if (files.format != driver::Files::Format::kSmps && files.format != driver::Files::Format::kGraph)
     arguments.fail("evaluate needs SMPS; give CORE TIME [STOCH]");
-  auto program = std::get<stochastic::Program>(read_problem(arguments, files));
+  auto program = std::get<stochastic::Program>(read_without_graph(arguments, files));
   require_fit_to_evaluate(program, arguments);  // Before the plan is read.
   return program;
 }
 
 std::string status_of(const stochastic::SampledEvaluation& result) {
   return std::string(result.status == Status::kOptimal ? "feasible" : to_string(result.status));
-}
-
-Value quantiles_of(const ObjectiveDistribution& distribution) {
-  if (distribution.empty()) return {};
-  return Report{{"min", distribution.quantile(0)},    {"5%", distribution.quantile(0.05)},
-                {"25%", distribution.quantile(0.25)}, {"50%", distribution.quantile(0.5)},
-                {"75%", distribution.quantile(0.75)}, {"95%", distribution.quantile(0.95)},
-                {"max", distribution.quantile(1)}};
 }
 
 Figure histogram_of(const ObjectiveDistribution& distribution, std::string title) {
@@ -81,8 +73,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
       {"objective", result.objective},
       {"estimate", result.estimate ? Value(describe(*result.estimate)) : Value()},
       {"fresh_scenarios", result.fresh_scenarios > 0 ? Value(result.fresh_scenarios) : Value()},
-      {"standard_deviation",
-       distribution.empty() ? Value() : Value(distribution.standard_deviation())},
+      {"standard_deviation", deviation_of(distribution)},
       {"quantiles", quantiles_of(distribution)},
       {"violated", result.violated},
       {"infeasible_scenarios", result.infeasible_scenarios, if_infeasible},

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 
 #include "cli/commands/commands.h"
@@ -98,6 +99,38 @@ Report describe(const Program& program) {
   if (continuous > 0) report.push_back({"continuous_factors", continuous});
   report.push_back({"random", count_random_parts(program)});
   return report;
+}
+
+// The sizes are totals over the nodes.
+Report describe(const stochastic::PolicyGraph& graph) {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  std::int64_t nonzeros = 0;
+  std::int64_t integers = 0;
+  std::int64_t states = std::ssize(graph.initial_state);
+  std::int64_t outcomes = 1;
+  for (const stochastic::PolicyGraph::Node& node : graph.nodes) {
+    rows += node.model.rows();
+    columns += node.model.columns();
+    nonzeros += std::ssize(node.model.matrix.entries);
+    integers += std::ssize(node.model.integer_columns);
+    states = std::max(states, std::ssize(node.outgoing));
+    outcomes = std::max<std::int64_t>(outcomes, node.noise.size());
+  }
+  return {
+      {"name", graph.name},
+      {"sense", name_of(graph.sense())},
+      {"rows", rows},
+      {"columns", columns},
+      {"nonzeros", nonzeros},
+      {"integer_columns", integers},
+      {"nodes", std::ssize(graph.nodes)},
+      {"states", states},
+      {"most_outcomes", outcomes},
+      {"cyclic", has_cycle(graph)},
+      {"tree_nodes", graph.tree_nodes()},
+      {"validation_paths", std::ssize(graph.validation_paths)},
+  };
 }
 
 Report describe(const control::Problem& problem) {

@@ -20,7 +20,8 @@ Finding check(const Arguments& arguments, const std::string& result_file, verify
     held = verify::read_certificate(arguments.certificate_file);
   const verify::Certificate* certificate = held ? &*held : nullptr;
 
-  const driver::Problem problem = read_problem(arguments);
+  const driver::Problem problem =
+      read_without_graph(arguments, driver::find_files(arguments.inputs));
   if (const auto* control = std::get_if<control::Problem>(&problem)) {
     claim = verify::read_claim(result_file, {}, {});
     return verify::check(*control, claim, certificate, tolerances);

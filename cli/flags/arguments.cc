@@ -20,6 +20,8 @@ constexpr const char* kSeeHelp = "; see lshaped --help";
 constexpr const char* kSmpsHeading = "Reading SMPS";
 constexpr const char* kDecompositionHeading = "Decomposition, for SMPS and an LP in stages (solve)";
 constexpr const char* kSamplingHeading = "Sampling, for SMPS (solve, evaluate, convert)";
+constexpr const char* kSeedHeading = "Random numbers (solve, evaluate, simulate, convert)";
+constexpr const char* kPolicyHeading = "Policies, for SMPS and policy graphs (solve, simulate)";
 constexpr const char* kScenariosHeading = "Estimates, analysis and risk, for SMPS (solve)";
 constexpr const char* kRecourseHeading = "Recourse, for SMPS (solve, evaluate)";
 constexpr const char* kLongRunsHeading = "Long runs, for SMPS (solve)";
@@ -33,6 +35,7 @@ Input, plain or gzipped:
   CORE TIME STOCH             A stochastic program in SMPS, by position
   plan.cor, plan, plan.smps   The same, from one of its files, their stem, or a list of them
   CORE TIME                   A deterministic linear program in stages
+  model.sof.json              A policy graph in StochOptFormat, which takes most flags of SMPS
   problem.json                An optimal control problem
 )";
 
@@ -44,6 +47,8 @@ constexpr const char* kFooter = R"(Examples:
   lshaped solve examples/lift.json --plot lift.svg --solution lift.csv
   lshaped solve examples/transport.smps --samples 1000 --seed 7
   lshaped evaluate examples/farmer.smps --plan plan.csv --plot costs.svg
+  lshaped solve examples/reservoir.sof.json --policy reservoir.policy
+  lshaped simulate examples/reservoir.sof.json --policy reservoir.policy --plot fans.svg
   lshaped verify model.mps result.json
   lshaped convert examples/farmer.smps --output farmer.mps
 
@@ -122,10 +127,12 @@ void add_scenario_flags(CLI::App& app, Arguments& to) {
   using stochastic::Scheme;
   Group sampling(app, kSamplingHeading);
   sampling.number("--samples", to.sampling.samples, 1, 1e8, "Scenarios in each sample");
-  sampling.number("--seed", to.sampling.seed, 0, kInfinity, "Which samples are drawn (default 1)");
   sampling.choice("--scheme", to.sampling.scheme,
                   {Scheme::kLatinHypercube, Scheme::kMonteCarlo, Scheme::kAntithetic},
                   "how a sample is drawn (default latin-hypercube)");
+  Group(app, kSeedHeading)
+      .number("--seed", to.sampling.seed, 0, kInfinity,
+              "Which samples or paths are drawn (default 1)");
 
   Group scenarios(app, kScenariosHeading);
   scenarios.number("--replications", to.sampling.replications, 2, 1e6,
@@ -134,6 +141,8 @@ void add_scenario_flags(CLI::App& app, Arguments& to) {
                  "Add the mean-value and wait-and-see values, EVPI and VSS");
   scenarios.number("--cvar", to.risk.cvar, 0, 1,
                    "Optimise (1 - W) mean + W CVaR, at this level below 1");
+  scenarios.number("--nested-cvar", to.risk.cvar, 0, 1,
+                   "The same at each stage, of what follows it, by SDDP");
   scenarios.number("--risk-weight", to.risk.risk_weight, 0, 1, "That W (default 1)");
 
   Group(app, kRecourseHeading)
@@ -141,6 +150,19 @@ void add_scenario_flags(CLI::App& app, Arguments& to) {
             "Write each scenario's decisions and duals as CSV");
   Group(app, "Evaluating (evaluate)")
       .file("--plan", to.plan_file, "The first stage's values, as --solution writes them");
+}
+
+void add_policy_flags(CLI::App& app, Arguments& to) {
+  Group policy(app, kPolicyHeading);
+  policy.file("--policy", to.policy_file, "SDDP's cuts, which solve goes on from and saves");
+  policy.number("--simulations", to.simulations, 0, 1e8,
+                "Paths on which to estimate the policy's cost (default 1000)");
+
+  Group paths(app, "Paths (simulate)");
+  paths.file("--paths", to.paths_file, "Follow the paths in this CSV file, and draw none");
+  paths.flag("--validation", to.validation, "Follow the validation scenarios of a .sof.json file");
+  paths.file("--write-paths", to.write_paths_file,
+             "Write each stage's decisions, states and prices as CSV");
 }
 
 void add_control_flags(CLI::App& app, Arguments& to) {
@@ -157,7 +179,7 @@ struct KernelFlags {
 };
 
 void add_kernel_flags(CLI::App& app, KernelFlags& to) {
-  Group kernel(app, "Simplex kernel; the first name is the default (solve, evaluate)");
+  Group kernel(app, "Simplex kernel; the first name is the default (solve, evaluate, simulate)");
   kernel.word("--simplex", to.variants.simplex, "dual|primal");
   kernel.word("--pricing", to.variants.pricing, "steepest-edge|devex|dantzig|bland");
   kernel.word("--ratio-test", to.variants.ratio_test, "bound-flipping|harris|textbook");
@@ -172,13 +194,13 @@ void add_stopping_flags(CLI::App& app, stochastic::Options& options) {
       .number("--iteration-limit", options.limits.iteration_limit, 0, kInfinity,
               "Iterations of the outermost method");
 
-  Group accuracy(app, "Accuracy (solve, evaluate, verify)");
+  Group accuracy(app, "Accuracy (solve, evaluate, simulate, verify)");
   accuracy.number("--feasibility-tolerance", options.kernel.feasibility_tolerance, 1e-14, 1,
                   "Violation allowed in a row or a bound (default 1e-7)");
   accuracy.number("--optimality-tolerance", options.kernel.optimality_tolerance, 1e-14, 1,
                   "Wrong sign allowed in a reduced cost (default 1e-7)");
 
-  Group effort(app, "Resources (solve, evaluate)");
+  Group effort(app, "Resources (solve, evaluate, simulate)");
   effort.number("--time-limit", options.limits.time_limit, 0, kInfinity,
                 "Seconds, reading included");
   effort.number("--threads", options.threads, 0, 4096, "Threads to use (default 0: all cores)");
@@ -197,7 +219,7 @@ void add_analysis_flags(CLI::App& app, Arguments& to) {
 }
 
 void add_output_flags(CLI::App& app, Arguments& to) {
-  Group(app, "Result (solve, evaluate, verify, info)")
+  Group(app, "Result (solve, evaluate, simulate, verify, info)")
       .flag("--json", to.json, "Print one JSON object");
   Group(app, "Result file (solve)")
       .file("--solution", to.solution_file, "Also write the result to a .json or .csv file");
@@ -206,8 +228,9 @@ void add_output_flags(CLI::App& app, Arguments& to) {
                "Gap between the bounds, of max(1, |objective|) (default 1e-6)");
   proof.file("--certificate", to.certificate_file,
              "For SMPS and control: the proof that solve writes and verify reads");
-  Group(app, "Drawing (solve, evaluate)")
-      .file("--plot", to.plot_file, "Draw the trajectory, the bounds or a histogram, as .svg");
+  Group(app, "Drawing (solve, evaluate, simulate)")
+      .file("--plot", to.plot_file,
+            "Draw the trajectory, the bounds, a histogram or fans, as .svg");
   Group(app, kFormHeading).flag("--staircase", to.staircase, "Write Wets's staircase form");
   Group(app, "Converting (convert)")
       .file("--output", to.output_file, "Write to this file, not to standard output");
@@ -282,6 +305,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   add_reading_flags(app, arguments);
   add_method_flags(app, arguments);
   add_scenario_flags(app, arguments);
+  add_policy_flags(app, arguments);
   add_control_flags(app, arguments);
   add_kernel_flags(app, kernel);
   add_stopping_flags(app, arguments.options);
@@ -308,8 +332,9 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   refuse_misplaced_flags(app, command);
   arguments.mps_flags = flags_given(app, kMpsHeading);
   arguments.control_flags = flags_given(app, kControlHeading);
-  for (const char* heading : {kSmpsHeading, kSamplingHeading, kScenariosHeading, kRecourseHeading,
-                              kLongRunsHeading, kFormHeading, kDecompositionHeading}) {
+  for (const char* heading :
+       {kSmpsHeading, kSamplingHeading, kSeedHeading, kScenariosHeading, kPolicyHeading,
+        kRecourseHeading, kLongRunsHeading, kFormHeading, kDecompositionHeading}) {
     std::ranges::move(flags_given(app, heading), std::back_inserter(arguments.smps_flags));
   }
   for (const CLI::Option* option : app.parse_order()) arguments.given.push_back(option->get_name());

@@ -27,6 +27,10 @@ struct Arguments : driver::Request {
   std::string plan_file;
   std::string recourse_file;
 
+  std::string paths_file;
+  bool validation = false;
+  std::string write_paths_file;
+
   std::string trace_file;
   std::string read_basis_file;
   std::string write_basis_file;

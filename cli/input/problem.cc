@@ -41,6 +41,13 @@ driver::Reading reading_of(const Arguments& arguments, const driver::Files& file
   if (files.format != driver::Files::Format::kModel && arguments.has("--first-stage"))
     refuse({"--first-stage"}, first, " applies to an MPS or LP file");
   if (files.format == driver::Files::Format::kSmps) refuse(arguments.mps_flags, first, kNeedsMps);
+  if (files.format == driver::Files::Format::kGraph) {
+    const char* const reason = " does not apply to a policy graph";
+    refuse(arguments.mps_flags, first, reason);
+    for (const char* flag : {"--rescale-probabilities", "--inherit-from-core"}) {
+      if (arguments.has(flag)) refuse({flag}, first, reason);
+    }
+  }
   if (files.format == driver::Files::Format::kModel) {
     std::vector<std::string> flags = arguments.smps_flags;
     for (const char* flag : {"--recourse", "--cuts", "--cut-removal", "--checkpoint"}) {
@@ -54,6 +61,32 @@ driver::Reading reading_of(const Arguments& arguments, const driver::Files& file
   driver::Reading reading = arguments.reading;
   reading.smps.warn = warning_printer(arguments.quiet);
   return reading;
+}
+
+driver::Problem read_without_graph(const Arguments& arguments, const driver::Files& files) {
+  driver::Problem problem = read_problem(arguments, files);
+  if (const auto* graph = std::get_if<stochastic::PolicyGraph>(&problem))
+    return program_of(*graph, arguments);
+  return problem;
+}
+
+// Nodes that no arc enters are taken away for as long as there are any.
+bool has_cycle(const stochastic::PolicyGraph& graph) {
+  std::vector<int> entering(graph.nodes.size());
+  for (const stochastic::PolicyGraph::Node& node : graph.nodes) {
+    for (const auto [head, probability] : node.successors)
+      entering[head] += probability > 0 ? 1 : 0;
+  }
+  std::vector<int> taken;
+  for (int node = 0; node < std::ssize(entering); ++node) {
+    if (entering[node] == 0) taken.push_back(node);
+  }
+  for (std::size_t next = 0; next < taken.size();) {
+    for (const auto [head, probability] : graph.nodes[taken[next++]].successors) {
+      if (probability > 0 && --entering[head] == 0) taken.push_back(head);
+    }
+  }
+  return taken.size() < graph.nodes.size();
 }
 
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage) {

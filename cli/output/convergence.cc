@@ -8,7 +8,8 @@ namespace lshaped::cli {
 
 constexpr double kLeastGapDrawn = 1e-12;  // A gap of zero has no logarithm.
 
-Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history) {
+Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history,
+                          std::optional<double> simulated) {
   Curve lower;
   Curve upper;
   Curve gap;
@@ -21,11 +22,18 @@ Figure convergence_figure(std::string title, std::span<const decomposition::Prog
     upper.points.push_back({x, high});
     gap.points.push_back({x, std::log10(std::max((high - low) / scale, kLeastGapDrawn))});
   }
-  return {std::move(title),
-          "iteration",
-          {{"lower bound (blue) and upper bound (orange)", {lower, upper}},
-           {"log10 of the relative gap", {gap}}},
-          /*whole_x=*/true};
+  Figure figure{std::move(title),
+                "iteration",
+                {{"lower bound (blue) and upper bound (orange)", {lower, upper}}},
+                /*whole_x=*/true};
+  if (simulated && std::isfinite(*simulated) && !history.empty()) {
+    Panel& bounds = figure.panels.front();
+    bounds.title += ", and the last policy's simulated mean (dashed)";
+    bounds.limits = {{{{gap.points.front().x, *simulated}, {gap.points.back().x, *simulated}}}};
+  }
+  if (std::ranges::any_of(gap.points, [](Point point) { return std::isfinite(point.y); }))
+    figure.panels.push_back({"log10 of the relative gap", {gap}});
+  return figure;
 }
 
 }  // namespace lshaped::cli

@@ -108,15 +108,7 @@ class CsvReader {
   }
 
   [[nodiscard]] Assignment assignment(const std::string& name, const std::string& number) const {
-    const double value = text::parse_number(number);
-    if (!std::isfinite(value)) {
-      const bool comma = number.find(',') != std::string::npos;
-      file_.fail(line_,
-                 in_quotes(number) +
-                     (comma ? " has a decimal or grouping comma" : " is not a finite number") +
-                     "; write numbers as 1234.5, with a point and no grouping");
-    }
-    return {text::unguarded(name), value, line_};
+    return {text::unguarded(name), read_number(number, file_, line_), line_};
   }
 
   const text::File& file_;
@@ -134,6 +126,17 @@ void write_csv(const NamedValues& named, std::ostream& out) {
     append_exact(line, named.values[i]);
     out << line + '\n';
   }
+}
+
+double read_number(const std::string& cell, const text::File& file, int line) {
+  const double value = text::parse_number(cell);
+  if (!std::isfinite(value)) {
+    const bool comma = cell.find(',') != std::string::npos;
+    file.fail(line, in_quotes(cell) +
+                        (comma ? " has a decimal or grouping comma" : " is not a finite number") +
+                        "; write numbers as 1234.5, with a point and no grouping");
+  }
+  return value;
 }
 
 std::vector<Assignment> read_csv(const text::File& file, const IsName& is_name) {

@@ -15,6 +15,9 @@ namespace lshaped::cli {
 // a formula gets an apostrophe in front, which read_csv() takes off again.
 void write_csv(const NamedValues& named, std::ostream& out);
 
+// Throws an Error unless the cell is a finite number.
+double read_number(const std::string& cell, const text::File& file, int line);
+
 using IsName = std::function<bool(std::string_view)>;
 
 // Reads the columns headed "name" and "value", or else lines of a name and a number. Titles above

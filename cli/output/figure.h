@@ -1,6 +1,7 @@
 #pragma once
 
 #include <iosfwd>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -22,10 +23,17 @@ struct Curve {
   std::vector<Point> points;  // From left to right.
 };
 
+// The area between two curves, which have finite points at the same x.
+struct Band {
+  Curve lower;
+  Curve upper;
+};
+
 struct Panel {
   std::string title;
   std::vector<Curve> curves;  // From blue to orange.
   std::vector<Curve> limits;  // Dashed, and drawn only where they are near the curves.
+  std::vector<Band> bands;    // Behind the curves, and darker where they overlap.
 };
 
 // Panels, one above the other, that share their x axis.
@@ -33,13 +41,16 @@ struct Figure {
   std::string title;
   std::string x_label;
   std::vector<Panel> panels;
-  bool whole_x = false;  // Whether only whole numbers get ticks.
+  bool whole_x = false;            // Whether only whole numbers get ticks.
+  std::vector<std::string> notes;  // Lines below the title.
 };
 
 void write_svg(const Figure& figure, std::ostream& out);
 
-// The bounds, and the gap between them, against the iteration.
-Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history);
+// The bounds, and the gap between them, against the iteration. `simulated` is a policy's mean
+// objective.
+Figure convergence_figure(std::string title, std::span<const decomposition::Progress> history,
+                          std::optional<double> simulated = {});
 
 // A control problem's result, for people.
 

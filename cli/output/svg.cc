@@ -17,6 +17,7 @@ constexpr double kWidth = 800;
 constexpr double kLeft = 84;
 constexpr double kRight = kWidth - 24;
 constexpr double kHeader = 34;
+constexpr double kNoteHeight = 16;
 constexpr double kFooter = 44;
 constexpr double kPanelTitle = 26;
 constexpr double kLeastPanelHeight = 100;
@@ -90,6 +91,10 @@ Extent vertical_extent(const Panel& panel) {
   for (const Curve& curve : panel.curves) {
     for (const Point& point : curve.points) extent.include(point.y);
   }
+  for (const Band& band : panel.bands) {
+    for (const Point& point : band.lower.points) extent.include(point.y);
+    for (const Point& point : band.upper.points) extent.include(point.y);
+  }
   const Extent near = extent.widened(kNear);
   for (const Curve& limit : panel.limits) {
     for (const Point& point : limit.points) {
@@ -140,6 +145,26 @@ std::string path_of(const Curve& curve, const Frame& frame) {
   return path;
 }
 
+// A band at a single x is a bar.
+std::string outline_of(const Band& band, const Frame& frame) {
+  constexpr double kHalfBar = 5;
+  const std::vector<Point>& lower = band.lower.points;
+  const std::vector<Point>& upper = band.upper.points;
+  if (lower.empty()) return "";
+  if (lower.size() == 1) {
+    return 'M' + pixels(frame.x(lower[0].x) - kHalfBar) + ' ' + pixels(frame.y(lower[0].y)) + 'h' +
+           pixels(2 * kHalfBar) + 'V' + pixels(frame.y(upper[0].y)) + 'h' + pixels(-2 * kHalfBar) +
+           'Z';
+  }
+  std::string path;
+  const auto add = [&](Point point) {
+    path += (path.empty() ? 'M' : 'L') + pixels(frame.x(point.x)) + ' ' + pixels(frame.y(point.y));
+  };
+  std::ranges::for_each(lower, add);
+  std::for_each(upper.rbegin(), upper.rend(), add);
+  return path + 'Z';
+}
+
 class Canvas {
  public:
   explicit Canvas(std::ostream& out) : out_(out) {}
@@ -168,6 +193,10 @@ class Canvas {
     stroke('M' + pixels(kLeft) + ' ' + pixels(frame.top) + 'H' + pixels(kRight) + 'V' +
                pixels(frame.bottom) + 'H' + pixels(kLeft) + 'Z',
            "#888888");
+    for (const Band& band : panel.bands) {
+      out_ << "<path d='" << outline_of(band, frame) << "' fill='" << colour(0, 1)
+           << "' fill-opacity='0.2'/>\n";
+    }
     for (std::size_t i = 0; i < panel.curves.size(); ++i) {
       stroke(path_of(panel.curves[i], frame), colour(i, panel.curves.size()),
              " stroke-width='1.6' stroke-linejoin='round' stroke-linecap='round'");
@@ -194,7 +223,8 @@ void write_svg(const Figure& figure, std::ostream& out) {
   const auto count = static_cast<double>(figure.panels.size());
   const double pitch = kPanelTitle + std::max(kLeastPanelHeight, kLeastTotalHeight / count);
   const std::string width = pixels(kWidth);
-  const std::string height = pixels(kHeader + count * pitch + kFooter);
+  const double header = kHeader + kNoteHeight * figure.notes.size();
+  const std::string height = pixels(header + count * pitch + kFooter);
 
   out << "<svg xmlns='http://www.w3.org/2000/svg' width='" << width << "' height='" << height
       << "' viewBox='0 0 " << width << ' ' << height
@@ -202,7 +232,11 @@ void write_svg(const Figure& figure, std::ostream& out) {
       << "</title>\n<rect width='" << width << "' height='" << height << "' fill='white'/>\n";
   Canvas canvas(out);
   canvas.text(kLeft, kHeader - 10, "start", figure.title, " font-size='15' font-weight='bold'");
-  Frame frame{.across = across, .bottom = kHeader};
+  for (std::size_t i = 0; i < figure.notes.size(); ++i) {
+    canvas.text(kLeft, kHeader + kNoteHeight * (i + 0.5), "start", figure.notes[i],
+                " fill='#555555'");
+  }
+  Frame frame{.across = across, .bottom = header};
   for (const Panel& panel : figure.panels) {
     frame = {across, vertical_extent(panel), frame.bottom + kPanelTitle, frame.bottom + pitch};
     canvas.panel(panel, frame, ticks);

@@ -22,7 +22,7 @@ Invocation::Invocation(const Arguments& arguments)
     throw Error(arguments.plot_file + ": --plot takes a name that ends in .svg");
   for (const std::string& path :
        {solution, arguments.plot_file, arguments.trace_file, arguments.write_basis_file,
-        arguments.recourse_file, arguments.certificate_file}) {
+        arguments.recourse_file, arguments.certificate_file, arguments.write_paths_file}) {
     if (!path.empty()) text::require_writable(path);
   }
 }

@@ -14,8 +14,8 @@
 
 namespace lshaped::cli {
 
-// What every call of `solve` or `evaluate` has, whatever the problem: its clock, its run and its
-// destinations.
+// What every call of `solve`, `evaluate` or `simulate` has, whatever the problem: its clock, its
+// run and its destinations.
 class Invocation {
  public:
   // Borrows the arguments. Throws an Error if a file that they name cannot be written.

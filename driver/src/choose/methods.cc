@@ -206,4 +206,12 @@ void require_fit_to_evaluate(const stochastic::Program& program, const Request& 
   if (has_integers) request.refuse({"--write-recourse"}, kNeedsRelax);
 }
 
+void require_fit_to_simulate(const Request& request, bool has_paths) {
+  if (has_paths) {
+    request.refuse({"--simulations", "--seed"}, "does not go with paths that are given");
+  } else if (request.simulations < 1) {
+    request.forbid({"--simulations"}, "must be at least 1 to simulate");
+  }
+}
+
 }  // namespace lshaped::driver

@@ -86,10 +86,10 @@ ProgramReport train(const stochastic::Program& program, const Request& request, 
 stochastic::Simulation simulate(const Policy& policy, std::span<const PolicyGraph::Path> paths,
                                 const Request& request, const Run& run,
                                 const stochastic::PathListener& listen) {
+  require_fit_to_simulate(request, !paths.empty());
   const stochastic::Options options = follow_up_options(request, run);
   if (paths.empty())
     return policy.simulate(request.simulations, request.sampling.seed, options, listen);
-  request.refuse({"--simulations", "--seed"}, "does not go with paths that are given");
   return policy.simulate(paths, options, listen);
 }
 

@@ -55,6 +55,7 @@ void require_fit(const stochastic::Program& program, const Request& request);
 void require_fit(const stochastic::PolicyGraph& graph, const Request& request);
 void require_fit(const control::Problem& problem, const Request& request);
 void require_fit_to_evaluate(const stochastic::Program& program, const Request& request);
+void require_fit_to_simulate(const Request& request, bool has_paths);
 
 // The request's options, with its method among them.
 stochastic::Options options_for_programs(const Request& request);

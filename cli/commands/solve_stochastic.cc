@@ -58,32 +58,50 @@ driver::ProgramReport solve_with_progress(const Program& program, const Argument
   return driver::solve(program, request, invocation.run());
 }
 
-}  // namespace
+// Tells the user what went wrong besides the status.
+void complain(const driver::ProgramReport& report, bool has_policy, Invocation& invocation) {
+  if (!report.save_error.empty()) {
+    print_message(report.save_error);
+    invocation.fall_short(ExitStatus::kBadInput);
+  }
+  const std::optional<stochastic::Estimate>& estimate = report.result.estimate;
+  if (estimate && estimate->infeasible_scenarios > 0) {
+    invocation.warn()(
+        (has_policy ? "the policy found no recourse in " : "the plan has no recourse in ") +
+        std::to_string(estimate->infeasible_scenarios) + " of " +
+        counted(estimate->fresh_scenarios, "fresh scenario"));
+  }
+}
 
-ExitStatus solve(const Program& program, const Arguments& arguments, Invocation& invocation) {
+void plot(const driver::ProgramReport& report, const Answer& answer, BoundsWatch& watch,
+          const Arguments& arguments, const Invocation& invocation) {
+  const Appraisal& result = report.result;
+  if (report.policy && result.estimate) {
+    watch.plot(answer, result.estimate->feasible_mean);
+  } else if (result.method != Method::kExtensive && !result.estimate) {
+    watch.plot(answer);
+  } else if (arguments.has("--plot")) {
+    invocation.warn()(std::string(result.estimate ? "an estimate" : "an undecomposed solve") +
+                      " has no bounds for --plot");
+  }
+}
+
+ExitStatus solve_program(const Program& program, bool has_solution, const Arguments& arguments,
+                         Invocation& invocation) {
   require_fit(program, arguments);  // Before any other file is read.
   const std::vector<std::string> rows = rows_in_stage(program, 0);
   const std::vector<std::string> columns = columns_in_stage(program, 0);
   BoundsWatch watch(arguments, invocation, program.core.sense);
   const driver::ProgramReport report = solve_with_progress(program, arguments, invocation, watch);
   watch.stop();
+  complain(report, program.stages() > 2, invocation);
   const Appraisal& result = report.result;
   if (result.status == Status::kNumericalFailure)
     return invocation.report_failure(result.iterations);
 
-  if (result.estimate && result.estimate->infeasible_scenarios > 0) {
-    invocation.warn()((program.stages() > 2 ? "the policy found no recourse in "
-                                            : "the plan has no recourse in ") +
-                      std::to_string(result.estimate->infeasible_scenarios) + " of " +
-                      counted(result.estimate->fresh_scenarios, "fresh scenario"));
-  }
   Answer answer = answer_of(report, rows, columns);
-  if (result.method != Method::kExtensive && !result.estimate) {
-    watch.plot(answer);
-  } else if (arguments.has("--plot")) {
-    invocation.warn()(std::string(result.estimate ? "an estimate" : "an undecomposed solve") +
-                      " has no bounds for --plot");
-  }
+  answer.has_solution = has_solution;
+  plot(report, answer, watch, arguments, invocation);
   if (arguments.analyze) add_analysis(report.analysis, columns, answer.details);
   const Run& run = invocation.run();
   stochastic::ScenarioConflict conflict;
@@ -94,6 +112,36 @@ ExitStatus solve(const Program& program, const Arguments& arguments, Invocation&
   write_recourse(program, result, arguments, invocation);
   write_certificate(program, result, arguments, invocation);
   return publish(std::move(answer), columns, invocation);
+}
+
+}  // namespace
+
+ExitStatus solve(const Program& program, const Arguments& arguments, Invocation& invocation) {
+  return solve_program(program, /*has_solution=*/true, arguments, invocation);
+}
+
+ExitStatus solve(const stochastic::PolicyGraph& graph, const Arguments& arguments,
+                 Invocation& invocation) {
+  const int first = graph.certain_first_node();
+  if (!uses_sddp(graph, arguments))
+    return solve_program(program_of(graph, arguments), first >= 0, arguments, invocation);
+
+  BoundsWatch watch(arguments, invocation, graph.sense());
+  driver::Request request = arguments;
+  request.options.warn = invocation.warn();
+  watch.listen_to(request.options);
+  const driver::ProgramReport report = driver::solve(graph, request, invocation.run());
+  watch.stop();
+  complain(report, /*has_policy=*/true, invocation);
+  if (report.result.status == Status::kNumericalFailure)
+    return invocation.report_failure(report.result.iterations);
+
+  const lp::Model none;
+  const lp::Model& model = first >= 0 ? graph.nodes[first].model : none;
+  Answer answer = answer_of(report, model.row_names, model.column_names);
+  answer.has_solution = first >= 0;
+  plot(report, answer, watch, arguments, invocation);
+  return publish(std::move(answer), model.column_names, invocation);
 }
 
 }  // namespace lshaped::cli
