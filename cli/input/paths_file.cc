@@ -28,6 +28,7 @@ struct Walk {
   std::vector<double> values;
   int missing = 0;
   int line = 0;
+  bool is_blank = true;  // While its lines have had nothing but the label, as a footnote would.
 };
 
 // Turns the names and values of a file into visits.
@@ -44,6 +45,18 @@ class Walker {
 
   [[nodiscard]] bool is_variable(std::string_view name) const {
     return std::ranges::any_of(variables_, [&](const auto& own) { return own.contains(name); });
+  }
+
+  // The title itself, unless it is no variable's name and differs from just one in letter case.
+  [[nodiscard]] std::string spelling_of(const std::string& title) const {
+    if (is_variable(title)) return title;
+    std::unordered_set<std::string_view> alike;
+    for (const auto& own : variables_) {
+      for (const auto& [name, index] : own) {
+        if (text::matches(name, title)) alike.insert(name);
+      }
+    }
+    return alike.size() == 1 ? std::string(*alike.begin()) : title;
   }
 
   // Whether a value on a line of its own belongs to the walk's last visit.
@@ -88,6 +101,7 @@ class Walker {
     }
     walk.values[found->second] = value;
     --walk.missing;
+    walk.is_blank = false;
     walk.line = line;
   }
 
@@ -178,6 +192,8 @@ class PathsReader {
     if (walks_.empty()) file_.fail(line_, "the file gives no paths");
     GivenPaths given;
     for (Walk& walk : walks_) {
+      if (walk.is_blank)
+        diagnostics_.fail(walk.line, "path '{}' has neither a node nor a value", {walk.label});
       walker_.finish(walk);
       given.paths.push_back(std::move(walk.path));
       given.labels.push_back(std::move(walk.label));
@@ -201,7 +217,7 @@ class PathsReader {
     }
     std::unordered_set<std::string> seen;
     for (int k = 0; k < std::ssize(titles_); ++k) {
-      const std::string& title = titles_[k] = text::unguarded(titles_[k]);
+      const std::string& title = titles_[k] = walker_.spelling_of(text::unguarded(titles_[k]));
       if (title.empty()) continue;
       if (!seen.insert(title).second)
         diagnostics_.fail(line_, "there are two columns '{}'", {title});
@@ -224,6 +240,7 @@ class PathsReader {
     cells.resize(titles_.size());
     Walk& walk = walk_of(text::unguarded(cells[path_]));
     const std::string node = node_ == kAbsent ? "" : text::unguarded(cells[node_]);
+    walk.is_blank &= node.empty();
     if (name_ == kAbsent) return read_visit(cells, node, walk);
 
     const std::string variable = text::unguarded(cells[name_]);

@@ -22,17 +22,20 @@ Figure convergence_figure(std::string title, std::span<const decomposition::Prog
     upper.points.push_back({x, high});
     gap.points.push_back({x, std::log10(std::max((high - low) / scale, kLeastGapDrawn))});
   }
-  Figure figure{std::move(title),
-                "iteration",
-                {{"lower bound (blue) and upper bound (orange)", {lower, upper}}},
-                /*whole_x=*/true};
+  const auto is_drawn = [](const Curve& curve) {
+    return std::ranges::any_of(curve.points, [](Point point) { return std::isfinite(point.y); });
+  };
+  const char* const legend = is_drawn(lower) == is_drawn(upper)
+                                 ? "lower bound (blue) and upper bound (orange)"
+                             : is_drawn(lower) ? "lower bound"
+                                               : "upper bound";
+  Figure figure{std::move(title), "iteration", {{legend, {lower, upper}}}, /*whole_x=*/true};
   if (simulated && std::isfinite(*simulated) && !history.empty()) {
     Panel& bounds = figure.panels.front();
     bounds.title += ", and the last policy's simulated mean (dashed)";
     bounds.limits = {{{{gap.points.front().x, *simulated}, {gap.points.back().x, *simulated}}}};
   }
-  if (std::ranges::any_of(gap.points, [](Point point) { return std::isfinite(point.y); }))
-    figure.panels.push_back({"log10 of the relative gap", {gap}});
+  if (is_drawn(gap)) figure.panels.push_back({"log10 of the relative gap", {gap}});
   return figure;
 }
 

@@ -127,6 +127,7 @@ TEST_F(Sddp, RefusesWhatMakesNoSenseWithIt) {
 
 TEST_F(PolicyFile, IsSavedAtALimitAndALaterRunGoesOnFromIt) {
   write_days(kManyDays);
+  EXPECT_THAT(run("solve days --policy p --time-limit 0").err, HasSubstr("no policy is saved"));
   const Outcome first = run("solve days --json --policy p --iteration-limit 2");
   EXPECT_EQ(first.exit_status, 1);
   const Outcome second = run("solve days --json --policy p --iteration-limit 1");

@@ -57,7 +57,7 @@ TEST_F(Simulate, FollowsPathsThatAreOutOfSampleInEachForm) {
            "path,node,demand\na,buy,\na,sell,25\nb,buy\nb,sell,5\n",
            "path,node,demand\na,buy,\nb,buy,\na,sell,25\nb,sell,5\n",
            "path,node,demand\na,sell,25\nb,sell,5\n",
-           "Demands\r\n\r\ndemand;Path;year\r\n25;a;1990\r\n;;\r\n5;b;1991",
+           "Demands\r\n\r\nDemand;Path;year\r\n25;a;1990\r\n;;\r\n5;b;1991",
            "path,name,value\na,demand,25\nb,demand,5\n",
            "path,node,name,value\na,buy,,\na,sell,demand,25\nb,sell,demand,5\n",
        }) {
@@ -110,6 +110,7 @@ TEST_F(Simulate, NamesTheLineOfAFaultInThePaths) {
            {"path;demand\n1;5,5\n", ":2: '5,5' has a decimal"},
            {"path,demand\n1,inf\n", ":2: 'inf' is not a finite number"},
            {"path,demand\n1,\"5\n", ":2: a quote is not closed"},
+           {"path,demand\n1,5\nSource: us\n", ":3: path 'Source: us' has neither"},
            {"path,demand\n,5\n", ":2: the column `path` is empty"},
            {"path,demand\n1,5\n1,5\n", ":3: path '1' goes on after its last node"},
            {"path,node,demand\n1,sold,5\n", ":2: path '1' cannot go to node 'sold'"},

@@ -37,6 +37,10 @@ void save(const Request& request, const Run& run, ProgramReport& report) {
     run.warn("no policy is saved, since the status is " + std::string(to_string(status)));
     return;
   }
+  if (status != Status::kOptimal && status != Status::kEstimated && report.policy->cuts() == 0) {
+    run.warn("no policy is saved, since the run ended before its first cut");
+    return;
+  }
   try {
     report.policy->save(request.policy_file);
   } catch (const Error& error) {
