@@ -186,7 +186,7 @@ class PathsReader {
   GivenPaths read(const WarningHandler& warn) && {
     for (const std::string_view line : text::lines_of(file_)) {
       ++line_;
-      titles_.empty() ? read_header(line) : read_line(line);
+      titles_.empty() ? read_header(line, warn) : read_line(line);
     }
     if (titles_.empty()) file_.fail(1, "found no header with a column `path`");
     if (walks_.empty()) file_.fail(line_, "the file gives no paths");
@@ -203,8 +203,8 @@ class PathsReader {
   }
 
  private:
-  // Lines above the header are passed over.
-  void read_header(std::string_view line) {
+  // Lines above the header are passed over. Its warnings come at once, to explain a later error.
+  void read_header(std::string_view line, const WarningHandler& warn) {
     const std::optional<text::CsvHeader> header = text::as_header(line, {"path"});
     if (!header) return;
     separator_ = header->separator;
@@ -215,6 +215,7 @@ class PathsReader {
       name_ = column_of("name");
       value_ = column_of("value");
     }
+    text::Diagnostics unused(file_.path());
     std::unordered_set<std::string> seen;
     for (int k = 0; k < std::ssize(titles_); ++k) {
       const std::string& title = titles_[k] = walker_.spelling_of(text::unguarded(titles_[k]));
@@ -225,9 +226,10 @@ class PathsReader {
       if (name_ == kAbsent && walker_.is_variable(title)) {
         variables_.push_back(k);
       } else {
-        diagnostics_.warn(line_, "the column '{}' is not used", {title});
+        unused.warn(line_, "the column '{}' is not used", {title});
       }
     }
+    unused.deliver_warnings(warn);
   }
 
   void read_line(std::string_view line) {
