@@ -9,12 +9,6 @@
 namespace lshaped::python {
 namespace {
 
-std::vector<std::string> names_of(nb::handle names) {
-  std::vector<std::string> strings;
-  for (const nb::handle name : names) strings.push_back(string_of(name));
-  return strings;
-}
-
 nb::list to_list(const std::vector<std::string>& names) {
   nb::list list;
   for (const std::string& name : names) list.append(to_text(name));
@@ -34,6 +28,12 @@ std::string string_of(nb::handle text) {
   const char* const data = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
   if (data == nullptr) throw nb::python_error();
   return {data, data + size};
+}
+
+std::vector<std::string> names_of(nb::handle names) {
+  std::vector<std::string> strings;
+  for (const nb::handle name : names) strings.push_back(string_of(name));
+  return strings;
 }
 
 std::string path_of(nb::handle bytes) {
@@ -58,15 +58,9 @@ lp::SparseMatrix matrix_of(nb::handle csc) {
 }
 
 nb::tuple to_python(const lp::SparseMatrix& matrix) {
-  std::vector<int> indices;
-  std::vector<double> values;
-  for (const auto [index, value] : matrix.entries) {
-    indices.push_back(index);
-    values.push_back(value);
-  }
-  return nb::make_tuple(
-      nb::make_tuple(to_numpy(values), to_numpy(indices), to_numpy(matrix.starts)),
-      nb::make_tuple(matrix.rows, matrix.columns()));
+  const nb::tuple entries = to_python(matrix.entries);
+  return nb::make_tuple(nb::make_tuple(entries[1], entries[0], to_numpy(matrix.starts)),
+                        nb::make_tuple(matrix.rows, matrix.columns()));
 }
 
 std::vector<lp::Row> rows_of(nb::handle rows) {
@@ -79,6 +73,65 @@ std::vector<lp::Row> rows_of(nb::handle rows) {
   for (int i = 0; i < transposed.columns(); ++i)
     list[i] = {lower[i], upper[i], {transposed.column(i).begin(), transposed.column(i).end()}};
   return list;
+}
+
+std::vector<lp::Entry> entries_of(nb::handle entries) {
+  const std::vector<int> indices = vector_of<int>(entries[0]);
+  const std::vector<double> values = vector_of(entries[1]);
+  lp::require_size("values", values.size(), static_cast<int>(indices.size()));
+  std::vector<lp::Entry> list(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) list[k] = {indices[k], values[k]};
+  return list;
+}
+
+nb::tuple to_python(const std::vector<lp::Entry>& entries) {
+  std::vector<int> indices;
+  std::vector<double> values;
+  for (const auto [index, value] : entries) {
+    indices.push_back(index);
+    values.push_back(value);
+  }
+  return nb::make_tuple(to_numpy(indices), to_numpy(values));
+}
+
+std::vector<stochastic::Location> locations_of(nb::handle triples) {
+  const std::vector<int> numbers = vector_of<int>(triples);
+  std::vector<stochastic::Location> locations;
+  for (std::size_t k = 0; k + 2 < numbers.size(); k += 3) {
+    locations.push_back(
+        {static_cast<stochastic::Location::Kind>(numbers[k]), numbers[k + 1], numbers[k + 2]});
+  }
+  return locations;
+}
+
+nb::object to_python(const std::vector<stochastic::Location>& locations) {
+  std::vector<int> triples;
+  for (const auto [kind, row, column] : locations)
+    triples.insert(triples.end(), {static_cast<int>(kind), row, column});
+  return to_numpy(triples);
+}
+
+stochastic::Outcomes outcomes_of(nb::handle outcomes) {
+  return {vector_of(outcomes[0]), matrix_of(outcomes[1])};
+}
+
+nb::tuple to_python(const stochastic::Outcomes& outcomes, std::size_t locations) {
+  lp::SparseMatrix values = outcomes.values;
+  values.rows = static_cast<int>(locations);
+  return nb::make_tuple(to_numpy(outcomes.probabilities), to_python(values));
+}
+
+nb::dict to_python(const stochastic::ObjectiveDistribution& distribution) {
+  nb::dict fields;
+  nb::dict quantiles;
+  fields["standard_deviation"] = nb::none();
+  if (!distribution.empty()) {
+    fields["standard_deviation"] = distribution.standard_deviation();
+    for (const double level : {0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0})
+      quantiles[nb::float_(level)] = distribution.quantile(level);
+  }
+  fields["quantiles"] = quantiles;
+  return fields;
 }
 
 lp::QuadraticModel model_of(nb::handle model) {

@@ -38,6 +38,7 @@ nb::object to_numpy(const Range& values) {
 // Bytes that are not UTF-8 are spelled out.
 nb::object to_text(std::string_view text);
 std::string string_of(nb::handle text);
+std::vector<std::string> names_of(nb::handle names);
 std::string path_of(nb::handle bytes);
 
 // From a scipy.sparse.csc_array, and to the arguments that make one.
@@ -46,6 +47,21 @@ nb::tuple to_python(const lp::SparseMatrix& matrix);
 
 // From the tuple (transposed matrix, lower, upper).
 std::vector<lp::Row> rows_of(nb::handle rows);
+
+// From (indices, values), and back.
+std::vector<lp::Entry> entries_of(nb::handle entries);
+nb::tuple to_python(const std::vector<lp::Entry>& entries);
+
+// From the kind, the row and the column of each in turn, and back.
+std::vector<stochastic::Location> locations_of(nb::handle triples);
+nb::object to_python(const std::vector<stochastic::Location>& locations);
+
+// From (probabilities, values), and back, with a row of values for each of so many locations.
+stochastic::Outcomes outcomes_of(nb::handle outcomes);
+nb::tuple to_python(const stochastic::Outcomes& outcomes, std::size_t locations);
+
+// To the fields standard_deviation and quantiles.
+nb::dict to_python(const stochastic::ObjectiveDistribution& distribution);
 
 // From an lshaped.Model, which is validated, and to its fields.
 lp::QuadraticModel model_of(nb::handle model);

@@ -14,7 +14,7 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
   }
 }
 
-// A Control, a Program, or the fields of a Model.
+// A Control, a Program, a PolicyGraph, or the fields of a Model.
 nb::object read(const nb::list& paths, const nb::dict& given) {
   std::vector<std::string> inputs;
   for (const nb::handle path : paths) inputs.push_back(path_of(path));
@@ -30,12 +30,18 @@ nb::object read(const nb::list& paths, const nb::dict& given) {
     keywords.read("inherit_from_core", reading.smps.inherit_from_core);
   }
   const bool is_control = files.format == driver::Files::Format::kControl;
-  keywords.finish(is_smps ? "SMPS" : is_control ? "a control problem" : "a file without stages");
+  const bool is_graph = files.format == driver::Files::Format::kGraph;
+  keywords.finish(is_smps      ? "SMPS"
+                  : is_control ? "a control problem"
+                  : is_graph   ? "a policy graph"
+                               : "a file without stages");
   driver::Problem problem;
   session.run([&] { problem = driver::read(files, reading); });
   if (auto* control = std::get_if<control::Problem>(&problem)) return nb::cast(std::move(*control));
   if (auto* program = std::get_if<stochastic::Program>(&problem))
     return nb::cast(std::move(*program));
+  if (auto* graph = std::get_if<stochastic::PolicyGraph>(&problem))
+    return nb::cast(std::move(*graph));
   const auto& model = std::get<lp::QuadraticModel>(problem);
   nb::dict fields = to_python(model.linear);
   if (!model.is_linear()) fields["hessian"] = to_python(model.hessian);
@@ -54,5 +60,7 @@ NB_MODULE(_core, module) {
   python::bind_models(module);
   python::bind_simplex(module);
   python::bind_programs(module);
+  python::bind_graphs(module);
+  python::bind_policies(module);
   python::bind_control(module);
 }

@@ -13,11 +13,6 @@ namespace {
 using stochastic::ContinuousFactor;
 using stochastic::Program;
 
-// From (probabilities, values).
-stochastic::Outcomes outcomes_of(nb::handle outcomes) {
-  return {vector_of(outcomes[0]), matrix_of(outcomes[1])};
-}
-
 // values = constant + scale · u.
 ContinuousFactor affine(nb::handle terms) {
   const auto number = [&](int k) { return nb::cast<double>(terms[k]); };
@@ -65,11 +60,7 @@ void construct(Program* self, nb::handle core, nb::handle stages, nb::handle loc
                   .column_stages = vector_of<int>(stages[2])};
   for (int t = 0, count = nb::cast<int>(stages[0]); t < count; ++t)
     program.stage_names.push_back("STAGE" + std::to_string(t));
-  const std::vector<int> triples = vector_of<int>(locations);
-  for (std::size_t k = 0; k + 2 < triples.size(); k += 3) {
-    program.locations.push_back(
-        {static_cast<stochastic::Location::Kind>(triples[k]), triples[k + 1], triples[k + 2]});
-  }
+  program.locations = locations_of(locations);
   for (const nb::handle factor : factors) add_factor(factor, program);
   if (!tree.is_none()) program.tree = {vector_of<int>(tree[0]), outcomes_of(tree[1])};
   validate(program, stochastic::Accept::kContinuous);
@@ -89,13 +80,8 @@ Program with_core(Program program, nb::handle core, nb::handle row_stages,
 // The locations, the factors, the continuous ones and the tree, as _randomness.py reads them.
 nb::tuple randomness(const Program& program) {
   const auto outcomes = [&](const stochastic::Outcomes& own) {
-    lp::SparseMatrix values = own.values;
-    values.rows = static_cast<int>(program.locations.size());
-    return nb::make_tuple(to_numpy(own.probabilities), to_python(values));
+    return to_python(own, program.locations.size());
   };
-  std::vector<int> triples;
-  for (const auto [kind, row, column] : program.locations)
-    triples.insert(triples.end(), {static_cast<int>(kind), row, column});
   nb::list factors;
   for (const stochastic::Factor& factor : program.factors)
     factors.append(nb::make_tuple(factor.stage, outcomes(factor.outcomes)));
@@ -110,7 +96,7 @@ nb::tuple randomness(const Program& program) {
                                      to_numpy(factor.constants), to_python(loadings)));
   }
   return nb::make_tuple(
-      to_numpy(triples), factors, continuous,
+      to_python(program.locations), factors, continuous,
       nb::make_tuple(to_numpy(program.tree.parents), outcomes(program.tree.nodes)));
 }
 
@@ -132,6 +118,7 @@ void bind_programs(nb::module_& module) {
       .def("stages", &Program::stages)
       .def("scenarios", &Program::scenarios)
       .def("extensive_form", extensive)
+      .def("as_graph", stochastic::as_graph)
       .def("sample", sample)
       .def("solve", solve_program, nb::arg(), nb::arg().none())
       .def("with_core", with_core)

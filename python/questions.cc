@@ -1,5 +1,7 @@
 #include "python/bindings.h"
 
+#include <nanobind/stl/shared_ptr.h>
+
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/driver/internal/solve.h"
 #include "python/keywords.h"
@@ -11,7 +13,6 @@ using stochastic::Program;
 
 constexpr double kMostSamples = 1e8;
 constexpr double kMostReplications = 1e6;
-constexpr double kMostListed = 2e8;  // Numbers in the tables of recourse: some 3 GB with the copy.
 
 // What all questions begin with.
 struct Call {
@@ -26,17 +27,16 @@ struct Call {
   driver::Request request;
 };
 
+// Those that a program and a graph share.
 void read_solve_options(Keywords& keywords, driver::Request& request) {
-  stochastic::Options& options = request.options;
   keywords.read_method(request, driver::kProgram);
-  keywords.read_decomposition(options);
-  keywords.read("phase_one_weights", options.phase_one_weights);
+  keywords.read_decomposition(request.options);
   keywords.read("replications", request.sampling.replications, 2, kMostReplications);
   keywords.read("cvar", request.risk.cvar, 0, 1);
   keywords.read("risk_weight", request.risk.risk_weight, 0, 1);
-  keywords.read("analyze", request.analyze);
-  keywords.read("scenarios", options.scenario_duals);
-  keywords.finish("a stochastic program");
+  keywords.read("nested_cvar", request.risk.cvar, 0, 1);
+  keywords.read("simulations", request.simulations, 0);
+  if (keywords.has("policy")) request.policy_file = path_of(keywords.take("policy"));
 }
 
 nb::tuple pair_of(const stochastic::Interval& interval) {
@@ -69,6 +69,10 @@ nb::dict fields_of(const driver::ProgramReport& report) {
   if (result.estimate) {
     fields["estimate"] = fields_of(*result.estimate);
   }
+  if (report.policy) fields["policy"] = report.policy;
+  // The training is not lost: the caller can save the policy elsewhere.
+  if (!report.save_error.empty())
+    nb::module_::import_("lshaped._errors").attr("warn")(to_text(report.save_error));
   return fields;
 }
 
@@ -92,17 +96,9 @@ nb::dict fields_of(const stochastic::SampledAnalysis& worth) {
 }
 
 nb::dict fields_of(const stochastic::SampledEvaluation& result) {
-  nb::dict fields;
-  nb::dict quantiles;
+  nb::dict fields = to_python(result.distribution);
   fields["status"] = result.status == Status::kOptimal ? "feasible" : to_string(result.status);
   fields["objective"] = result.objective;
-  fields["standard_deviation"] = nb::none();
-  if (!result.distribution.empty()) {
-    fields["standard_deviation"] = result.distribution.standard_deviation();
-    for (const double level : {0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0})
-      quantiles[nb::float_(level)] = result.distribution.quantile(level);
-  }
-  fields["quantiles"] = quantiles;
   fields["violated"] = result.violated.empty() ? nb::none() : to_text(result.violated);
   fields["infeasible_scenarios"] = result.infeasible_scenarios;
   fields["infeasible_probability"] = result.infeasible_probability;
@@ -156,10 +152,15 @@ nb::dict solve_program(const Program& program, const nb::dict& given, stochastic
   Call call(given);
   driver::Request& request = call.request;
   read_solve_options(call.keywords, request);
+  call.keywords.read("phase_one_weights", request.options.phase_one_weights);
+  call.keywords.read("analyze", request.analyze);
+  call.keywords.read("scenarios", request.options.scenario_duals);
+  call.keywords.finish("a stochastic program");
   request.solver = solver;
   std::optional<ScenarioTables> tables;
   if (request.options.scenario_duals) {
-    if (is_unlisted(program, request) || !program.core.integer_columns.empty())
+    if (uses_sddp(program, request) || is_unlisted(program, request) ||
+        !program.core.integer_columns.empty())
       throw Error("scenarios needs an exact solve with no integer columns");
     tables.emplace(program);
   }
@@ -176,6 +177,16 @@ nb::dict solve_program(const Program& program, const nb::dict& given, stochastic
   if (report.analysis) fields["analysis"] = fields_of(*report.analysis);
   if (tables) fields["scenarios"] = tables->fields();
   return fields;
+}
+
+nb::dict solve_graph(const stochastic::PolicyGraph& graph, const nb::dict& given) {
+  Call call(given);
+  const driver::Request& request = call.request;
+  read_solve_options(call.keywords, call.request);
+  call.keywords.finish("a policy graph");
+  driver::ProgramReport report;
+  call.session.run([&] { report = driver::solve(graph, request, Run(request.options.limits)); });
+  return fields_of(report);
 }
 
 nb::dict evaluate_plan(const Program& program, nb::handle given_plan, const nb::dict& given) {

@@ -3,15 +3,18 @@
     result = lshaped.solve(lshaped.read("lands.cor", "lands.tim", "lands.sto"))
     result.status, result.objective, result.solution
 
-A problem is a `Model`, a `Program` or a `Control`. `linprog` stands in for SciPy's, `Simplex` opens
-the kernel, and ``lshaped.pyomo`` takes Pyomo's models.
+A problem is a `Model`, a `Program`, a `PolicyGraph` or a `Control`. `linprog` stands in for
+SciPy's, `Simplex` opens the kernel, and ``lshaped.pyomo`` takes Pyomo's models.
 """
 
 from . import _core
 from ._control import Control
 from ._errors import Error
+from ._graph import PolicyGraph
 from ._linprog import linprog
 from ._model import Model
+from ._node import Node
+from ._policy import Decision, FutureCost, Policy
 from ._pricing import Pivot, Pricing, State, View
 from ._program import Factor, Program, Tree
 from ._results import (
@@ -27,6 +30,7 @@ from ._results import (
     Stretch,
 )
 from ._simplex import Simplex
+from ._simulation import Simulation
 from ._solve import Solver, evaluate, find_conflict, read, recourse, solve
 from ._two_stage import two_stage
 
@@ -36,19 +40,25 @@ __all__ = [
     "Bound",
     "Conflict",
     "Control",
+    "Decision",
     "Error",
     "Estimate",
     "Evaluation",
     "Factor",
+    "FutureCost",
     "Interval",
     "Model",
+    "Node",
     "Pivot",
+    "Policy",
+    "PolicyGraph",
     "Pricing",
     "Program",
     "Progress",
     "Recourse",
     "Result",
     "Simplex",
+    "Simulation",
     "Solver",
     "State",
     "Stretch",

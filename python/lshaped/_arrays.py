@@ -173,6 +173,14 @@ def named_vector(name: str, given: Plan, labels: Sequence[str], size: int, fill:
     return result
 
 
+def whole_vector(name: str, given: Plan, labels: Sequence[str]) -> Floats:
+    """A vector, which may be given as a mapping from all the labels."""
+    result = named_vector(name, given, labels, len(labels), np.nan)
+    for k in np.flatnonzero(np.isnan(result))[:1]:
+        raise Error(f"{name} needs a value for {labels[k]!r}")
+    return result
+
+
 def flag(name: str, given: Any) -> bool:
     """True or False, and nothing that merely counts as one of them."""
     if not isinstance(given, bool | np.bool_):

@@ -50,18 +50,25 @@ def outcomes(probabilities: Floats, values: Any, locations: Any, starts: Any) ->
     return probabilities, sparse.csc_array((values, *indices), shape=shape)
 
 
-def table(values: Floats, probabilities: Any, locations: Integers) -> Part:
-    """From a row of values for each outcome. They are equally likely by default."""
-    count = len(values)
+def weights(probabilities: Any, count: int) -> Floats:
+    """The probabilities of so many outcomes. They are equally likely by default."""
     if count == 0:
         raise Error("there are no outcomes")
-    weights = _arrays.vector(
+    result = _arrays.vector(
         "probabilities", 1 / count if probabilities is None else probabilities, count
     )
-    if weights.min() < 0 or abs(weights.sum() - 1) > PROBABILITY_TOLERANCE:
-        raise Error(f"probabilities cannot be negative, and must total 1, not {weights.sum()}")
+    if result.min() < 0 or abs(result.sum() - 1) > PROBABILITY_TOLERANCE:
+        raise Error(f"probabilities cannot be negative, and must total 1, not {result.sum()}")
+    return result
+
+
+def table(values: Floats, probabilities: Any, locations: Integers) -> Part:
+    """From a row of values for each outcome."""
+    count = len(values)
     starts = np.arange(count + 1) * len(locations)
-    terms = outcomes(weights, values.reshape(-1), np.tile(locations, count), starts)
+    terms = outcomes(
+        weights(probabilities, count), values.reshape(-1), np.tile(locations, count), starts
+    )
     return Part(locations, "outcomes", terms)
 
 
@@ -118,8 +125,8 @@ def _classic_parts(frozen: Any, locations: Integers, origins: Floats) -> Iterato
         if is_native:
             yield Part(locations[[k]], "affine", (*_LAWS[family.name](**own), offset, scale))
             continue
-        points, weights = _points(family, own)
-        yield table(points[weights > 0, None] + offset, weights[weights > 0], locations[[k]])
+        points, masses = _points(family, own)
+        yield table(points[masses > 0, None] + offset, masses[masses > 0], locations[[k]])
 
 
 def _points(family: Any, shapes: dict[str, float]) -> tuple[Floats, Floats]:

@@ -3,12 +3,27 @@
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class Error(ValueError):
     """Bad input: a damaged file, an inconsistent model, or one that does not fit the method."""
 
     __module__ = "lshaped"
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Says where an exception arose: in the message of bad input, or else in a note."""
+    try:
+        yield
+    except Exception as fault:
+        if type(fault) in (Error, TypeError):
+            fault.args = (f"{place}: {fault}",)
+        else:
+            fault.add_note(f"in {place}")
+        raise
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

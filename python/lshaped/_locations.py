@@ -1,7 +1,7 @@
 """Which numbers of a core model are random."""
 
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class Locations:
         }
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._limits: set[int] = set()
+        self._is_closed = False
 
     def table(self) -> Integers:
         """The kind, the row and the column of each in turn."""
@@ -57,6 +58,16 @@ class Locations:
         is_limit = np.array([number in self._limits for number in numbers.tolist()], dtype=bool)
         return np.where(is_limit, _arrays.as_limits(values), values) if is_limit.any() else values
 
+    def entries(self, outcomes: Sequence[Mapping[Location, float]]) -> tuple[Integers, Floats, Any]:
+        """The numbers and the library's values of one outcome after another, and their starts."""
+        numbers, origins, _ = self.add(key for outcome in outcomes for key in outcome)
+        values = _arrays.vector("values", [one for outcome in outcomes for one in outcome.values()])
+        return numbers, self.read(numbers, values) - origins, np.cumsum([0, *map(len, outcomes)])
+
+    def close(self) -> None:
+        """From now on, a new location is an error."""
+        self._is_closed = True
+
     def _add(self, location: Location) -> tuple[int, float, int]:
         if not isinstance(location, tuple | list) or not location:
             raise TypeError(f"a location is a tuple such as ('rhs', 3), not {location!r}")
@@ -66,21 +77,24 @@ class Locations:
         if len(keys) != len(_AXES[kind]):
             form = ", ".join((repr(kind), *_AXES[kind]))
             raise Error(f"the location {location!r} must have the form ({form})")
-        place = {axis: self._find(axis, key) for axis, key in zip(_AXES[kind], keys, strict=True)}
+        place = {axis: self.find(axis, key) for axis, key in zip(_AXES[kind], keys, strict=True)}
         stage = next((self._stages[axis][k] for axis, k in place.items()), self._last_stage)
         if stage == 0:
             raise Error(f"the location {location!r} is in the first stage, which is not random")
         triple = (_KINDS[kind], place.get("row", -1), place.get("column", -1))
         origin = self._right_hand_side(place["row"]) if kind == "rhs" else 0.0
+        if self._is_closed and triple not in self._numbers:
+            raise Error(f"the location {location!r} is not random, since no outcome sets it")
         number = self._numbers.setdefault(triple, len(self._numbers))
         if kind in _LIMITS:
             self._limits.add(number)
         return number, origin, stage
 
-    def _find(self, axis: str, key: object) -> int:
+    def find(self, axis: str, key: object) -> int:
+        """A "row" or a "column", by index or name."""
         k = self._places[axis].get(key, -1) if isinstance(key, str) else _arrays.index(axis, key)
         if not 0 <= k < len(self._stages[axis]):
-            raise Error(f"the core has no {axis} {key!r}")
+            raise Error(f"the model has no {axis} {key!r}")
         return k
 
     def _right_hand_side(self, row: int) -> float:

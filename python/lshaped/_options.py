@@ -77,6 +77,10 @@ class SolveOptions(MethodOptions, total=False):
     first_stage: str | Iterable[int | str]
     scenarios: bool
 
+    simulations: int
+    policy: str | os.PathLike[str]
+    nested_cvar: float
+
 
 def given(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
     """The options that are not None. An unknown one raises a TypeError."""

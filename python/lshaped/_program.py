@@ -243,8 +243,5 @@ def _nodes(tree: Tree, locations: Locations) -> tuple[Integers, Any]:
             f"node {n} has the probability {probabilities[n]}, but its children total {totals[n]};"
             " each node needs the probability of its whole path"
         )
-    numbers, origins, _ = locations.add(key for node in tree.values for key in node)
-    values = _arrays.vector("values", [one for node in tree.values for one in node.values()])
-    values = locations.read(numbers, values)
-    starts = np.cumsum([0, *map(len, tree.values)])
-    return parents, _distributions.outcomes(probabilities, values - origins, numbers, starts)
+    numbers, values, starts = locations.entries(tree.values)
+    return parents, _distributions.outcomes(probabilities, values, numbers, starts)

@@ -13,12 +13,12 @@ from ._model import Model
 
 
 class Randomness:
-    """Of one program, from what the compiled module gives."""
+    """Of one program or node, from what the compiled module gives."""
 
     def __init__(self, core: Model, native: tuple[Any, ...]) -> None:
         triples, self._factors, self._continuous, self._tree = native
         kinds, rows, columns = triples.reshape(-1, 3).T
-        self._locations: list[Location] = []
+        self.locations: list[Location] = []
         self._origins = np.zeros(len(kinds))  # What the library's values are measured from.
         self._in_core = np.zeros(len(kinds))  # The library's value where an outcome sets none.
         by_rows = core.matrix.todok() if (kinds == KIND_NAMES.index("matrix")).any() else {}
@@ -36,7 +36,7 @@ class Randomness:
             row = () if i < 0 else (core.row_names[i] if core.row_names else i,)
             column = () if j < 0 else (core.column_names[j] if core.column_names else j,)
             location: Any = (name, *row, *column)
-            self._locations.append(location)
+            self.locations.append(location)
 
     def factors(self) -> Iterator[tuple[list[Location], Any, Floats | None, int]]:
         """The arguments of each Factor."""
@@ -61,14 +61,20 @@ class Randomness:
         parents, (probabilities, matrix) = self._tree
         if len(parents) == 0:
             return None
-        values = sparse.csc_array(*matrix)
-        numbers = (values.data + self._origins[values.indices]).tolist()
-        pairs = list(zip(self._named(values.indices), numbers, strict=True))
-        ends = zip(values.indptr[:-1], values.indptr[1:], strict=True)
-        return parents, probabilities, [dict(pairs[begin:end]) for begin, end in ends]
+        return parents, probabilities, self.mappings(sparse.csc_array(*matrix))
+
+    def mapping(self, numbers: Integers, values: Floats) -> dict[Location, float]:
+        """What one outcome sets, from the library's values."""
+        own = (values + self._origins[numbers]).tolist()
+        return dict(zip(self._named(numbers), own, strict=True))
+
+    def mappings(self, outcomes: sparse.csc_array) -> list[dict[Location, float]]:
+        """The same for each column."""
+        columns = map(slice, outcomes.indptr[:-1], outcomes.indptr[1:])
+        return [self.mapping(outcomes.indices[own], outcomes.data[own]) for own in columns]
 
     def _named(self, numbers: Integers) -> list[Location]:
-        return [self._locations[k] for k in numbers]
+        return [self.locations[k] for k in numbers]
 
 
 def _distribution(

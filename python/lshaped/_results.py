@@ -1,9 +1,12 @@
 """What the solvers return. Numbers are unscaled, and in the problem's own sense."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ._arrays import Floats
+
+if TYPE_CHECKING:
+    from ._policy import Policy
 
 Status = Literal["optimal", "infeasible", "unbounded", "estimated", "limit", "numerical failure"]
 
@@ -86,6 +89,9 @@ class Result:
     in ``row_names``, and the ``reduced_costs`` of its plan. ``scenarios``, if it was asked for, has
     each scenario's decisions, and its duals as prices of the whole program.
 
+    Where SDDP ran, ``policy`` is what it trained, and one bound is proven even if the answer is
+    "estimated". A graph's ``solution`` is that of its first node, if that is certain.
+
     A control problem has ``controls``, ``states`` and ``costates``, with a row for each time.
     ``active`` has the limits that it rests on, and ``conflict`` those that make it infeasible.
     """
@@ -121,6 +127,7 @@ class Result:
     conflict: list[Stretch] | None = None
     scenarios: "Recourse | None" = None
     row_names: tuple[str, ...] = ()
+    policy: "Policy | None" = None
 
     def __repr__(self) -> str:
         return f"<lshaped.Result: {self.status}, objective {self.objective:.10g}>"

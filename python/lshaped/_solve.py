@@ -12,8 +12,10 @@ from . import _arrays, _core, _options
 from ._arrays import Floats, Plan
 from ._control import Control
 from ._errors import Error
+from ._graph import PolicyGraph
 from ._model import Model, model_from
 from ._options import EffortOptions, SamplingOptions, SolveOptions
+from ._policy import Policy
 from ._program import Program
 from ._results import (
     Bound,
@@ -33,11 +35,12 @@ def read(
     relax: bool = False,
     rescale_probabilities: bool = False,
     inherit_from_core: bool = False,
-) -> Model | Program | Control:
+) -> Model | Program | PolicyGraph | Control:
     """Reads what the ``lshaped`` command does, plain or gzipped.
 
-    An MPS or LP file gives a `Model`, and a JSON file a `Control`. SMPS gives a `Program`: name the
-    core, time and stoch files, or an ``.smps`` list, or one of the three, or their stem.
+    An MPS or LP file gives a `Model`, a ``.sof.json`` file a `PolicyGraph`, and another JSON file a
+    `Control`. SMPS gives a `Program`: name the core, time and stoch files, or an ``.smps`` list, or
+    one of the three, or their stem.
 
     ``maximize`` overrides the file's sense, and ``relax`` makes integer columns continuous. The
     other two are for SMPS: they make each distribution total 1, and take what a scenario omits
@@ -55,10 +58,14 @@ def read(
     found = _core.read([os.fsencode(path) for path in paths], chosen)
     if isinstance(found, dict):
         return model_from(found)
+    if isinstance(found, _core.PolicyGraph):
+        return PolicyGraph._wrap(found)
     return Program._wrap(found) if isinstance(found, _core.Program) else Control._wrap(found)
 
 
-def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -> Result:
+def solve(
+    problem: Model | Program | PolicyGraph | Control, **options: Unpack[SolveOptions]
+) -> Result:
     """Solves the problem. Other threads run meanwhile, and Ctrl-C stops it.
 
     The options are the command's flags, with underscores. One that does not apply to the kind of
@@ -73,7 +80,10 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
         recourse, cuts, cut_removal, start, phase_one_weights, checkpoint, samples, replications,
         seed, scheme, cvar, risk_weight, analyze. The start and the weights are arrays, or
         mappings from names. ``scenarios=True`` adds each scenario's decisions and prices.
-
+    Program or PolicyGraph, under SDDP:
+        simulations, seed, nested_cvar, risk_weight, cuts, checkpoint; and policy, a file of cuts
+        that is read if it exists, and is written at the end. A graph that is solved as a tree
+        takes the options of a Program, except for phase_one_weights, analyze and scenarios.
     Continuous Model, with the method lshaped, level, trust-region or interior, or with first_stage:
         first_stage, a regular expression for the columns' names or a list of columns, where they
         are not to be found; recourse, cuts, cut_removal, start, checkpoint.
@@ -88,7 +98,7 @@ def solve(problem: Model | Program | Control, **options: Unpack[SolveOptions]) -
 
     An exception in one of your functions ends the solve, and is raised from here.
     """
-    _arrays.require_type("problem", problem, Model, Program, Control)
+    _arrays.require_type("problem", problem, Model, Program, PolicyGraph, Control)
     return _solve(problem, options, None)
 
 
@@ -117,7 +127,9 @@ class Solver:
 
 
 def _solve(
-    problem: Model | Program | Control, options: Mapping[str, Any], solver: _core.Solver | None
+    problem: Model | Program | PolicyGraph | Control,
+    options: Mapping[str, Any],
+    solver: _core.Solver | None,
 ) -> Result:
     given = _options.given(options, SolveOptions.__annotations__)
     if callable(hear := given.get("on_progress")):
@@ -134,8 +146,16 @@ def _solve(
         names, columns = problem._names[0], _plan_size(problem)
         row_names, rows = problem._names[2], int(np.count_nonzero(problem.row_stages == 0))
         fields = problem._native.solve(_program_options(problem, given), solver)
+    elif isinstance(problem, PolicyGraph):
+        if (k := problem._native.certain_first_node()) >= 0:
+            names, row_names = (tuple(problem._terms(k).names[key]) for key in ("values", "duals"))
+            rows, columns = len(row_names), len(names)
+        fields = problem._native.solve(_graph_options(names, given))
     else:
         fields = problem._native.solve(given)
+    if "policy" in fields:
+        graph = problem if isinstance(problem, PolicyGraph) else None
+        fields["policy"] = Policy(fields["policy"], graph)
     seconds = time.perf_counter() - began
     return result_from(fields, rows, columns, names=names, row_names=row_names, seconds=seconds)
 
@@ -203,9 +223,15 @@ def _program_options(program: Program, given: dict[str, Any]) -> dict[str, Any]:
     return _decomposition_options(given)
 
 
+def _graph_options(plan: tuple[str, ...], given: dict[str, Any]) -> dict[str, Any]:
+    if "start" in given:
+        given["start"] = _arrays.named_vector("start", given["start"], plan, len(plan), 0.0)
+    return _decomposition_options(given)
+
+
 def _decomposition_options(given: dict[str, Any]) -> dict[str, Any]:
-    if "checkpoint" in given:
-        given["checkpoint"] = os.fsencode(given["checkpoint"])
+    for name in given.keys() & {"checkpoint", "policy"}:
+        given[name] = os.fsencode(given[name])
     if isinstance(cuts := given.get("cuts"), str):
         if cuts not in ("single", "multi"):
             raise Error(f"cuts must be 'single', 'multi' or a number of groups, not {cuts!r}")

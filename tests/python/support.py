@@ -36,6 +36,21 @@ def market_split():
     return lshaped.Model(np.zeros(60), matrix, half, half, 0, 1, integer_columns=range(60))
 
 
+def reservoir(t, inflows=(0, 50, 100), probabilities=None):
+    """Water and fuel, at 50 (t + 1), meet a demand of 150."""
+    model = lshaped.Model(
+        [0, 0, 0, 0, 50 * (t + 1)],
+        [[-1, 1, 1, 1, 0], [0, 0, 1, 0, 1]],
+        [0, 150],
+        [0, 150],
+        column_upper=[200, 200, np.inf, np.inf, np.inf],
+        column_names=["stored", "kept", "hydro", "spill", "thermal"],
+        row_names=["water", "demand"],
+    )
+    states = {"volume": ("stored", "kept")}
+    return lshaped.Node(model, states, inflows, probabilities, lambda w: {("rhs", "water"): w})
+
+
 def highs_optimum(model):
     sign = -1 if model.maximize else 1
     answer = optimize.milp(

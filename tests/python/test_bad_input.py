@@ -5,7 +5,18 @@ from dataclasses import replace
 import lshaped
 import numpy as np
 import pytest
-from lshaped import Error, Factor, Model, Program, Simplex, Tree, solve, two_stage
+from lshaped import (
+    Error,
+    Factor,
+    Model,
+    Node,
+    PolicyGraph,
+    Program,
+    Simplex,
+    Tree,
+    solve,
+    two_stage,
+)
 from scipy import sparse, stats
 from support import EXAMPLES, example, workshop
 
@@ -119,6 +130,17 @@ ODD = [
     *(sparse.csr_array((2, 2)), sparse.coo_array(np.ones(2)), stats.norm([1, 2, 3])),
 ]
 LIFT = {"A": [[1]], "B": [[1]], "initial_state": [0], "steps": 2, "horizon": 1}
+NODE = vars(Node(workshop(), {"x": (0, 1)}, [{("rhs", 0): 30}, {("rhs", 0): 40}]))
+
+
+def graph(stages=2, initial_state={"x": 0}, **given):  # noqa: B006
+    return PolicyGraph.linear(lambda _: Node(**NODE | given), stages, initial_state)
+
+
+def policy():
+    return solve(graph(), method="sddp", simulations=0).policy
+
+
 CALLS = {
     "model": (lambda **given: solve(Model(**given)), vars(workshop())),
     "program": (
@@ -150,6 +172,28 @@ CALLS = {
     "options": (
         lambda **given: solve(program(Factor(RHS, [1, 2])), **given),
         dict.fromkeys(lshaped._options.SolveOptions.__annotations__),
+    ),
+    "node": (
+        lambda **given: solve(graph(**given)),
+        NODE | {"initial_state": {"x": 0}, "stages": 2},
+    ),
+    "graph": (
+        lambda **given: solve(PolicyGraph(**given)),
+        {"build": lambda _: Node(**NODE), "first": {0: 1}, "arcs": {}, "initial_state": {"x": 0}},
+    ),
+    "markov": (
+        lambda transitions: PolicyGraph.markov(lambda _: Node(**NODE), transitions, {"x": 0}),
+        {"transitions": [[1]]},
+    ),
+    "decide": (
+        lambda **given: policy().decide(**given),
+        {"node": 0, "state": [0], "outcome": None, "noise": {("rhs", 0): 35}},
+    ),
+    "outcome": (lambda outcome: policy().decide(0, [0], outcome), {"outcome": 0}),
+    "future_cost": (lambda **given: policy().future_cost(**given), {"node": 0, "state": [0]}),
+    "simulate": (
+        lambda **given: policy().simulate(**given, time_limit=0.05),
+        {"paths": 2, "seed": 1, "record": None},
     ),
     "evaluate": (lambda plan: lshaped.evaluate(program(), plan), {"plan": [1, 1]}),
     "linprog": (

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import sparse, stats
-from support import example, market_split, random_model
+from support import example, market_split, random_model, reservoir
 
 PATIENCE = 60
 
@@ -50,8 +50,20 @@ def slow_program():
             lambda *given, **limit: lshaped.solve(*given, recourse="independent", **limit),
             slow_program(),
         ),
+        lambda: (
+            lambda *given, **limit: lshaped.solve(
+                *given, method="sddp", simulations=10**7, **limit
+            ),
+            lshaped.PolicyGraph.cyclic(reservoir, 3, {"volume": 200}, 0.99),
+        ),
+        lambda: (
+            lambda policy, **limit: policy.simulate(10**9, record=[], **limit),
+            lshaped.solve(
+                lshaped.PolicyGraph.linear(reservoir, 3, {"volume": 200}), method="sddp"
+            ).policy,
+        ),
     ],
-    ids=["integer", "lp", "simplex", "program"],
+    ids=["integer", "lp", "simplex", "program", "sddp", "simulate"],
 )
 def test_another_thread_runs_and_its_ctrl_c_stops_the_solve(prepare):
     solve, problem = prepare()
@@ -75,6 +87,26 @@ def test_ctrl_c_in_a_callback_saves_the_checkpoint(tmp_path):
         lshaped.solve(farmer, on_progress=linger, cuts="single", **options)
     assert (tmp_path / "run").exists()
     assert lshaped.solve(farmer, **options).objective == approx(-108390)
+
+
+def test_ctrl_c_saves_the_policy(tmp_path):
+    def interrupt(progress):
+        if progress.iteration >= 3:
+            signal.raise_signal(signal.SIGINT)
+            time.sleep(PATIENCE)
+
+    graph = lshaped.PolicyGraph.cyclic(reservoir, 3, {"volume": 200}, 0.9)
+    with pytest.raises(KeyboardInterrupt):
+        lshaped.solve(graph, policy=tmp_path / "cuts", on_progress=interrupt)
+    assert lshaped.Policy.load(graph, tmp_path / "cuts").cuts > 0
+
+
+def test_threads_share_a_policy():
+    graph = lshaped.PolicyGraph.linear(reservoir, 3, {"volume": 200})
+    policy = lshaped.solve(graph, method="sddp").policy
+    with ThreadPoolExecutor(4) as pool:
+        costs = list(pool.map(lambda volume: policy.decide(2, [volume], 0).cost, range(150)))
+    assert costs == approx(150 * (150 - np.arange(150)))
 
 
 def test_callbacks_run_on_the_callers_thread_and_may_solve():
