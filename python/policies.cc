@@ -2,6 +2,7 @@
 #include <optional>
 #include <utility>
 
+#include "lshaped/base/internal/tolerances.h"
 #include "lshaped/driver/internal/solve.h"
 #include "python/bindings.h"
 #include "python/keywords.h"
