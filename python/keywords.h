@@ -30,7 +30,7 @@ class Keywords {
   template <typename Number>
   void read(const char* name, Number& to, double least, double most = kInfinity) {
     constexpr bool kWhole = std::is_integral_v<Number>;
-    if (kWhole) most = std::min<double>(most, std::numeric_limits<Number>::max());
+    if (kWhole) most = std::min(most, static_cast<double>(std::numeric_limits<Number>::max()));
     const nb::handle value = take_number(name, kWhole, least, most);
     if (value.is_valid() && !nb::try_cast(value, to))
       throw Error(name + std::string(" is too large"));

@@ -65,7 +65,8 @@ class VisitTables {
     for (int step = 0; const Decision& one : decisions) {
       Table& table = tables_[one.node];
       std::vector<double>& numbers = table.numbers;
-      if ((size_ += table.width()) > kMostListed)
+      size_ += table.width();
+      if (size_ > kMostListed)
         throw Error("the paths are too many to hold; take fewer, or name less in record");
       const std::size_t end = numbers.size() + table.width();
       numbers.insert(numbers.end(), {static_cast<double>(path), static_cast<double>(step++),
