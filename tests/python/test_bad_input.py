@@ -74,7 +74,11 @@ def spoiled():
         (lambda: solve(spoiled()), Error, "out of range"),
         (lambda: solve(edited(hessian=np.eye(2))), Error, "concave"),
         (lambda: solve(edited(hessian=-np.eye(2), integer_columns=[0])), Error, "integer"),
-        (lambda: solve("model.mps"), TypeError, "problem must be a Model or Program or Control"),
+        (
+            lambda: solve("model.mps"),
+            TypeError,
+            "problem must be a Model or Program or PolicyGraph or Control",
+        ),
         (lambda: solve(workshop(), timelimit=1), TypeError, "did you mean 'time_limit'"),
         (lambda: solve(workshop(), samples=9), TypeError, "'samples' does not apply"),
         (lambda: solve(workshop(), method="nested"), Error, "choose one of auto, extensive"),

@@ -121,8 +121,8 @@ def test_a_written_model_is_read_back_with_the_flags(tmp_path):
 def test_a_fault_in_a_file_has_its_line_and_a_doubt_is_a_warning(tmp_path):
     text = (EXAMPLES / "workshop.mps").read_text()
     path = tmp_path / "model.mps"
-    path.write_text(text.replace("ENDATA", "BOUNDS\n UP BND SOFAS 1\nENDATA"))
-    with pytest.raises(lshaped.Error, match=r"model\.mps:\d+: .*SOFAS"):
+    path.write_text(text.replace("ENDATA", "BOUNDS\n UP BND CHAIRS many\nENDATA"))
+    with pytest.raises(lshaped.Error, match=r"model\.mps:\d+: .*many"):
         lshaped.read(path)
     path.write_text(text.replace("ENDATA", "BOUNDS\n UP BND CHAIRS -1\nENDATA"))
     with pytest.warns(UserWarning, match=r"model\.mps:\d+: ") as heard:

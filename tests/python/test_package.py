@@ -79,6 +79,7 @@ def test_everything_public_has_a_docstring():
 
 def test_the_stub_lists_what_the_compiled_module_has():
     def declared(body):
+        body = [node for node in body if not isinstance(node, ast.Expr | ast.ImportFrom)]
         names = {getattr(node, "name", None) or node.target.id for node in body}
         return {name for name in names if not name.startswith("_")} - {"rule"}
 
@@ -86,7 +87,6 @@ def test_the_stub_lists_what_the_compiled_module_has():
         return {name for name in dir(owner) if not name.startswith("_")}
 
     stub = ast.parse((PACKAGE / "_core.pyi").read_text()).body
-    stub = [node for node in stub if not isinstance(node, ast.Expr | ast.ImportFrom)]
     assert declared(stub) == found(lshaped._core)
     for node in stub:
         if isinstance(node, ast.ClassDef):

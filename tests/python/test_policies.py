@@ -146,6 +146,16 @@ def test_any_number_may_be_random_in_a_graph_of_named_nodes(seed, maximize):
     assert solve(graph, method="sddp").policy.bound == approx(optimum, rel=1e-5)
 
 
+@pytest.mark.parametrize("rate", [-2, 2])
+def test_an_incoming_state_may_have_a_cost(rate):
+    # What is kept, up to 5, costs 1 now and the rate in the next stage.
+    def build(t):
+        return Node(Model([0, 1] if t == 0 else [rate, 0], column_upper=5), {"x": (0, 1)})
+
+    result = solve(PolicyGraph.linear(build, 2, {"x": 0}), method="sddp")
+    assert result.lower_bound == approx(min(0, 5 * (1 + rate)))
+
+
 def test_a_cycle_has_the_sum_of_its_geometric_series():
     # With no room to store, a round costs 50 and 100 for each of a mean shortage of 100.
     def build(t):
