@@ -38,6 +38,7 @@ DenseBasis::DenseBasis(const Node& node, const CutView& cuts, lp::Deferral defer
       upper_(node.model.column_upper),
       basic_(stride_),
       inverse_(static_cast<std::size_t>(stride_) * stride_),
+      lengths_(stride_),
       groups_(stride_ - rows_),
       slopes_(groups_.size() * states_),
       residuals_(stride_),
@@ -180,6 +181,7 @@ bool DenseBasis::invert() {
   const std::vector<int> wanted(basic_.begin(), basic_.begin() + size_);
   std::vector<char> is_settled(size_);
   std::ranges::fill(inverse_, 0.0);
+  std::ranges::fill(lengths_, 0.0);
   for (int i = 0; i < size_; ++i) {
     inverse_row(i)[i] = -1;
     basic_[i] = columns_ + i;
@@ -220,6 +222,7 @@ void DenseBasis::solve_column(int variable) {
 // Updates the inverse, given the entering column.
 void DenseBasis::exchange(int position, int entering) {
   const std::span<double> row(inverse_row(position), padded(size_));
+  for (int p = 0; p < size_; ++p) lengths_[p] = column_[p] != 0 ? 0 : lengths_[p];
   const double reciprocal = 1 / std::exchange(column_[position], 0);
   for (double& entry : row) entry *= reciprocal;
   subtract_multiples(std::span(column_).first(size_), row, inverse_.data(), stride_);
@@ -252,8 +255,8 @@ int DenseBasis::choose_leaving() {
     const int j = basic_[p];
     const double violation = std::max(lower_[j] - values_[j], values_[j] - upper_[j]);
     if (violation <= tolerance_ + kCancelled * std::abs(values_[j])) continue;
-    double length = 0;
-    for (const double entry : std::span(inverse_row(p), size_)) length += entry * entry;
+    double& length = lengths_[p];
+    if (length == 0) length = dot(inverse_row(p), std::span(inverse_row(p), padded(size_)));
     if (violation * violation <= most * length) continue;
     most = violation * violation / length;
     best = p;
@@ -296,6 +299,7 @@ int DenseBasis::add_cut(int group, double constant) {
   for (int s = 0; s < states_; ++s) add_term(node_.outgoing[s], slope_of(cuts())[s]);
   if (group != Cut::kFeasibility) add_term(node_.model.columns() + group, -1);
   row[position] = -1;
+  lengths_[position] = 0;
   groups_[cuts()] = group;
   upper_[variable] = -constant;
   values_[variable] = activity;
@@ -311,6 +315,7 @@ void DenseBasis::drop_cut(int position) {
   if (position != last) {
     std::copy_n(inverse_row(last), stride_, inverse_row(position));
     positions_[basic_[position] = basic_[last]] = position;
+    lengths_[position] = lengths_[last];
   }
   for (int p = 0; p < size_; ++p) {
     inverse_row(p)[row] = inverse_row(p)[last];

@@ -87,6 +87,7 @@ class DenseBasis {
 
   std::vector<int> basic_;  // By position.
   std::vector<double> inverse_;
+  std::vector<double> lengths_;  // Of its rows, squared. Zero where that is not known.
   std::vector<int> groups_;  // By cut, as are the next.
   std::vector<double> slopes_;
 
