@@ -171,6 +171,30 @@ TEST(Variants, APricingRuleThatChoosesNoCandidateIsAnErrorAndDoesNoHarm) {
   }
 }
 
+struct RecordingPricing final : Pricing {
+  explicit RecordingPricing(std::vector<std::vector<int>>& record) : renumberings(record) {}
+  int choose(const View& /*view*/, std::span<const Candidate> candidates) override {
+    return candidates.front().variable;
+  }
+  void renumber(const View& /*view*/, std::span<const int> former) override {
+    renumberings.emplace_back(former.begin(), former.end());
+  }
+  std::vector<std::vector<int>>& renumberings;
+};
+
+TEST(Variants, APricingRuleHearsOfASeriesOfEditsOnce) {
+  std::vector<std::vector<int>> heard;
+  Options options;
+  options.pricing = [&](Algorithm) { return std::make_unique<RecordingPricing>(heard); };
+  Simplex simplex(one_pivot(), options);
+  ASSERT_EQ(simplex.solve(), Status::kOptimal);
+  simplex.add_rows(std::vector<Row>{{.upper = 2, .entries = {{0, 1}}}});
+  simplex.delete_columns(std::vector{1});
+  ASSERT_EQ(simplex.solve(), Status::kOptimal);
+  EXPECT_DOUBLE_EQ(simplex.objective(), -2);
+  EXPECT_EQ(heard, (std::vector<std::vector<int>>{{0, 2, -1}}));
+}
+
 TEST(Variants, ARatioTestThatChoosesNoBreakpointIsAnError) {
   for (const Algorithm algorithm : {Algorithm::kDual, Algorithm::kPrimal}) {
     for (const RatioTest::Choice wrong : {RatioTest::Choice{-1, 0}, {1, 0}, {0, -1}, {0, 2}}) {

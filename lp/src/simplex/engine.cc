@@ -112,7 +112,7 @@ void Simplex::Engine::add_rows(std::span<const Row> rows, std::span<const int> f
   const std::int64_t version = iterate.basis_version;
   problem.add_rows(rows);
   reshape(former);
-  iterate.refactorize();
+  if (were_certified) iterate.refactorize();
   // The new rows are basic with duals of zero, so under the same scales no reduced cost changes.
   if (were_certified && iterate.basis_version == version) {
     iterate.duals_stale = false;

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <string>
+#include <utility>
 
 #include "lshaped/lp/error.h"
 
@@ -58,12 +59,16 @@ Method::Method(Iterate& iterate, Monitor& monitor, const Options& options, Algor
 
 void Method::renumber(std::span<const int> former) {
   if (priced_version_ < 0) return;
-  it_.refresh();
-  pricing_->renumber(it_, former);
+  std::vector<int> known(former.begin(), former.end());
+  if (!former_.empty()) {
+    for (int& j : known) j = j < 0 ? j : former_[j];
+  }
+  former_ = std::move(known);
 }
 
 void Method::sync_pricing() {
   if (work_.size() != it_.problem.rows()) work_.resize(it_.problem.rows());
+  if (!former_.empty()) pricing_->renumber(it_, std::exchange(former_, {}));
   if (priced_version_ != it_.basis_version) pricing_->reset(it_);
   priced_version_ = it_.basis_version;
 }

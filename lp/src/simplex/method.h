@@ -57,7 +57,9 @@ class Monitor {
 // What the primal and the dual simplex method have in common.
 class Method {
  public:
-  // To be called after rows or columns were added or deleted around an unchanged basis.
+  // To be called after rows or columns were added or deleted around an unchanged basis. The pricing
+  // rule hears of it before its next choice, so that a series of edits needs only one
+  // factorization.
   void renumber(std::span<const int> former);
 
   // The multipliers that prove infeasibility, by row, once a run has ended in that.
@@ -98,6 +100,8 @@ class Method {
   [[noreturn]] void refuse_choice(const std::string& fault);
 
   std::int64_t priced_version_ = -1;
+  std::vector<int>
+      former_;  // Each variable's number as the pricing rule knows it, if that differs.
   int degenerate_steps_ = 0;
 };
 

@@ -33,7 +33,8 @@ ScaledProblem::ScaledProblem(const Model& model, bool scaling)
       scale(model.columns() + model.rows(), 1.0),
       cost_scale(model.sense == Sense::kMaximize ? -1 : 1),
       constant(model.constant),
-      scaling_(scaling) {
+      scaling_(scaling),
+      was_empty_(model.columns()) {
   matrix.entries.reserve(model.matrix.entries.size() + model.rows());
   matrix = model.matrix;
   add_unit_columns(matrix);
@@ -94,6 +95,7 @@ void ScaledProblem::rescale() {
   const double typical_cost = typical_magnitude(cost);
   change_cost_unit(nearest_power_of_two(typical_cost / std::clamp(typical_cost, 1.0, 1024.0)));
   scaled_nonzeros_ = std::max<std::size_t>(matrix.entries.size(), 1);
+  for (int j = 0; j < columns(); ++j) was_empty_[j] = matrix.column(j).empty();
   has_unscaled_column_ = false;
 }
 
@@ -133,7 +135,7 @@ void ScaledProblem::add_rows(std::span<const Row> new_rows) {
   for (int j = n - 1; j >= 0 && shift > 0; --j) {
     const auto begin = matrix.entries.begin() + matrix.starts[j];
     const auto end = matrix.entries.begin() + matrix.starts[j + 1];
-    has_unscaled_column_ = has_unscaled_column_ || (begin == end && next[j] > 0);
+    has_unscaled_column_ = has_unscaled_column_ || (begin == end && next[j] > 0 && was_empty_[j]);
     matrix.starts[j + 1] += shift;
     shift -= next[j];
     next[j] = matrix.starts[j + 1] - next[j];
@@ -173,6 +175,7 @@ void ScaledProblem::add_columns(std::span<const Column> new_columns) {
     for (const auto [i, value] : column.entries)
       matrix.entries.push_back({i, value * scale[j] / row_scale[i]});
     matrix.close_column();
+    was_empty_.push_back(column.entries.empty());
     set_scaled_cost(j, column.cost / dual_scale(j));
     lower[j] = column.lower / scale[j];
     upper[j] = column.upper / scale[j];
@@ -225,10 +228,12 @@ void ScaledProblem::keep(std::span<const int> kept) {
     starts.push_back(end);
     for (std::vector<double>* list : {&cost, &lower, &upper, &scale})
       (*list)[to] = (*list)[kept[to]];
+    if (kept[to] < n) was_empty_[to] = was_empty_[kept[to]];
   }
   matrix.starts = std::move(starts);
   matrix.entries.resize(end);
   for (std::vector<double>* list : {&cost, &lower, &upper, &scale}) list->resize(kept.size());
+  was_empty_.resize(columns());
 }
 
 }  // namespace lshaped::lp

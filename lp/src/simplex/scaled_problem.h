@@ -58,7 +58,8 @@ struct ScaledProblem {
 
   bool scaling_;
   std::size_t scaled_nonzeros_ = 0;
-  bool has_unscaled_column_ = false;  // One that was empty when the scales were chosen.
+  std::vector<bool> was_empty_;       // Of each column, when its scale was chosen.
+  bool has_unscaled_column_ = false;  // One of those has entries now.
   std::vector<Triplet> pending_;
 };
 
