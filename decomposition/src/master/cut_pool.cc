@@ -1,6 +1,8 @@
 #include "lshaped/decomposition/internal/cut_pool.h"
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 namespace lshaped::decomposition {
 
@@ -18,6 +20,7 @@ void CutPool::add(std::span<const lp::Row> cuts, bool lasting, std::vector<Label
   ages_.resize(ages_.size() + cuts.size(), lasting ? kNeverRemoved : 0);
   std::ranges::move(labels, std::back_inserter(labels_));
   labels_.resize(ages_.size());
+  if (rows_) rows_->insert(rows_->end(), cuts.begin(), cuts.end());
 }
 
 void CutPool::age(const std::vector<bool>& needed) {
@@ -34,6 +37,7 @@ std::vector<int> CutPool::remove_slack(int least_age) {
   for (int k = 0; k < size(); ++k) {
     if (ages_[k] < least_age) {
       std::swap(labels_[k - places.size()], labels_[k]);
+      if (rows_) std::swap((*rows_)[k - places.size()], (*rows_)[k]);
       continue;
     }
     places.push_back(k);
@@ -42,7 +46,28 @@ std::vector<int> CutPool::remove_slack(int least_age) {
   simplex_.delete_rows(rows);
   std::erase_if(ages_, [least_age](int age) { return age >= least_age; });
   labels_.resize(ages_.size());
+  if (rows_) rows_->resize(ages_.size());
   return places;
+}
+
+CutPool::Saved CutPool::save() const {
+  return {rows_.value(), ages_, labels_, simplex_.basis(), tolerances};
+}
+
+CutPool::Saved CutPool::exchange(Saved other) {
+  lp::Basis basis = simplex_.basis();
+  std::vector<int> leaving(ages_.size());
+  std::iota(leaving.begin(), leaving.end(), simplex_.rows() - size());
+  simplex_.delete_rows(leaving);
+  simplex_.add_rows(other.rows);
+  simplex_.set_basis(other.basis);
+
+  other.basis = std::move(basis);
+  other.rows.swap(rows_.value());
+  other.ages.swap(ages_);
+  other.labels.swap(labels_);
+  std::swap(other.tolerances, tolerances);
+  return other;
 }
 
 }  // namespace lshaped::decomposition

@@ -1,5 +1,6 @@
 #include "lshaped/decomposition/internal/master.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -238,6 +239,24 @@ lp::Model Master::first_stage() const {
     numbers->resize(columns());
   model.matrix.starts.resize(columns() + 1);
   return model;
+}
+
+Master::Saved Master::exchange(Saved other) {
+  other.pool = pool_.exchange(std::move(other.pool));
+  for (int group = 0; group < groups(); ++group) {
+    if (other.has_cut[group] == has_cut_[group]) continue;
+    const double reach = other.has_cut[group] ? kInfinity : 0;
+    simplex().set_column_bounds(columns() + group, -reach, reach);
+  }
+  other.has_cut.swap(has_cut_);
+  groups_without_cut_ = static_cast<int>(std::ranges::count(has_cut_, false));
+  repeats_ = 0;
+  return other;
+}
+
+Master::Saved Master::hand_over() {
+  repeats_ = 0;
+  return save();
 }
 
 Result Master::result(Status status) const {

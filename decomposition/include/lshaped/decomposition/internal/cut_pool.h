@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,15 @@ class CutPool {
     std::shared_ptr<const void> origin;
   };
 
+  // The cuts and the basis, without a simplex.
+  struct Saved {
+    std::vector<lp::Row> rows;
+    std::vector<int> ages;
+    std::vector<Label> labels;
+    lp::Basis basis;
+    MasterTolerances tolerances;
+  };
+
   CutPool(const lp::Model& model, const lp::Options& kernel)
       : tolerances(kernel), simplex_(model, kernel) {}
 
@@ -44,6 +54,12 @@ class CutPool {
   // Returns the places of those that it removed, ascending.
   std::vector<int> remove_slack(int least_age);
   [[nodiscard]] int size() const { return static_cast<int>(ages_.size()); }
+
+  // For LPs of one shape that take turns in this simplex. The first must come before any cut, and
+  // the others need it. exchange() returns what was here.
+  void keep_rows() { rows_.emplace(); }
+  [[nodiscard]] Saved save() const;
+  Saved exchange(Saved other);
 
   [[nodiscard]] const Label& label(int k) const { return labels_[k]; }
   Status solve(const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
@@ -60,6 +76,7 @@ class CutPool {
   lp::Simplex simplex_;
   std::vector<int> ages_;
   std::vector<Label> labels_;
+  std::optional<std::vector<lp::Row>> rows_;  // A copy of the cuts, after keep_rows().
 };
 
 }  // namespace lshaped::decomposition

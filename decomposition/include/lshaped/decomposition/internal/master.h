@@ -50,6 +50,12 @@ struct MasterDuals {
 // until it has a cut. Whoever drives it chooses the trial points, and says when to stop.
 class Master {
  public:
+  // What it has learnt of Q, without a simplex.
+  struct Saved {
+    CutPool::Saved pool;
+    std::vector<bool> has_cut;
+  };
+
   Master(lp::Model first, int groups, const lp::Options& kernel, double gap = 0);
 
   // Step 1.
@@ -90,6 +96,13 @@ class Master {
   [[nodiscard]] std::vector<lp::Row> rows_of(std::span<const Cut> cuts) const;
   [[nodiscard]] std::vector<Cut> held_cuts() const;
   [[nodiscard]] lp::Model first_stage() const;  // While there are no cuts.
+
+  // For problems of one shape that take turns in this master, after pool().keep_rows(). The first
+  // stage, the bounds and the counts are the caller's to change.
+  [[nodiscard]] Saved save() const { return {pool_.save(), has_cut_}; }
+  // Each returns what the last problem had. The next goes on from `other`, or from the same cuts.
+  Saved exchange(Saved other);
+  Saved hand_over();
 
   // Whether every θ has a cut, so that the LP's objective is a lower estimate of the true one.
   [[nodiscard]] bool is_complete() const { return groups_without_cut_ == 0; }
