@@ -11,6 +11,7 @@
 #include "lshaped/lp/factorization.h"
 #include "lshaped/lp/solve.h"
 #include "lshaped/lp/variants.h"
+#include "stochastic/src/program/shape.h"
 #include "stochastic/src/solve/job.h"
 #include "tests/stochastic/random_tree.h"
 
@@ -114,6 +115,32 @@ TEST(Nested, GivesTheSameResultAtAnyThreadCount) {
     EXPECT_EQ(alone.upper_bound, together.upper_bound);
     EXPECT_EQ(alone.pivots, together.pivots);
   }
+}
+
+// Each simplex makes one factorization object.
+TEST(Nested, NodesShareAFewSimplexes) {
+  const Program independent = inventory(5, 6);  // 259 nodes above the leaves.
+  Program listed = independent;
+  listed.tree = product_tree(independent);
+  listed.factors.clear();
+  for (Program program : {independent, listed}) {
+    for (int t = 0; t < program.stages(); ++t) program.core.column_upper[2 * t] = 6;
+    int simplexes = 0;
+    Options options;
+    options.threads = 1;
+    options.kernel = lp::with_variants({.factorization = "markowitz"});
+    options.kernel.factorization = [&, make = options.kernel.factorization] {
+      ++simplexes;
+      return make();
+    };
+    EXPECT_EQ(expect_agreement(program, options), Status::kOptimal);
+    EXPECT_LE(simplexes, 2 * program.stages());
+  }
+}
+
+TEST(Nested, HasRoomForAMillionSmallNodes) {
+  EXPECT_TRUE(fits_nested(inventory(8, 10)));
+  EXPECT_FALSE(fits_nested(inventory(10, 10)));
 }
 
 TEST(Nested, StopsAtAnIterationLimitWithProvenBounds) {

@@ -5,6 +5,7 @@
 
 #include "lshaped/base/internal/text/number.h"
 #include "lshaped/lp/error.h"
+#include "stochastic/src/nested/node_lp.h"
 #include "stochastic/src/program/locations.h"
 #include "stochastic/src/program/shape.h"
 
@@ -77,6 +78,17 @@ std::vector<int> last_uses(const Program& program) {
     if (location.kind == Kind::kCoefficient) note(location.row, location.column);
   }
   return uses;
+}
+
+// For each stage, how many of its own and earlier columns a later stage uses: the terms of a cut.
+std::vector<int> count_links(const Program& program) {
+  std::vector<int> links(program.stages(), 0);
+  for (int j = 0; const int last_use : last_uses(program)) {
+    ++links[program.column_stages[j++]];
+    --links[last_use];
+  }
+  std::partial_sum(links.begin(), links.end(), links.begin());
+  return links;
 }
 
 // The last stage in which the signs of costs and bounds allow a negative cost, or else 0.
@@ -225,8 +237,14 @@ bool has_room(const Program& program) {
   std::vector<double> variables(program.stages(), 0.0);
   for (const int stage : program.row_stages) ++variables[stage];
   for (const int stage : program.column_stages) ++variables[stage];
-  for (int stage = 0; stage < last; ++stage)
-    bytes += counts[stage] * (1e4 + 600 * variables[stage]);
+  const std::vector<int> links = count_links(program);
+  for (int stage = 0; stage < last; ++stage) {
+    const double most_groups = stage + 1 == last ? kLeafGroups : kInnerGroups;
+    const auto groups = static_cast<int>(std::min(most_groups, counts[stage + 1] / counts[stage]));
+    const double node = 1000 + variables[stage] + usual_cuts(groups) * (150 + 16.0 * links[stage]);
+    const double simplex = 1e4 + 600 * variables[stage];
+    bytes += counts[stage] * node + std::min<double>(counts[stage], kMostLanes) * simplex;
+  }
   return bytes <= kMostBytes && counts[last] <= kMostScenarios;
 }
 
@@ -264,7 +282,7 @@ Layout::Layout(const Program& original, int groups)
 lp::Model Layout::model(int node, EditableCore& core) const {
   const Stage& stage = stages[nodes[node].stage];
   core.set(tree.nodes.values.column(node));
-  const double weight = tree.nodes.probabilities[node] == 0 ? 0 : 1;
+  const double weight = shape(node).has_costs ? 1 : 0;
   lp::Model result;
   for (int k = 0; k < std::ssize(stage.columns); ++k) {
     const int j = stage.columns[k];
@@ -282,6 +300,39 @@ lp::Model Layout::model(int node, EditableCore& core) const {
   }
   result.matrix = by_rows.transposed();
   return result;
+}
+
+void Layout::edit(decomposition::Master& master, int from, int to, EditableCore& core) const {
+  lp::Simplex& lp = master.simplex();
+  const Stage& stage = stages[nodes[to].stage];
+  const auto row = [&](int i) {
+    return static_cast<int>(std::ranges::lower_bound(stage.rows, i) - stage.rows.begin());
+  };
+  const auto column = [&](int j) { return find_in_runs(stage.columns, stage.own, j); };
+  const auto copy = [&](const lp::Entry& number) {
+    const Location& location = program.locations[number.index];
+    if (program.stage_of(location) != nodes[to].stage) return;
+    const int i = location.row;
+    const int j = location.column;
+    switch (location.kind) {
+      case Kind::kRhsShift:
+      case Kind::kRowLower:
+      case Kind::kRowUpper:
+        return lp.set_row_bounds(row(i), core.row_lower(i), core.row_upper(i));
+      case Kind::kColumnLower:
+      case Kind::kColumnUpper:
+        return lp.set_column_bounds(column(j), core.column_lower(j), core.column_upper(j));
+      case Kind::kCost:
+        return master.set_cost(column(j), shape(to).has_costs ? core.cost(j) : 0);
+      case Kind::kCoefficient:
+        return lp.set_coefficient(row(i), column(j), core.value(number.index));
+      case Kind::kConstant:
+        return;
+    }
+  };
+  core.set(tree.nodes.values.column(to));
+  std::ranges::for_each(tree.nodes.values.column(from), copy);  // These may return to the core's.
+  std::ranges::for_each(tree.nodes.values.column(to), copy);
 }
 
 }  // namespace lshaped::stochastic::nested

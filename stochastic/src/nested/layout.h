@@ -1,7 +1,9 @@
 #pragma once
 
+#include <compare>
 #include <vector>
 
+#include "lshaped/decomposition/internal/master.h"
 #include "stochastic/src/program/editable_core.h"
 #include "stochastic/src/two_stage/box.h"
 
@@ -11,8 +13,10 @@ namespace lshaped::stochastic::nested {
 // core's order. Cuts travel between nodes in this numbering.
 using History = std::vector<double>;
 
-// The shape of the LPs of one stage before the last. Their columns are the stage's own, and then
-// its *inputs*: the earlier columns that this stage or a later one uses.
+constexpr int kMostLanes = 64;  // Among which the subtrees are dealt.
+
+// The rows and columns of the LPs of one stage before the last. Their columns are the stage's own,
+// and then its *inputs*: the earlier columns that this stage or a later one uses.
 struct Stage {
   std::vector<int> rows;     // In the core.
   std::vector<int> columns;  // In the core.
@@ -32,6 +36,15 @@ struct Node {
   int first_piece = 0;  // Where the children are leaves, each group is one of Layout::pieces.
 };
 
+// Nodes of one shape have LPs that differ only in their random numbers and their cuts.
+struct Shape {
+  int stage = 0;
+  int groups = 0;
+  bool has_costs = true;  // A node that cannot happen only has to be feasible.
+
+  auto operator<=>(const Shape&) const = default;
+};
+
 // A program of at least two stages, arranged for nested decomposition.
 struct Layout {
   // `groups` is the most that a node may have, and 0 chooses.
@@ -39,6 +52,11 @@ struct Layout {
 
   // A node's LP, with no constant and with its inputs at zero.
   [[nodiscard]] lp::Model model(int node, EditableCore& core) const;
+  // Turns the LP of one node into that of another of the same Shape.
+  void edit(decomposition::Master& master, int from, int to, EditableCore& core) const;
+  [[nodiscard]] Shape shape(int node) const {
+    return {nodes[node].stage, nodes[node].groups, tree.nodes.probabilities[node] != 0};
+  }
   [[nodiscard]] int history_size() const { return leaves.stages.first.columns(); }
   [[nodiscard]] bool is_above_leaves(int node) const {
     return nodes[node].stage + 1 == std::ssize(stages);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/decomposition/internal/subproblem.h"
@@ -18,7 +19,7 @@ NodeLp::NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
       own_(model.columns() - static_cast<int>(inputs.size())),
       kernel_(kernel),
       master_(model, groups, kernel),
-      most_cuts_(3 * groups + 8) {}
+      most_cuts_(usual_cuts(groups)) {}
 
 Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run) {
   if (is_direction) return solve_apart(x, true, run);
@@ -83,6 +84,14 @@ void NodeLp::remove_slack_cuts() {
   if (pool.size() <= most_cuts_) return;
   pool.remove_slack(kCutAge);
   most_cuts_ = std::max(most_cuts_ + 1, pool.size() + master_.groups());
+}
+
+NodeLp::Saved NodeLp::hand_over() {
+  return {master_.hand_over(), std::exchange(most_cuts_, usual_cuts(master_.groups()))};
+}
+
+NodeLp::Saved NodeLp::exchange(Saved other) {
+  return {master_.exchange(std::move(other.master)), std::exchange(most_cuts_, other.most_cuts)};
 }
 
 }  // namespace lshaped::stochastic::nested

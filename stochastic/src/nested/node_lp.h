@@ -4,10 +4,19 @@
 
 namespace lshaped::stochastic::nested {
 
+// How many cuts a node may have before it first drops the slack ones.
+constexpr int usual_cuts(int groups) { return 3 * groups + 8; }
+
 // The LP of a node between the root and the leaves: a master to its children, and a subproblem to
 // its parent. Its inputs are fixed columns, whose reduced costs are the slope of its cut.
 class NodeLp {
  public:
+  // What a node keeps while another of its shape has the LP.
+  struct Saved {
+    decomposition::Master::Saved master;
+    int most_cuts = 0;
+  };
+
   // The model's last columns are the inputs. It borrows their places in a history, which ascend.
   NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
          const lp::Options& kernel);
@@ -21,6 +30,10 @@ class NodeLp {
   [[nodiscard]] decomposition::Master& master() { return master_; }
   // Makes room, if there are many cuts. The last solve must have been optimal.
   void remove_slack_cuts();
+
+  // As in Master.
+  Saved exchange(Saved other);
+  Saved hand_over();
 
  private:
   decomposition::Trial solve_apart(std::span<const double> x, bool is_direction, const Run& run);

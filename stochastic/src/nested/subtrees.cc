@@ -1,8 +1,9 @@
 #include "stochastic/src/nested/subtrees.h"
-#include "stochastic/src/nested/prices.h"
 
 #include <algorithm>
 #include <cmath>
+
+#include "stochastic/src/nested/prices.h"
 
 namespace lshaped::stochastic::nested {
 namespace {
@@ -19,7 +20,7 @@ constexpr int kMostRounds = 10'000;   // At one node. Only rounding keeps cuts f
 // Enough to balance many threads, yet each long enough to reuse its bases and its cuts.
 std::size_t count_lanes(const Layout& layout) {
   const double size = layout.program.scenarios() * layout.leaves.stages.second.rows();
-  return static_cast<std::size_t>(std::clamp(std::sqrt(size) / 30, 1.0, 64.0));
+  return static_cast<std::size_t>(std::clamp<double>(std::sqrt(size) / 30, 1, kMostLanes));
 }
 
 Reply weighted(Reply reply, double weight) {
@@ -63,8 +64,8 @@ Answer merge(std::vector<Reply>& replies, int groups, bool with_origins) {
 
 }  // namespace
 
-Subtrees::Lane::Lane(const Subtrees& owner, double memory)
-    : core(owner.layout_.program.core, owner.layout_.program.locations),
+Subtrees::Lane::Lane(Subtrees& owner, double memory)
+    : nodes(owner.layout_, owner.options_.kernel, owner.saved_),
       leaves(owner.layout_.leaves, owner.options_, owner.run_, memory),
       procedure(owner.options_.recourse == Recourse::kIndependent
                     ? std::make_unique<Procedure>(leaves)
@@ -80,7 +81,8 @@ Subtrees::Subtrees(const Layout& layout, const Options& options, Run run)
       run_(std::move(run)),
       linking_(layout.leaves.stages.technology),
       lanes_(count_lanes(layout)),
-      states_(layout.nodes.size()),
+      saved_(layout.nodes.size()),
+      visits_(layout.nodes.size()),
       pools_(layout.stages.size()) {}
 
 void Subtrees::allow(double error) { stage_error_ = error / layout_.program.stages(); }
@@ -195,19 +197,19 @@ Reply Subtrees::ask_leaves(const Box& piece, bool is_direction, Lane& lane) cons
 // Forward until the whole subtree is feasible, and then back once: the "fast forward, fast back"
 // order of Wittrock (1985), depth first.
 Reply Subtrees::visit(int node, History& x, Lanes lanes) {
-  State& state = state_of(node, lanes);
-  NodeLp& lp = state.lp;
+  Visit& last = visits_[node];
   const int t = layout_.nodes[node].stage;
   const auto inputs = std::span(layout_.stages[t].places).subspan(layout_.stages[t].own);
   const double allowed = stage_error_ * (layout_.program.stages() - 1 - t);
   const auto is_settled = [&] {
-    return state.reply && state.reply->value - value_at(state.reply->cut, x) <= allowed &&
-           std::ranges::equal(inputs, state.inputs, [&](int place, double old) {
+    return last.reply && last.reply->value - value_at(last.reply->cut, x) <= allowed &&
+           std::ranges::equal(inputs, last.inputs, [&](int place, double old) {
              return std::abs(x[place] - old) <= kSameInput * std::abs(old);
            });
   };
-  if (is_settled()) return *state.reply;
+  if (is_settled()) return *last.reply;
 
+  NodeLp& lp = first_of(lanes).nodes.load(node);
   Master& master = lp.master();
   Children children(*this, node, x, lanes);
   for (int round = 0; round < kMostRounds; ++round) {
@@ -228,9 +230,9 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
       const Status status = solve(node, x, false, lanes).status;
       if (status != Status::kOptimal) return {status, 0, lp.cut()};
     }
-    state.inputs.clear();
-    for (const int place : inputs) state.inputs.push_back(x[place]);
-    return state.reply.emplace(Reply{Status::kOptimal, answer.value, lp.cut()});
+    last.inputs.clear();
+    for (const int place : inputs) last.inputs.push_back(x[place]);
+    return last.reply.emplace(Reply{Status::kOptimal, answer.value, lp.cut()});
   }
   return {Status::kNumericalFailure};
 }
@@ -238,7 +240,7 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
 // The rate at which the subtree's cost grows along a direction. Unlike a visit this goes on until
 // the cut has that rate, since the node above must know whether its ray survives.
 Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
-  NodeLp& lp = state_of(node, lanes).lp;
+  NodeLp& lp = first_of(lanes).nodes.load(node);
   for (int round = 0; round < kMostRounds; ++round) {
     const Trial far = solve(node, direction, true, lanes);
     if (far.status != Status::kOptimal) return {far.status, 0, lp.cut()};
@@ -262,9 +264,11 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
 
 // Solves a node's LP, cutting off its rays.
 Trial Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
-  NodeLp& lp = states_[node]->lp;
+  NodeLps& nodes = first_of(lanes).nodes;
+  NodeLp& lp = nodes.load(node);
   for (int round = 0; round < kMostRounds; ++round) {
     Trial trial = lp.solve(x, is_direction, run_);
+    if (trial.status == Status::kOptimal) nodes.note_optimum(node);
     if (trial.status != Status::kUnbounded) return trial;
     Children children(*this, node, x, lanes);
     const Answer answer = lp.master().follow_ray(children, trial, /*hidden=*/1);
@@ -277,7 +281,7 @@ Trial Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
 // Takes, for each group, the cut of another node that is most violated. Says whether there was any.
 bool Subtrees::borrow_cuts(int node, const Trial& trial, Lane& lane) {
   if (!layout_.is_independent) return false;
-  Master& master = states_[node]->lp.master();
+  Master& master = lane.nodes.load(node).master();
   std::vector<SharedCuts::Candidate> highest{{options_.kernel.feasibility_tolerance}};
   for (int group = 0; group < master.groups(); ++group)
     highest.push_back({master.is_complete() ? trial.estimates[group] + stage_error_ : -kInfinity});
@@ -302,18 +306,6 @@ Subtrees::Lane& Subtrees::first_of(Lanes lanes) {
   if (!lanes.front())
     lanes.front() = std::make_unique<Lane>(*this, kMemory / static_cast<double>(lanes_.size()));
   return *lanes.front();
-}
-
-Subtrees::State& Subtrees::state_of(int node, Lanes lanes) {
-  if (!states_[node]) {
-    const Node& shape = layout_.nodes[node];
-    const Stage& stage = layout_.stages[shape.stage];
-    states_[node] = std::make_unique<State>(
-        State{NodeLp(layout_.model(node, first_of(lanes).core),
-                     std::span(stage.places).subspan(stage.own), shape.groups, options_.kernel)});
-    if (stage.future_is_nonnegative) states_[node]->lp.master().make_estimates_nonnegative();
-  }
-  return *states_[node];
 }
 
 Counts Subtrees::counts() const {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "stochastic/src/nested/layout.h"
-#include "stochastic/src/nested/node_lp.h"
+#include "stochastic/src/nested/node_lps.h"
 #include "stochastic/src/nested/shared_cuts.h"
 #include "stochastic/src/recourse/procedure.h"
 
@@ -27,8 +27,8 @@ struct Reply {
 // Its value is that of a feasible policy and its cuts are valid, but the two meet only as the
 // nodes collect cuts of their own, from pass to pass.
 //
-// Subtrees are dealt to *lanes* by the tree's shape alone. A lane has its own stored bases and
-// sees the others' cuts only between passes, so the number of threads changes no result.
+// Subtrees are dealt to *lanes* by the tree's shape alone. A lane has its own LPs and stored bases,
+// and sees the others' cuts only between passes, so the number of threads changes no result.
 class Subtrees final : public decomposition::Oracle {
  public:
   Subtrees(const Layout& layout, const Options& options, Run run);
@@ -45,9 +45,9 @@ class Subtrees final : public decomposition::Oracle {
 
  private:
   struct Lane {
-    Lane(const Subtrees& owner, double memory);
+    Lane(Subtrees& owner, double memory);
 
-    EditableCore core;
+    NodeLps nodes;
     // Each parent of leaves is a pass of its own, and the stored bases serve them all.
     Pass pass;
     ScenarioLp leaves;
@@ -61,9 +61,8 @@ class Subtrees final : public decomposition::Oracle {
 
   class Children;
 
-  struct State {
-    NodeLp lp;
-    // Of the last visit, if that left no gap worth another.
+  // A node's last, which is not repeated if it left no gap worth another.
+  struct Visit {
     std::optional<Reply> reply;
     std::vector<double> inputs;
   };
@@ -80,15 +79,15 @@ class Subtrees final : public decomposition::Oracle {
   bool borrow_cuts(int node, const decomposition::Trial& trial, Lane& lane);
   void note(int node, std::span<const decomposition::Cut> added, Lane& lane) const;
   Lane& first_of(Lanes lanes);
-  State& state_of(int node, Lanes lanes);
 
   const Layout& layout_;
   const Options& options_;
   Run run_;
   decomposition::Linking linking_;
-  std::vector<std::unique_ptr<Lane>> lanes_;    // Each is made when it is first needed,
-  std::vector<std::unique_ptr<State>> states_;  // and so is each node's.
-  std::vector<SharedCuts> pools_;               // By stage, from earlier passes.
+  std::vector<std::unique_ptr<Lane>> lanes_;         // Each is made when it is first needed.
+  std::vector<std::optional<NodeLp::Saved>> saved_;  // By node, as is the next.
+  std::vector<Visit> visits_;
+  std::vector<SharedCuts> pools_;  // By stage, from earlier passes.
   double stage_error_ = 0;
 };
 
