@@ -63,6 +63,23 @@ TEST(Stress, DisguisedTreesKeepTheirOutcomes) {
       [](const Program& program, Dice& /*dice*/) { return solve_by(Method::kNested, program); });
 }
 
+// In one disguise of this tree, rounding keeps a node from meeting its cuts along a ray.
+TEST(Stress, ANodeStopsFollowingARayWhenItsCutsOnlyRepeat) {
+  constexpr int kSeed = 2253;
+  Dice dice(kSeed);
+  bench::Random random(kSeed);
+  const Program program =
+      with_all_possible([&] { return testing::TreeMaker(dice, {.least_stages = 3}).make(); });
+  const Outcome plain = undecomposed(program);
+  bench::Score score;
+  for (const bench::Style& style : bench::kStyles) {
+    const Result result = solve_by(Method::kNested, disguised(program, style, random));
+    score.add(plain, result, std::string(style.name));
+    EXPECT_LT(result.feasibility_cuts, 1000) << style.name;
+  }
+  EXPECT_EQ(score.wrong, 0) << score.faults;
+}
+
 // Makes some of the first columns integer, within bounds that keep the search finite.
 void add_integers(lp::Model& model, int columns, Dice& dice) {
   for (int j = 0; j < columns; ++j) {

@@ -16,6 +16,7 @@ using decomposition::Trial;
 constexpr double kMemory = 256e6;     // Bytes for the leaves' stored bases.
 constexpr double kSameInput = 1e-13;  // Relative: what a new factorization changes.
 constexpr int kMostRounds = 10'000;   // At one node. Only rounding keeps cuts from ending sooner.
+constexpr int kMostIdleRounds = 20;   // Along a direction, which bring no new slope.
 
 // Enough to balance many threads, yet each long enough to reuse its bases and its cuts.
 std::size_t count_lanes(const Layout& layout) {
@@ -33,6 +34,21 @@ Reply weighted(Reply reply, double weight) {
 
 bool is_verdict(Status status) {
   return status == Status::kOptimal || status == Status::kInfeasible;
+}
+
+// Far along a direction only a cut's slope counts. Adds those that are new, and says if any were.
+bool add_new_slopes(std::span<const Cut> cuts, std::vector<Cut>& known) {
+  const auto is_same = [](const lp::Entry& a, const lp::Entry& b) {
+    return a.index == b.index && std::abs(a.value - b.value) <= kRounding * std::abs(a.value);
+  };
+  const std::size_t before = known.size();
+  for (const Cut& cut : cuts) {
+    const auto is_parallel = [&](const Cut& old) {
+      return old.group == cut.group && std::ranges::equal(old.slope, cut.slope, is_same);
+    };
+    if (std::ranges::none_of(known, is_parallel)) known.push_back(cut);
+  }
+  return known.size() > before;
 }
 
 // Runs of replies make the groups.
@@ -241,7 +257,9 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
 // the cut has that rate, since the node above must know whether its ray survives.
 Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
   NodeLp& lp = first_of(lanes).nodes.load(node);
-  for (int round = 0; round < kMostRounds; ++round) {
+  std::vector<Cut> known;
+  // Rounding can move the point a little each time, while the same cuts keep coming.
+  for (int round = 0, idle = 0; round < kMostRounds && idle < kMostIdleRounds; ++round) {
     const Trial far = solve(node, direction, true, lanes);
     if (far.status != Status::kOptimal) return {far.status, 0, lp.cut()};
     if (round > 0 && lp.master().is_stuck(far.point)) break;
@@ -256,6 +274,7 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
       if (answer.cuts.empty())
         return {Status::kOptimal, lp.master().first_stage_cost(far.point) + answer.value, lp.cut()};
     }
+    idle += add_new_slopes(answer.cuts, known) ? 0 : 1;
     lp.master().add(answer.cuts, /*lasting=*/true);
     note(node, answer.cuts, first_of(lanes));
   }
