@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lshaped/decomposition/internal/linking.h"
 #include "lshaped/decomposition/internal/subproblem.h"
@@ -19,7 +20,7 @@ NodeLp::NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
       own_(model.columns() - static_cast<int>(inputs.size())),
       kernel_(kernel),
       master_(model, groups, kernel),
-      most_cuts_(3 * groups + 8) {}
+      most_cuts_(usual_cuts(groups)) {}
 
 Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run) {
   if (is_direction) return solve_apart(x, true, run);
@@ -95,6 +96,14 @@ void keep_steeper_cuts(std::vector<Cut>& cuts, const Trial& far) {
     for (const auto [j, slope] : cut.slope) size += std::abs(slope * far.point[j]);
     return lp::dot(cut.slope, far.point) - far.estimates[cut.group] <= kFlatRay * size;
   });
+}
+
+NodeLp::Saved NodeLp::hand_over() {
+  return {master_.hand_over(), std::exchange(most_cuts_, usual_cuts(master_.groups()))};
+}
+
+NodeLp::Saved NodeLp::exchange(Saved other) {
+  return {master_.exchange(std::move(other.master)), std::exchange(most_cuts_, other.most_cuts)};
 }
 
 }  // namespace lshaped::stochastic::nested

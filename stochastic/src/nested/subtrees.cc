@@ -1,8 +1,9 @@
 #include "stochastic/src/nested/subtrees.h"
-#include "stochastic/src/nested/prices.h"
 
 #include <algorithm>
 #include <cmath>
+
+#include "stochastic/src/nested/prices.h"
 
 namespace lshaped::stochastic::nested {
 namespace {
@@ -15,11 +16,12 @@ using decomposition::Trial;
 constexpr double kMemory = 256e6;     // Bytes for the leaves' stored bases.
 constexpr double kSameInput = 1e-13;  // Relative: what a new factorization changes.
 constexpr int kMostRounds = 10'000;   // At one node. Only rounding keeps cuts from ending sooner.
+constexpr int kMostIdleRounds = 20;   // Along a direction, which bring no new slope.
 
 // Enough to balance many threads, yet each long enough to reuse its bases and its cuts.
 std::size_t count_lanes(const Layout& layout) {
   const double size = layout.program.scenarios() * layout.leaves.stages.second.rows();
-  return static_cast<std::size_t>(std::clamp(std::sqrt(size) / 30, 1.0, 64.0));
+  return static_cast<std::size_t>(std::clamp<double>(std::sqrt(size) / 30, 1, kMostLanes));
 }
 
 Reply weighted(Reply reply, double weight) {
@@ -32,6 +34,21 @@ Reply weighted(Reply reply, double weight) {
 
 bool is_verdict(Status status) {
   return status == Status::kOptimal || status == Status::kInfeasible;
+}
+
+// Far along a direction only a cut's slope counts. Adds those that are new, and says if any were.
+bool add_new_slopes(std::span<const Cut> cuts, std::vector<Cut>& known) {
+  const auto is_same = [](const lp::Entry& a, const lp::Entry& b) {
+    return a.index == b.index && std::abs(a.value - b.value) <= kRounding * std::abs(a.value);
+  };
+  const std::size_t before = known.size();
+  for (const Cut& cut : cuts) {
+    const auto is_parallel = [&](const Cut& old) {
+      return old.group == cut.group && std::ranges::equal(old.slope, cut.slope, is_same);
+    };
+    if (std::ranges::none_of(known, is_parallel)) known.push_back(cut);
+  }
+  return known.size() > before;
 }
 
 // Runs of replies make the groups.
@@ -63,8 +80,8 @@ Answer merge(std::vector<Reply>& replies, int groups, bool with_origins) {
 
 }  // namespace
 
-Subtrees::Lane::Lane(const Subtrees& owner, double memory)
-    : core(owner.layout_.program.core, owner.layout_.program.locations),
+Subtrees::Lane::Lane(Subtrees& owner, double memory)
+    : nodes(owner.layout_, owner.options_.kernel, owner.saved_),
       leaves(owner.layout_.leaves, owner.options_, owner.run_, memory),
       procedure(owner.options_.recourse == Recourse::kIndependent
                     ? std::make_unique<Procedure>(leaves)
@@ -80,7 +97,8 @@ Subtrees::Subtrees(const Layout& layout, const Options& options, Run run)
       run_(std::move(run)),
       linking_(layout.leaves.stages.technology),
       lanes_(count_lanes(layout)),
-      states_(layout.nodes.size()),
+      saved_(layout.nodes.size()),
+      visits_(layout.nodes.size()),
       pools_(layout.stages.size()) {}
 
 void Subtrees::allow(double error) { stage_error_ = error / layout_.program.stages(); }
@@ -195,19 +213,19 @@ Reply Subtrees::ask_leaves(const Box& piece, bool is_direction, Lane& lane) cons
 // Forward until the whole subtree is feasible, and then back once: the "fast forward, fast back"
 // order of Wittrock (1985), depth first.
 Reply Subtrees::visit(int node, History& x, Lanes lanes) {
-  State& state = state_of(node, lanes);
-  NodeLp& lp = state.lp;
+  Visit& last = visits_[node];
   const int t = layout_.nodes[node].stage;
   const auto inputs = std::span(layout_.stages[t].places).subspan(layout_.stages[t].own);
   const double allowed = stage_error_ * (layout_.program.stages() - 1 - t);
   const auto is_settled = [&] {
-    return state.reply && state.reply->value - value_at(state.reply->cut, x) <= allowed &&
-           std::ranges::equal(inputs, state.inputs, [&](int place, double old) {
+    return last.reply && last.reply->value - value_at(last.reply->cut, x) <= allowed &&
+           std::ranges::equal(inputs, last.inputs, [&](int place, double old) {
              return std::abs(x[place] - old) <= kSameInput * std::abs(old);
            });
   };
-  if (is_settled()) return *state.reply;
+  if (is_settled()) return *last.reply;
 
+  NodeLp& lp = first_of(lanes).nodes.load(node);
   Master& master = lp.master();
   Children children(*this, node, x, lanes);
   for (int round = 0; round < kMostRounds; ++round) {
@@ -228,9 +246,9 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
       const Status status = solve(node, x, false, lanes).status;
       if (status != Status::kOptimal) return {status, 0, lp.cut()};
     }
-    state.inputs.clear();
-    for (const int place : inputs) state.inputs.push_back(x[place]);
-    return state.reply.emplace(Reply{Status::kOptimal, answer.value, lp.cut()});
+    last.inputs.clear();
+    for (const int place : inputs) last.inputs.push_back(x[place]);
+    return last.reply.emplace(Reply{Status::kOptimal, answer.value, lp.cut()});
   }
   return {Status::kNumericalFailure};
 }
@@ -238,8 +256,10 @@ Reply Subtrees::visit(int node, History& x, Lanes lanes) {
 // The rate at which the subtree's cost grows along a direction. Unlike a visit this goes on until
 // the cut has that rate, since the node above must know whether its ray survives.
 Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
-  NodeLp& lp = state_of(node, lanes).lp;
-  for (int round = 0; round < kMostRounds; ++round) {
+  NodeLp& lp = first_of(lanes).nodes.load(node);
+  std::vector<Cut> known;
+  // Rounding can move the point a little each time, while the same cuts keep coming.
+  for (int round = 0, idle = 0; round < kMostRounds && idle < kMostIdleRounds; ++round) {
     const Trial far = solve(node, direction, true, lanes);
     if (far.status != Status::kOptimal) return {far.status, 0, lp.cut()};
     if (round > 0 && lp.master().is_stuck(far.point)) break;
@@ -250,6 +270,7 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
       if (answer.cuts.empty())
         return {Status::kOptimal, lp.master().first_stage_cost(far.point) + answer.value, lp.cut()};
     }
+    idle += add_new_slopes(answer.cuts, known) ? 0 : 1;
     lp.master().add(answer.cuts, /*lasting=*/true);
     note(node, answer.cuts, first_of(lanes));
   }
@@ -258,9 +279,11 @@ Reply Subtrees::recede(int node, History& direction, Lanes lanes) {
 
 // Solves a node's LP, cutting off its rays.
 Trial Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
-  NodeLp& lp = states_[node]->lp;
+  NodeLps& nodes = first_of(lanes).nodes;
+  NodeLp& lp = nodes.load(node);
   for (int round = 0; round < kMostRounds; ++round) {
     Trial trial = lp.solve(x, is_direction, run_);
+    if (trial.status == Status::kOptimal) nodes.note_optimum(node);
     if (trial.status != Status::kUnbounded) return trial;
     Children children(*this, node, x, lanes);
     const Answer answer = lp.master().follow_ray(children, trial, /*hidden=*/1);
@@ -273,7 +296,7 @@ Trial Subtrees::solve(int node, History& x, bool is_direction, Lanes lanes) {
 // Takes, for each group, the cut of another node that is most violated. Says whether there was any.
 bool Subtrees::borrow_cuts(int node, const Trial& trial, Lane& lane) {
   if (!layout_.is_independent) return false;
-  Master& master = states_[node]->lp.master();
+  Master& master = lane.nodes.load(node).master();
   std::vector<SharedCuts::Candidate> highest{{options_.kernel.feasibility_tolerance}};
   for (int group = 0; group < master.groups(); ++group)
     highest.push_back({master.is_complete() ? trial.estimates[group] + stage_error_ : -kInfinity});
@@ -298,18 +321,6 @@ Subtrees::Lane& Subtrees::first_of(Lanes lanes) {
   if (!lanes.front())
     lanes.front() = std::make_unique<Lane>(*this, kMemory / static_cast<double>(lanes_.size()));
   return *lanes.front();
-}
-
-Subtrees::State& Subtrees::state_of(int node, Lanes lanes) {
-  if (!states_[node]) {
-    const Node& shape = layout_.nodes[node];
-    const Stage& stage = layout_.stages[shape.stage];
-    states_[node] = std::make_unique<State>(
-        State{NodeLp(layout_.model(node, first_of(lanes).core),
-                     std::span(stage.places).subspan(stage.own), shape.groups, options_.kernel)});
-    if (stage.future_is_nonnegative) states_[node]->lp.master().make_estimates_nonnegative();
-  }
-  return *states_[node];
 }
 
 Counts Subtrees::counts() const {
