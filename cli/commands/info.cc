@@ -127,7 +127,7 @@ Report describe(const stochastic::PolicyGraph& graph) {
       {"nodes", std::ssize(graph.nodes)},
       {"states", states},
       {"most_outcomes", outcomes},
-      {"cyclic", has_cycle(graph)},
+      {"cyclic", graph.has_cycle()},
       {"tree_nodes", graph.tree_nodes()},
       {"validation_paths", std::ssize(graph.validation_paths)},
   };

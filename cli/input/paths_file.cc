@@ -5,7 +5,6 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "cli/input/problem.h"
 #include "cli/output/csv.h"
 #include "cli/output/text.h"
 #include "lshaped/base/internal/text/csv.h"
@@ -35,7 +34,7 @@ struct Walk {
 class Walker {
  public:
   Walker(const PolicyGraph& graph, text::Diagnostics& diagnostics)
-      : graph_(graph), diagnostics_(diagnostics), is_cyclic_(has_cycle(graph)) {
+      : graph_(graph), diagnostics_(diagnostics), is_cyclic_(graph.has_cycle()) {
     for (const PolicyGraph::Node& node : graph.nodes) {
       auto& own = variables_.emplace_back();
       for (int k = 0; const PolicyGraph::RandomVariable& variable : node.random_variables)

@@ -70,25 +70,6 @@ driver::Problem read_without_graph(const Arguments& arguments, const driver::Fil
   return problem;
 }
 
-// Nodes that no arc enters are taken away for as long as there are any.
-bool has_cycle(const stochastic::PolicyGraph& graph) {
-  std::vector<int> entering(graph.nodes.size());
-  for (const stochastic::PolicyGraph::Node& node : graph.nodes) {
-    for (const auto [head, probability] : node.successors)
-      entering[head] += probability > 0 ? 1 : 0;
-  }
-  std::vector<int> taken;
-  for (int node = 0; node < std::ssize(entering); ++node) {
-    if (entering[node] == 0) taken.push_back(node);
-  }
-  for (std::size_t next = 0; next < taken.size();) {
-    for (const auto [head, probability] : graph.nodes[taken[next++]].successors) {
-      if (probability > 0 && --entering[head] == 0) taken.push_back(head);
-    }
-  }
-  return taken.size() < graph.nodes.size();
-}
-
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage) {
   return names_in_stage(stage, program.column_stages, program.core.column_names);
 }

@@ -18,8 +18,6 @@ inline driver::Problem read_problem(const Arguments& arguments) {
 // The same, with a policy graph as its tree.
 driver::Problem read_without_graph(const Arguments& arguments, const driver::Files& files);
 
-bool has_cycle(const stochastic::PolicyGraph& graph);
-
 std::vector<std::string> columns_in_stage(const stochastic::Program& program, int stage);
 std::vector<std::string> rows_in_stage(const stochastic::Program& program, int stage);
 

@@ -28,7 +28,12 @@ if(PROJECT_IS_TOP_LEVEL)
     stochastic/src/program/shape.cc stochastic/src/program/scenarios.cc
     stochastic/src/sof/*.cc stochastic/src/graph/graph.cc stochastic/src/graph/as_program.cc
     stochastic/src/graph/layers.cc stochastic/src/graph/blocks.cc stochastic/src/graph/overlay.cc
-    stochastic/src/graph/is_small.cc control/src/problem/*.cc verify/src/files/*.cc)
+    stochastic/src/graph/is_small.cc
+    stochastic/src/sddp/policy_file.cc stochastic/src/sddp/future.cc stochastic/src/sddp/vectors.cc
+    stochastic/src/sddp/network.cc stochastic/src/sddp/units.cc stochastic/src/sddp/ordering.cc
+    stochastic/src/prepare/units.cc stochastic/src/two_stage/ordering.cc base/src/run/*.cc
+    lp/src/prepare/*.cc lp/src/check/kkt.cc lp/src/algebra/components.cc lp/src/algebra/semidefinite.cc
+    control/src/problem/*.cc verify/src/files/*.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})
   target_link_libraries(readers PUBLIC Eigen3::Eigen lshaped::deflate Boost::boost
@@ -75,4 +80,5 @@ lshaped_fuzzer(values)
 lshaped_fuzzer(control lift.json)
 lshaped_fuzzer(trace)
 lshaped_fuzzer(checkpoint)
+lshaped_fuzzer(policy)
 lshaped_fuzzer(evidence)

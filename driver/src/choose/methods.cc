@@ -49,7 +49,11 @@ void require_fit_for_sddp(const Request& request) {
   request.refuse({"--replications", "--scheme"}, "does not apply to SDDP, which solves no samples");
   if (request.analyze) request.forbid({"--analyze"}, "does not apply to SDDP");
   request.refuse({"--start"}, "does not apply to SDDP, which can go on from a --policy");
-  request.refuse({"--recourse", "--phase-one-weights"}, "does not apply to SDDP");
+  request.refuse({"--phase-one-weights"}, "does not apply to SDDP");
+  using enum stochastic::Recourse;
+  if (const auto asked = request.options.recourse;
+      asked != kAuto && asked != kIndependent && asked != kTrickle)
+    request.refuse({"--recourse"}, "takes only auto, trickle or independent with SDDP");
   request.refuse({"--conflict", "--certificate"},
                  "needs a solve that lists the scenarios, which SDDP does not");
   request.refuse({"--write-recourse"},

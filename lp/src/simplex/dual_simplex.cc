@@ -1,6 +1,7 @@
 #include "lp/src/simplex/dual_simplex.h"
 
 #include <cmath>
+#include <utility>
 
 #include "lp/src/simplex/certificate.h"
 
@@ -114,10 +115,14 @@ Step DualSimplex::iterate() {
 }
 
 // The objective takes a pass over the columns, so it is looked at only now and then.
-bool DualSimplex::is_cut_off() const {
-  if (monitor_.cutoff == kInfinity || phase_ != 2 || monitor_.pivots() == 0) return false;
-  return monitor_.pivots() % (8 + it_.problem.columns() / 512) == 0 &&
-         it_.objective() > monitor_.cutoff;
+bool DualSimplex::is_cut_off() {
+  if ((monitor_.cutoff == kInfinity && monitor_.least_gain == 0) || phase_ != 2 ||
+      monitor_.pivots() == 0 || monitor_.pivots() % (8 + it_.problem.columns() / 512) != 0)
+    return false;
+  const double objective = it_.objective();
+  const double gain = objective - std::exchange(monitor_.last_objective, objective);
+  if (monitor_.least_gain > 0 && gain < monitor_.least_gain) monitor_.cutoff = -kInfinity;
+  return objective > monitor_.cutoff;
 }
 
 std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double least_pivot) {

@@ -23,7 +23,7 @@ class DualSimplex final : public Method {
   void box_for_phase_one();
   Step phase(int number);
   Step iterate();
-  [[nodiscard]] bool is_cut_off() const;
+  bool is_cut_off();
   // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows.
   std::span<Breakpoint> collect_breakpoints(double sign, double least_pivot);
   void flip(std::span<const Breakpoint> passed);

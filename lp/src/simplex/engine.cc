@@ -157,9 +157,12 @@ Status Simplex::Engine::solve(const Limits& limits) {
   return status_ = run_rounds();
 }
 
-std::optional<Status> Simplex::Engine::solve_below(double cutoff) {
+std::optional<Status> Simplex::Engine::solve_below(double cutoff, double least_gain) {
   monitor.cutoff = (cutoff - problem.constant) / problem.cost_scale;
+  monitor.least_gain = least_gain / problem.cost_scale;
+  monitor.last_objective = -kInfinity;
   const Status status = solve(options.limits);
+  monitor.least_gain = 0;
   const double scaled = std::exchange(monitor.cutoff, kInfinity);
   if (status != Status::kLimit || !(current().objective() > scaled)) return status;
   // Perturbed costs may have hidden that the basis proves nothing.

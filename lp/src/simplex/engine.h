@@ -17,7 +17,7 @@ class Simplex::Engine {
   Engine(const Model& model, const Options& chosen);
 
   Status solve(const Limits& limits);
-  std::optional<Status> solve_below(double cutoff);
+  std::optional<Status> solve_below(double cutoff, double least_gain);
   [[nodiscard]] Solution solution();
 
   // The iterate, with nothing stale.

@@ -39,7 +39,9 @@ class Monitor {
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
 
-  double cutoff = kInfinity;      // The dual simplex stops once the scaled objective is above this.
+  double cutoff = kInfinity;  // The dual simplex stops once the scaled objective is above this.
+  double least_gain = 0;      // Or once that has risen by less than this since its last look.
+  double last_objective = 0;
   std::span<const double> units;  // Of the variables in its reports. Empty means ones.
 
  private:

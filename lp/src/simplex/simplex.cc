@@ -39,8 +39,8 @@ void report_in_units(Simplex& simplex, std::span<const double> units) {
   simplex.engine_->monitor.units = units;
 }
 
-std::optional<Status> solve_below(Simplex& simplex, double cutoff) {
-  return simplex.engine_->merged().solve_below(cutoff);
+std::optional<Status> solve_below(Simplex& simplex, double cutoff, double least_gain) {
+  return simplex.engine_->merged().solve_below(cutoff, least_gain);
 }
 
 double reduced_cost_terms(const Simplex& simplex, int variable) {

@@ -117,8 +117,7 @@ bool has_at_most(double values, const PolicyGraph& graph, std::vector<Layer> lay
 
 Program as_program(const PolicyGraph& graph) {
   validate(graph);
-  if (Reach(graph).has_cycle)
-    throw Error("the graph has a cycle, so it cannot be listed as a tree");
+  if (graph.has_cycle()) throw Error("the graph has a cycle, so it cannot be listed as a tree");
   std::optional<Stages> stages;
   if (std::optional<std::vector<Layer>> layers = layers_of(graph))
     stages = arrange_stages(graph, *std::move(layers), kMostProgramValues);

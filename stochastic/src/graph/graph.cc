@@ -170,6 +170,8 @@ int PolicyGraph::certain_first_node() const {
   return possible_outcomes(nodes.at(node)) == 1 ? node : -1;
 }
 
+bool PolicyGraph::has_cycle() const { return Reach(*this).has_cycle; }
+
 double PolicyGraph::tree_nodes() const {
   const Reach reach(*this);
   if (reach.has_cycle) return kInfinity;

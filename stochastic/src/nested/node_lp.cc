@@ -22,11 +22,16 @@ NodeLp::NodeLp(const lp::Model& model, std::span<const int> inputs, int groups,
       master_(model, groups, kernel),
       most_cuts_(usual_cuts(groups)) {}
 
-Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run) {
+Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run,
+                    double least_gain) {
   if (is_direction) return solve_apart(x, true, run);
   for (int j = own_; j < master_.columns(); ++j)
     master_.simplex().set_column_bounds(j, x[inputs_[j - own_]], x[inputs_[j - own_]]);
-  const Status status = master_.solve(run);
+  const bool will_do =
+      least_gain > 0 &&
+      lp::solve_below(master_.simplex(), kInfinity, run, least_gain).value_or(Status::kOptimal) ==
+          Status::kOptimal;
+  const Status status = will_do ? Status::kOptimal : master_.solve(run);
   if (status == Status::kInfeasible || status == Status::kNumericalFailure)
     return solve_apart(x, false, run);
   if (status == Status::kOptimal) {

@@ -22,8 +22,10 @@ class NodeLp {
          const lp::Options& kernel);
 
   // The inputs are those of the history x. With kOptimal or kInfeasible, cut() is the one for the
-  // parent. Far along a direction, every finite bound looks like zero.
-  decomposition::Trial solve(std::span<const double> x, bool is_direction, const Run& run);
+  // parent. Far along a direction, every finite bound looks like zero. With `least_gain` as for
+  // lp::solve_below(), the cut may not be tight, nor the point feasible.
+  decomposition::Trial solve(std::span<const double> x, bool is_direction, const Run& run,
+                             double least_gain = 0);
   // In the history's numbering. An optimality cut is valid only if the master was complete.
   [[nodiscard]] const decomposition::Cut& cut() const { return cut_; }
 

@@ -21,7 +21,7 @@ inline int group_of(int branch, const Node& node, int groups) {
 }
 
 // Shifts weight to the highest values, so that their weighted sum is the risk measure. These
-// weights give a valid cut whatever the values are (Philpott, de Matos and Finardi 2013).
+// weights give a valid cut whatever the values are.
 void weigh_by_risk(std::span<Branch> branches, const Risk& risk);
 double weighted_value(std::span<const Branch> branches);
 

@@ -11,8 +11,9 @@ namespace {
 using lp::State;
 
 constexpr double kLeastPivot = 1e-9;
-constexpr double kTie = 1e-11;    // Of the least cost. Among ratios this near, a large pivot wins.
-constexpr double kNoise = 1e-14;  // Of the terms that cancel in a number.
+constexpr double kTie = 1e-11;     // Of the least cost. Among ratios this near, a large pivot wins.
+constexpr double kNoise = 1e-14;   // Of the terms that cancel in a number.
+constexpr int kPivotsPerLook = 4;  // At the objective.
 constexpr int kMostUpdates = 200;
 constexpr int kMostPivotsPerRow = 20;
 
@@ -231,10 +232,16 @@ void DenseBasis::exchange(int position, int entering) {
 }
 
 bool DenseBasis::solve(double allowed) {
-  for (int left = kMostPivotsPerRow * stride_; left > 0; --left) {
+  double objective = -kInfinity;
+  const auto has_slowed = [&] {
+    const double last = std::exchange(objective, dot(costs_.data(), values_));
+    return objective - last < allowed;
+  };
+  for (int count = 1; count <= kMostPivotsPerRow * stride_; ++count) {
     if (updates_ >= kMostUpdates && !invert()) return false;
     if (size_ == stride_) return false;  // Only rounding could make so many cuts bind.
-    int position = choose_leaving();
+    const bool will_do = allowed > 0 && count % kPivotsPerLook == 0 && has_slowed();
+    int position = will_do ? -1 : choose_leaving();
     if (position < 0) position = add_violated_cut(allowed);
     if (position >= 0) {
       if (!pivot(position)) return false;

@@ -17,7 +17,7 @@ namespace lshaped::stochastic::sddp {
 // a function returns false where that fails. The basis is then of no further use.
 class DenseBasis {
  public:
-  static constexpr int kMostRows = 200;  // With the cuts that can bind.
+  static constexpr int kMostRows = 128;  // With the cuts that can bind.
   static bool fits(const Node& node, int groups);
 
   // Borrows the node and the cuts.
@@ -26,7 +26,7 @@ class DenseBasis {
   // Takes the basis, for the LP of this state and outcome.
   bool start(const Start& start, std::span<const double> state, std::span<const double> numbers);
   bool move_to(std::span<const double> state, std::span<const double> numbers);
-  // It may leave optimality cuts violated by `allowed`.
+  // As StageSolver::solve().
   bool solve(double allowed);
   // Whether the last solve's point meets the rows.
   [[nodiscard]] bool is_accurate() const;
@@ -88,7 +88,7 @@ class DenseBasis {
   std::vector<int> basic_;  // By position.
   std::vector<double> inverse_;
   std::vector<double> lengths_;  // Of its rows, squared. Zero where that is not known.
-  std::vector<int> groups_;  // By cut, as are the next.
+  std::vector<int> groups_;      // By cut, as are the next.
   std::vector<double> slopes_;
 
   std::vector<double> residuals_;  // By row: what moves of nonbasic variables have yet to cause.

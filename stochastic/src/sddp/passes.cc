@@ -12,7 +12,7 @@ namespace {
 // The share of a future's present error by which the backward pass may leave its cuts violated.
 // The cut that results is still valid, and takes far fewer pivots.
 const double kInexact = getenv("INEXACT") ? atof(getenv("INEXACT")) : 0.1;
-constexpr double kErrorMemory = 0.9;
+const double kErrorMemory = getenv("MEM") ? atof(getenv("MEM")) : 0.8;
 
 class Lane {
  public:
@@ -135,7 +135,7 @@ class Lane {
     supports_.clear();
     for (const auto [head, probability] : network_.nodes[n].successors) {
       const Node& next = network_.nodes[head];
-      const double error = is_exact ? 0 : setting_.approximation.futures[head].error;
+      const double error = is_exact ? 0 : setting_.approximation.futures[n].error;
       StageSolver& solver = solvers_[head];
       auto& [values, slopes] = supports_[head];
       values.reserve(next.outcomes());
@@ -242,9 +242,7 @@ void apply(std::span<const Update> updates, bool selects, const Run& run,
         if (n % shares != share) continue;
         Future& future = approximation.futures[n];
         for (const Cut& cut : cuts) future.add(cut, selects ? &state : nullptr);
-        // Early rises are far larger than later ones, and are soon forgotten.
-        future.error = std::min(kErrorMemory * future.error + (1 - kErrorMemory) * rise,
-                                future.error == 0 ? rise : kInfinity);
+        future.error = kErrorMemory * future.error + (1 - kErrorMemory) * rise;
       }
     }
   });

@@ -47,7 +47,7 @@ sddp::SavedPolicy read_policy(const std::string& path, const PolicyGraph& graph)
 auto naming(const std::string& path, const auto& read) try {
   return read();
 } catch (const Error& error) {
-  throw Error(path + ": " + error.what() + "; it is left as it is");
+  throw Error(path + ": " + error.what());
 }
 
 }  // namespace

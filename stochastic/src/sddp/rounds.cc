@@ -38,7 +38,7 @@ inline constexpr auto kFields<Update> = std::tuple(&Update::status, &Update::cos
 namespace sddp {
 namespace {
 
-const int kPathsPerLane = getenv("PPL") ? atoi(getenv("PPL")) : 16;
+constexpr int kPathsPerLane = 16;
 constexpr int kMostLanes = 256;
 
 // Of `count` paths from `first` on, those that are one rank's.

@@ -76,8 +76,17 @@ Status StageSolver::solve(std::span<const double> state, std::span<const double>
 }
 
 bool StageSolver::keeps_deferred_bounds() const {
-  return node_.tiers[tier_].is_kept(node_.model_at(numbers_, {}),
-                                    point().first(node_.model.columns()));
+  const int columns = node_.model.columns();
+  auto limit = node_.limits.begin();
+  for (int j = 0; j < columns + node_.model.rows(); ++j) {
+    const bool is_random = limit != node_.limits.end() && limit->variable == j;
+    const auto [lower, upper] = node_.bounds(is_random ? *limit++ : Node::Limit{j}, numbers_);
+    const int variable = j < columns ? j : j + cuts_.groups();
+    const double value =
+        dense_ ? dense_->values()[variable] : lp_->master().simplex().value(variable);
+    if (!node_.tiers[tier_].is_kept(value, lower, upper)) return false;
+  }
+  return true;
 }
 
 Status StageSolver::solve_in_tier(std::span<const double> state, double allowed) {
@@ -150,7 +159,7 @@ Status StageSolver::solve_by_master(std::span<const double> state, double allowe
   CutOracle oracle(cuts_, node_);
   Trial trial;
   for (bool has_new_cuts = true; has_new_cuts;) {
-    trial = lp_->solve(state, /*is_direction=*/false, setting_.run);
+    trial = lp_->solve(state, /*is_direction=*/false, setting_.run, allowed);
     trial.is_candidate = false;
     if (trial.status == Status::kOptimal) {
       const double negligible =

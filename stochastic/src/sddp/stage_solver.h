@@ -27,7 +27,8 @@ class StageSolver {
  public:
   StageSolver(const Setting& setting, int node);
 
-  // It may leave optimality cuts violated by `allowed`. Only if that is zero is there a decision.
+  // Any dual feasible basis gives a valid cut. So it may leave cuts violated by `allowed`, and stop
+  // once a few pivots gain less than that. Only if that is zero is there a decision.
   Status solve(std::span<const double> state, std::span<const double> numbers, double allowed = 0);
   // After a solve with an optimum or a ray: the best decision that is integral, or else any.
   Status make_integral(double gap);

@@ -96,7 +96,7 @@ class Simplex {
 
  private:
   friend double reduced_cost_terms(const Simplex& simplex, int variable);
-  friend std::optional<Status> solve_below(Simplex& simplex, double cutoff);
+  friend std::optional<Status> solve_below(Simplex& simplex, double cutoff, double least_gain);
   friend void report_in_units(Simplex& simplex, std::span<const double> units);
 
   class Engine;

@@ -63,6 +63,7 @@ struct PolicyGraph {
 
   // The node at which every path begins, if there is one and it is not random; or −1.
   [[nodiscard]] int certain_first_node() const;
+  [[nodiscard]] bool has_cycle() const;  // That a path can reach.
   // The size of its tree: the visits to a node, with an outcome, that differ in their past.
   // Infinite if it has a cycle.
   [[nodiscard]] double tree_nodes() const;

@@ -23,13 +23,14 @@ inline Status solve(Simplex& simplex, const Run& run, std::int64_t most_pivots =
   return status;
 }
 
-// Solves a minimisation, unless its optimum is soon seen to be above the cutoff. It then returns
-// nothing, and leaves a dual feasible basis whose objective shows that.
-std::optional<Status> solve_below(Simplex& simplex, double cutoff);
-inline std::optional<Status> solve_below(Simplex& simplex, double cutoff, const Run& run) {
+// Solves a minimisation, unless its optimum is soon seen to be above the cutoff, or a run of dual
+// pivots gains less than `least_gain`. It then returns nothing, and leaves a dual feasible basis.
+std::optional<Status> solve_below(Simplex& simplex, double cutoff, double least_gain);
+inline std::optional<Status> solve_below(Simplex& simplex, double cutoff, const Run& run,
+                                         double least_gain = 0) {
   simplex.set_limits(run.time_left());
   const std::int64_t before = simplex.pivots();
-  const std::optional<Status> status = solve_below(simplex, cutoff);
+  const std::optional<Status> status = solve_below(simplex, cutoff, least_gain);
   run.count_pivots(simplex.pivots() - before);
   return status;
 }
