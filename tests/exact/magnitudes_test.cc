@@ -21,13 +21,14 @@ namespace {
 
 using stochastic::Method;
 
-// No answer may be wrong, and under one in a thousand may be a numerical failure.
+// No answer may be wrong, and under one in a thousand may be a numerical failure, or
+// end short of a proof.
 class Exact : public ::testing::Test {
  protected:
   void compare(const ExactAnswer& truth, const auto& found, std::string_view what, int seed) {
     ++seen_[truth.status];
     ++solves_;
-    if (found.status == Status::kNumericalFailure) {
+    if (found.status == Status::kNumericalFailure || found.status == Status::kEstimated) {
       ++failures_;
       failed_ << what << ", seed " << seed << '\n';
       return;
@@ -90,7 +91,7 @@ lp::Model small_lp(Dice& dice) {
 }
 
 TEST_F(Exact, LinearPrograms) {
-  for (int seed = 0; seed < seed_count(2000); ++seed) {
+  for (int seed = 0; seed < seed_count(8000); ++seed) {
     Dice dice(seed);
     const lp::Model model = Magnitudes(dice)(small_lp(dice));
     const ExactAnswer truth = solve_exactly(model);

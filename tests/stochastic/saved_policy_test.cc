@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "lshaped/stochastic/smps.h"
 #include "stochastic/src/checkpoint/format.h"
 #include "tests/stochastic/reservoir.h"
 #include "tests/support/temporary_file.h"
@@ -118,6 +119,28 @@ TEST(Policy, ACheckpointResumes) {
   EXPECT_NEAR(Policy(reservoir(20)).train(options).lower_bound, bound, 1e-9 * bound);
   expect_error([&] { Policy(reservoir(20), {0.5, 0.5}).train(options); }, "another risk measure");
   expect_error([&] { Policy(reservoir(21)).train(options); }, "of another problem");
+}
+
+// These files are of format 1, and are never made again.
+TEST(Policy, TheFilesOfVersion1Open) {
+  const PolicyGraph graph = reservoir(4);
+  Policy exact = Policy::load(graph, "tests/fixtures/reservoir-1.policy");
+  EXPECT_NEAR(exact.bound(), reservoir_values(graph, 0)[40], 1e-6);
+  const Decision best = exact.decide(0, {{40}}, Entries{{0, 30}});
+  EXPECT_NEAR(best.cost + best.future_cost, exact.bound(), 1e-6);
+
+  Policy of_smps = Policy::load(as_graph(read_smps({"tests/fixtures/awkward-farmer.cor",
+                                                    "examples/farmer.tim", "examples/farmer.sto"})),
+                                "tests/fixtures/farmer-1.policy");
+  EXPECT_NEAR(of_smps.train(limited(0)).lower_bound, -108390, 0.2);
+
+  Policy averse =
+      Policy::load(read_sof("examples/reservoir.sof.json"), "tests/fixtures/averse-1.policy");
+  EXPECT_EQ(averse.risk().cvar, 0.75);
+  const double bound = averse.bound();
+  const Decision first = averse.decide(0, {{100}}, averse.graph().nodes[0].noise.values.column(0));
+  EXPECT_NEAR(first.cost + first.future_cost, bound, 1e-9 * bound);
+  EXPECT_GT(averse.train(limited(20)).lower_bound, bound);
 }
 
 TEST(Policy, ADamagedFileIsRefused) {

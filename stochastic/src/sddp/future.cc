@@ -1,10 +1,20 @@
 #include "stochastic/src/sddp/future.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "lshaped/decomposition/internal/master.h"
 
 namespace lshaped::stochastic::sddp {
+namespace {
+
+// More groups need fewer paths, but their cuts slow each solve, and a small LP's the most.
+int usual_groups(const Node& node) {
+  constexpr int kMostGroups = 16;
+  return std::clamp(static_cast<int>(0.6 * std::sqrt(node.model.rows())), 1, kMostGroups);
+}
+
+}  // namespace
 
 Extreme CutTable::steepest(std::span<const double> direction) const {
   Extreme best{-kInfinity};
@@ -93,8 +103,9 @@ std::vector<Cut> Future::cuts() const {
 
 Approximation::Approximation(const Network& network, int groups) {
   if (network.has_cycle || !network.is_risk_neutral()) groups = 1;
-  for (int n = 0; n < network.root(); ++n)
-    futures.emplace_back(std::min(groups, network.nodes[n].branches), network.nodes[n].states());
+  for (const Node& node : std::span(network.nodes).first(network.root()))
+    futures.emplace_back(std::min(groups > 0 ? groups : usual_groups(node), node.branches),
+                         node.states());
 }
 
 std::int64_t Approximation::cuts() const {

@@ -90,7 +90,7 @@ struct Milestone {
 // All that training has found.
 struct Approximation {
   Approximation() = default;
-  // Each node has at most so many groups. With a cycle or with risk, it has one.
+  // Each node has at most so many groups, and 0 chooses. With a cycle or with risk, it has one.
   Approximation(const Network& network, int groups);
 
   [[nodiscard]] double bound() const { return history.empty() ? -kInfinity : history.back().bound; }

@@ -9,10 +9,9 @@
 namespace lshaped::stochastic::sddp {
 namespace {
 
-// The share of a future's present error by which the backward pass may leave its cuts violated.
-// The cut that results is still valid, and takes far fewer pivots.
-const double kInexact = getenv("INEXACT") ? atof(getenv("INEXACT")) : 0.1;
-const double kErrorMemory = getenv("MEM") ? atof(getenv("MEM")) : 0.8;
+// The share of a future's present error that a backward solve may leave.
+constexpr double kInexact = 0.01;
+constexpr double kErrorMemory = 0.8;
 
 class Lane {
  public:
@@ -133,9 +132,9 @@ class Lane {
   bool solve_successors(int n, const std::vector<double>& state, bool is_exact) {
     bool is_feasible = true;
     supports_.clear();
+    const double allowed = is_exact ? 0 : kInexact * setting_.approximation.futures[n].error;
     for (const auto [head, probability] : network_.nodes[n].successors) {
       const Node& next = network_.nodes[head];
-      const double error = is_exact ? 0 : setting_.approximation.futures[n].error;
       StageSolver& solver = solvers_[head];
       auto& [values, slopes] = supports_[head];
       values.reserve(next.outcomes());
@@ -143,7 +142,7 @@ class Lane {
       std::optional<Cut> deepest;
       for (int k = 0; k < next.outcomes(); ++k) {
         if (k % kOutcomesPerCheck == 0 && !goes_on()) return false;
-        const Status status = solver.solve(state, next.numbers_of(k), kInexact * error);
+        const Status status = solver.solve(state, next.numbers_of(k), allowed);
         if (status == Status::kOptimal) {
           values.push_back(solver.value());
           slopes.insert(slopes.end(), solver.slope().begin(), solver.slope().end());

@@ -1,6 +1,7 @@
 #include "stochastic/src/sddp/rounds.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "stochastic/src/packing/graph_fields.h"
 #include "stochastic/src/sampling/draw.h"
@@ -38,7 +39,8 @@ inline constexpr auto kFields<Update> = std::tuple(&Update::status, &Update::cos
 namespace sddp {
 namespace {
 
-constexpr int kPathsPerLane = 16;
+constexpr int kPathsAlone = 16;  // The first ones, each of which changes the most.
+constexpr int kPathsPerLane = 64;
 constexpr int kMostLanes = 256;
 
 // Of `count` paths from `first` on, those that are one rank's.
@@ -56,7 +58,8 @@ std::vector<Update> follow_share(const Setting& setting, std::uint64_t seed, std
 }  // namespace
 
 int size_of_round(std::int64_t paths) {
-  const auto lanes = std::clamp<std::uint64_t>(paths / kPathsPerLane, 1, kMostLanes);
+  if (paths < kPathsAlone) return 1;
+  const auto lanes = std::clamp<std::uint64_t>(paths / kPathsPerLane, 2, kMostLanes);
   return static_cast<int>(std::bit_floor(lanes));
 }
 

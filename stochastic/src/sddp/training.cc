@@ -17,7 +17,7 @@ constexpr double kMostTreeNodes = 2e4;  // For following every path.
 constexpr int kDeepestTree = 2500;      // What the stack of any thread has room for.
 constexpr double kTrainingShare = 0.9;  // Of a time limit, if a simulation follows.
 constexpr double kGraceSeconds = 0.25;  // After a limit, for each step that is left.
-constexpr int kMostFailures = 20;       // Of paths in a row.
+constexpr int kMostFailures = 20;       // In a row: of paths, or of trees that bring no cut.
 
 class Trainer {
  public:
@@ -63,7 +63,10 @@ class Trainer {
 
   bool is_done() {
     if (bounds_.are_closed()) return true;
-    const char* const reason = follows_tree() ? nullptr : rules_.reason(approximation_);
+    const char* const reason = !follows_tree() ? rules_.reason(approximation_)
+                               : idle_trees_ >= kMostFailures
+                                   ? "rounding keeps the bounds from meeting"
+                                   : nullptr;
     if (reason != nullptr) result_.reason = reason;
     return reason != nullptr;
   }
@@ -71,11 +74,13 @@ class Trainer {
   Status advance() {
     const auto solves = static_cast<double>(result_.recourse_work.scenarios);
     const bool is_due = follows_tree() && solves - solves_at_last_tree_ >= tree_nodes_;
-    const Status status = is_due ? follow_all_paths() : follow_round();
-    return status == Status::kOptimal ? raise_bound() : status;
+    is_due ? follow_all_paths() : follow_round();
+    const bool has_failed =
+        failures_ >= kMostFailures || (idle_trees_ >= kMostFailures && bounds_.upper == kInfinity);
+    return has_failed ? Status::kNumericalFailure : raise_bound();
   }
 
-  Status follow_round() {
+  void follow_round() {
     const auto count = static_cast<int>(std::min<std::int64_t>(size_of_round(approximation_.paths),
                                                                run_.all_left().iteration_limit));
     const std::vector<Update> updates = rounds_.follow(count, setting(run_));
@@ -88,24 +93,19 @@ class Trainer {
       if (update.status == Status::kOptimal) rules_.add_path(update.cost);
     }
     if (failures_ > 0) run_.warn("a path ended early, at an LP that failed numerically");
-    return failures_ < kMostFailures ? Status::kOptimal : Status::kNumericalFailure;
   }
 
   // Its cost is an upper bound, so the kernel makes and checks each decision.
-  Status follow_all_paths() {
+  void follow_all_paths() {
     Setting checked = setting(run_);
     checked.bunches = false;
     Decision first = decide_first(checked);
     const Update update = follow_tree(checked);
     take({&update, 1});
     solves_at_last_tree_ = static_cast<double>(result_.recourse_work.scenarios);
-    if (update.status != Status::kOptimal)
-      return update.status == Status::kLimit ? Status::kOptimal : Status::kNumericalFailure;
     if (update.cost < bounds_.upper) best_ = std::move(first);
-    // Only rounding can keep the bounds apart when there is no cut to add.
-    idle_trees_ = update.has_cuts() ? 0 : idle_trees_ + 1;
     bounds_.upper = std::min(bounds_.upper, update.cost);
-    return idle_trees_ < kMostFailures ? Status::kOptimal : Status::kNumericalFailure;
+    idle_trees_ = update.has_cuts() ? 0 : idle_trees_ + 1;
   }
 
   Status raise_bound() {
@@ -231,7 +231,7 @@ Appraisal judge_ray(const Task& task) {
 
 Appraisal train(const Task& task, Approximation& approximation) {
   if (approximation.futures.empty()) {
-    Approximation first(task.network, std::max(1, task.options.cuts));
+    Approximation first(task.network, task.options.cuts);
     const Status status =
         add_first_cuts(task.network, lp::for_inner_lps(task.options.kernel), task.run, first);
     if (status == Status::kUnbounded) return judge_ray(task);
