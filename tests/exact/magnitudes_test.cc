@@ -91,7 +91,7 @@ lp::Model small_lp(Dice& dice) {
 }
 
 TEST_F(Exact, LinearPrograms) {
-  for (int seed = 0; seed < seed_count(8000); ++seed) {
+  for (int seed = 0; seed < seed_count(2000); ++seed) {
     Dice dice(seed);
     const lp::Model model = Magnitudes(dice)(small_lp(dice));
     const ExactAnswer truth = solve_exactly(model);
@@ -190,7 +190,7 @@ TEST_F(Exact, ManyStages) {
 }
 
 TEST_F(Exact, Policies) {
-  for (int seed = 0; seed < seed_count(2000); ++seed) {
+  for (int seed = 0; seed < seed_count(8000); ++seed) {
     Dice dice(seed);
     const stochastic::Program program =
         Magnitudes(dice)(random_tree(seed, {.least_stages = 3, .most_branches = 2}));

@@ -50,6 +50,13 @@ TEST(Policy, ItGivesItsDecisionsAndWaterValues) {
   expect_error([] { return Policy(reservoir(2)).simulate(1); }, "has not been trained");
 }
 
+TEST(Policy, AStateOutsideItsColumnsBoundsIsInfeasible) {
+  PolicyGraph graph = reservoir(2);
+  graph.nodes[1].model.column_upper[kLevelIn] = 100;
+  EXPECT_EQ(trained(graph).decide(1, {{100}}).status, Status::kOptimal);
+  EXPECT_EQ(trained(graph).decide(1, {{101}}).status, Status::kInfeasible);
+}
+
 TEST(Policy, ItsFutureCostsAreBelowThoseOfDynamicProgramming) {
   const PolicyGraph graph = reservoir(14);
   const Policy policy = trained(graph);
@@ -87,6 +94,26 @@ TEST(Policy, AllItsPathsTogetherCostTheOptimum) {
   EXPECT_EQ(policy.simulate(paths).objective.mean, kInfinity);
   paths[2][2].node = 3;
   expect_error([&] { policy.simulate(paths); }, "path 2: no arc leads from node 1 to node 3");
+}
+
+// With a loose gap, the cuts from the last pass through the tree would make another policy.
+TEST(Policy, TheOneThatIsKeptCostsTheUpperBound) {
+  PolicyGraph graph = reservoir(4);
+  for (int t = 0; Node & node : graph.nodes) node.model.cost[kLevelOut] = 0.01 * std::sqrt(2 + t++);
+  for (const double gap : {0.5, 0.2, 0.05}) {
+    Policy policy(graph);
+    const Appraisal result = policy.train({{.gap = gap}}, {.simulations = 0});
+    const std::function<double(int, double)> cost_from = [&](int t, double level) {
+      double sum = 0;
+      for (int k = 0; t < 4 && k < graph.nodes[t].noise.size(); ++k) {
+        const Decision one = policy.decide(t, {{level}}, graph.nodes[t].noise.values.column(k));
+        sum += graph.nodes[t].noise.probabilities[k] * (one.cost + cost_from(t + 1, one.state[0]));
+      }
+      return sum;
+    };
+    EXPECT_EQ(result.status, Status::kOptimal);
+    EXPECT_NEAR(cost_from(0, 40), result.upper_bound, 1e-7);
+  }
 }
 
 TEST(Policy, ASavedOneHasTheSameCutsAndGoesOn) {

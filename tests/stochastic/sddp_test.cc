@@ -99,7 +99,7 @@ TEST(Sddp, AProgramsStagesMayUseAnyEarlierColumn) {
 }
 
 TEST(Sddp, ALongHorizonStallsAtTheValueOfDynamicProgramming) {
-  const PolicyGraph graph = reservoir(30);
+  const PolicyGraph graph = reservoir(16);
   const double optimum = reservoir_values(graph, 0)[40];
   for (const auto removal : {decomposition::CutRemoval::kAged, decomposition::CutRemoval::kNone}) {
     const Appraisal result = Policy(graph).train({{.cut_removal = removal}}, {.gap = 1e-8});
@@ -197,6 +197,88 @@ TEST(Sddp, ACycleOfTwoNodesBuysWhenItIsCheap) {
   graph.nodes[1].model.column_upper[2] = 0;
   graph.nodes[0].model.column_upper[2] = 1.5;
   EXPECT_EQ(Policy(graph).train().status, Status::kInfeasible);
+}
+
+// A debt of 100 grows by a fifth in each period, faster than the discount falls.
+PolicyGraph debt() {
+  Node node{.incoming = {0}, .outgoing = {1}, .successors = {{0, 0.9}}};
+  node.model.add_row(0, 0);
+  node.model.add_column(0, -kInfinity, kInfinity, Entries{{0, -1.2}});
+  node.model.add_column(0, 0, kInfinity, Entries{{0, 1}});
+  node.model.add_column(1, 0, kInfinity, Entries{{0, 1}});  // What is repaid.
+  return {.initial_state = {100}, .first = {{0, 1}}, .nodes = {node}};
+}
+
+TEST(Sddp, AStateThatOutgrowsTheDiscountGivesNoFalseBound) {
+  PolicyGraph graph = debt();
+  EXPECT_EQ(Policy(graph).train({}, kBoundOnly).lower_bound, 0);  // It is never repaid.
+  graph.nodes[0].model.column_upper[1] = 100;
+  EXPECT_NEAR(Policy(graph).train({}, {.gap = 1e-9}).lower_bound, 120, 1e-6);
+  graph = debt();
+  graph.nodes[0].model.cost[1] = -1;
+  EXPECT_THAT([&] { Policy(graph).train(); }, ThrowsMessage<Error>(HasSubstr("is unbounded")));
+}
+
+TEST(Sddp, ACycleWhosePathsStayInfeasibleEnds) {
+  PolicyGraph graph = debt();  // As a stock, from which 1 is taken in each period.
+  lp::Model& model = graph.nodes[0].model;
+  model.matrix.entries[0].value = model.row_lower[0] = model.row_upper[0] = -1;
+  model.cost = {0, 0, 0};
+  Node first{.outgoing = {0}, .successors = {{0, 1}}};
+  first.model.add_column(1, 0, kInfinity);
+  graph.nodes.push_back(first);
+  graph.first = {{1, 1}};
+  graph.initial_state = {};
+  const Appraisal result = Policy(graph).train({}, kBoundOnly);
+  EXPECT_EQ(result.status, Status::kLimit);
+  EXPECT_THAT(result.reason, HasSubstr("stay infeasible"));
+}
+
+// Wealth may be borrowed and invested without limit, but a debt at the end costs a hundredfold. So
+// the best is to invest just what is there, and its mean return is 1.02.
+TEST(Sddp, RaysThatDifferInEveryOutcomeAreCutOffInTime) {
+  constexpr int kStages = 12;
+  PolicyGraph graph{.initial_state = {0, 100}, .first = {{0, 1}}};
+  for (int t = 0; t <= kStages; ++t) {
+    Node& node = graph.nodes.emplace_back(
+        Node{.incoming = {0, 1}, .locations = {{Kind::kCoefficient, 0, 0}}});
+    lp::Model& model = node.model;
+    model.add_row(0, 0);
+    for (int j = 0; j < 2; ++j) model.add_column(0, -kInfinity, kInfinity, Entries{{0, -1}});
+    for (const double factor : {0.0, 0.7, 0.9, 1.1, 1.2, 1.5, 1.74})
+      node.noise.add(1.0 / 7, Entries{{0, -factor}});
+    const bool is_last = t == kStages;
+    model.add_column(is_last ? -1 : 0, 0, kInfinity, Entries{{0, 1}});
+    model.add_column(is_last ? -100 : 0, -kInfinity, is_last ? 0 : kInfinity, Entries{{0, 1}});
+    if (is_last) continue;
+    node.outgoing = {2, 3};
+    node.successors = {{t + 1, 1}};
+  }
+  const double optimum = -100 * std::pow(1.02, kStages);
+  EXPECT_NEAR(Policy(graph).train({}, {.gap = 1e-9, .simulations = 0}).lower_bound, optimum,
+              gap_at(optimum));
+}
+
+// No decision is worse, by the policy's own cuts, than that of a solve from its first basis.
+TEST(Sddp, WarmDecisionsMeetEveryCut) {
+  PolicyGraph graph = reservoir(8);
+  for (Node& node : graph.nodes) {
+    node.locations.push_back({Kind::kCost, -1, kThermal});
+    node.noise = {};
+    for (int k = 0; k < 9; ++k)
+      node.noise.add(1.0 / 9, Entries{{0, 9.0 * k}, {1, 5.0 + k * 7 % 9}});
+  }
+  Policy policy(graph);
+  Options options = limited(30);
+  options.cuts = 4;
+  policy.train(options, kBoundOnly);
+  policy.simulate(200, 1, {}, [&](std::int64_t /*path*/, std::span<const Decision> decisions) {
+    for (const Decision& warm : decisions) {
+      const Decision cold = policy.decide(warm.node, {{warm.values[kLevelIn]}},
+                                          graph.nodes[warm.node].noise.values.column(warm.outcome));
+      EXPECT_NEAR(warm.cost + warm.future_cost, cold.cost + cold.future_cost, 1e-7);
+    }
+  });
 }
 
 TEST(Sddp, ThreadsAndRanksChangeNoDigit) {

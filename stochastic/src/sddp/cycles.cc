@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "lshaped/decomposition/internal/subproblem.h"
 #include "lshaped/lp/internal/kkt.h"
@@ -8,8 +9,8 @@
 
 // A cycle has no last node to start from. But take each node's decisions, summed over all its
 // visits with their discounts. They meet one LP, whose duals give each node an affine function of
-// its incoming state that no step of the recursion lowers. These are below the true values, if the
-// states grow more slowly than the discount falls.
+// its incoming state that no step of the recursion lowers. These are below the true values if
+// they are also bounded above, since nothing then is left of them after infinitely many discounts.
 namespace lshaped::stochastic::sddp {
 namespace {
 
@@ -40,6 +41,29 @@ struct Flows {
       }
     }
     lp::add_entries(model.matrix, ties);
+    for (const double side : {-1, 1}) keep_slopes_level(network, side);
+  }
+
+  // A function may not rise towards a side on which its state has no bound.
+  void keep_slopes_level(const Network& network, double side) {
+    std::vector<bool> is_open(model.rows(), false);  // By the rows of the states.
+    for (bool has_changed = true; std::exchange(has_changed, false);) {
+      for (const Block& block : blocks) {
+        const Node& node = network.nodes[block.node];
+        for (int s = 0; s < node.states(); ++s) {
+          const int j = node.outgoing[s];
+          const double bound = (side < 0 ? block.model.column_lower : block.model.column_upper)[j];
+          if (!(j < node.own ? std::isinf(bound) : is_open[links[block.node] + j - node.own]))
+            continue;
+          for (const PolicyGraph::Arc& arc : node.successors) {
+            const int row = links[arc.node] + s;
+            if (is_open[row]) continue;
+            is_open[row] = has_changed = true;
+            model.add_column(0, 0, kInfinity, {{{row, side}}});
+          }
+        }
+      }
+    }
   }
 
   void add(const Block& block, const Node& node) {

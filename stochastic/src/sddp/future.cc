@@ -8,6 +8,8 @@
 namespace lshaped::stochastic::sddp {
 namespace {
 
+constexpr int kVisitsPerCut = 32;  // Beyond this, trying each new cut at all of them is too slow.
+
 // More groups need fewer paths, but their cuts slow each solve, and a small LP's the most.
 int usual_groups(const Node& node) {
   constexpr int kMostGroups = 16;
@@ -85,6 +87,23 @@ void Selection::add(const Cut& cut, const std::vector<double>* state, CutTable& 
     places[numbers[place] = numbers.back()] = place;
     numbers.pop_back();
   }
+  if (std::ssize(visits) > kVisitsPerCut * (table.size + kBlock)) keep_last_visits(table.states);
+}
+
+void Selection::keep_last_visits(int width) {
+  std::vector<std::size_t> last(numbers.size());
+  for (std::size_t v = 0; v < visits.size(); ++v) last[places[visits[v].cut]] = v;
+  std::size_t kept = 0;
+  for (std::size_t v = 0; v < visits.size(); ++v) {
+    if (last[places[visits[v].cut]] != v) {
+      --uses[visits[v].cut];
+      continue;
+    }
+    for (int s = 0; s < width; ++s) states[kept * width + s] = states[v * width + s];
+    visits[kept++] = visits[v];
+  }
+  visits.resize(kept);
+  states.resize(kept * width);
 }
 
 void Future::add(const Cut& cut, const std::vector<double>* state) {

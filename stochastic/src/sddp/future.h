@@ -42,7 +42,7 @@ struct CutTable {
 std::vector<CutTable> make_tables(int groups, int states);
 
 // The optimality cuts of a group that are highest at some visited state: the level 1 selection of
-// de Matos, Philpott and Finardi (2015). So the approximation never falls at a visited state.
+// de Matos, Philpott and Finardi (2015).
 struct Selection {
   struct Visit {
     double height = 0;
@@ -51,6 +51,7 @@ struct Selection {
 
   // The cut was made at this state. Without one, it is kept for good.
   void add(const Cut& cut, const std::vector<double>* state, CutTable& table);
+  void keep_last_visits(int width);  // One for each cut.
 
   std::vector<double> states;  // Of the visits, end to end.
   std::vector<Visit> visits;

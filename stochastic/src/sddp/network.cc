@@ -66,10 +66,12 @@ void arrange_model(const PolicyGraph::Node& given, std::span<const Range> ranges
   for (int s = 0; const int j : given.incoming) {
     node.positions[j] = node.own + node.inputs.emplace_back(s);
     node.incoming_units.push_back(node.units.of(j));
+    node.implied.emplace_back(whole.column_lower[j], whole.column_upper[j]);
     if (is_random[j] || ranges[s].lower < given.model.column_lower[j] ||
         ranges[s].upper > given.model.column_upper[j]) {
       const int row = whole.add_row(whole.column_lower[j], whole.column_upper[j]);
       entries.push_back({row, j, 1});
+      node.implied.back() = {-kInfinity, kInfinity};
       for (Location& at : node.locations) {
         if (at.column == j && side_of(at) != 0)
           at = {side_of(at) < 0 ? Kind::kRowLower : Kind::kRowUpper, row};

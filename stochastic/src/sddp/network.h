@@ -40,9 +40,10 @@ struct Node {
   // Its last columns are the incoming states, at zero. Their bounds, where those could matter, are
   // its last rows. It has an entry wherever one is random, and no constant or integer column.
   lp::Model model;
-  lp::SparseMatrix by_rows;  // Of its own columns only.
-  int own = 0;               // The columns before the incoming ones.
-  std::vector<int> inputs;   // 0, 1, ...: one for each of those.
+  lp::SparseMatrix by_rows;                        // Of its own columns only.
+  int own = 0;                                     // The columns before the incoming ones.
+  std::vector<int> inputs;                         // 0, 1, ...: one for each of those.
+  std::vector<std::pair<double, double>> implied;  // For each, the bounds that have no row.
   std::vector<int> outgoing;
   std::vector<int> state_of;  // For each column, the outgoing state that it is; or −1.
   std::vector<int> integers;

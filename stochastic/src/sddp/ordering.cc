@@ -7,8 +7,9 @@
 namespace lshaped::stochastic::sddp {
 namespace {
 
-constexpr int kLongestReversal = 100;
-constexpr int kMostSweeps = 5;
+constexpr int kLongestReversal = 30;  // So that this costs less than a backward step.
+constexpr int kMostSweeps = 3;
+constexpr int kMostOutcomes = 500;  // With more, neighbours are near enough already.
 constexpr int kWidestOutcome = 64;  // With more numbers, all outcomes are about as far apart.
 
 // Reverses each part of the list that thereby makes the way through it shorter (Croes 1958).
@@ -24,10 +25,12 @@ void shorten(std::vector<int>& order, const Source& source) {
   bool has_changed = true;
   for (int sweep = 0; sweep < kMostSweeps && std::exchange(has_changed, false); ++sweep) {
     for (int a = 0; a < source.size(); ++a) {
+      double before = distance(a - 1, a);
       for (int b = a + 1; b < std::min(source.size(), a + kLongestReversal); ++b) {
-        if (distance(a - 1, b) + distance(a, b + 1) >= distance(a - 1, a) + distance(b, b + 1))
-          continue;
+        const double left = before + distance(b, b + 1) - distance(a - 1, b);
+        if (left <= 0 || left <= distance(a, b + 1)) continue;
         std::reverse(order.begin() + a, order.begin() + b + 1);
+        before = distance(a - 1, a);
         has_changed = true;
       }
     }
@@ -44,7 +47,7 @@ void order_outcomes(Node& node) {
   stochastic::order_outcomes(source);
   std::vector<int> order(source.size());
   for (int k = 0; k < source.size(); ++k) order[k] = k;
-  if (source.width <= kWidestOutcome) shorten(order, source);
+  if (source.width <= kWidestOutcome && source.size() <= kMostOutcomes) shorten(order, source);
 
   std::vector<double> numbers;
   std::vector<int> originals;

@@ -43,20 +43,20 @@ class Lane {
       step_back(path[t - 1].node, states[t]);
   }
 
-  // What the policy costs after a node.
-  double follow_all(int n, const std::vector<double>& state) {
+  // What the policy costs after a node. Its solvers never see this lane's new cuts.
+  double follow_all(int n, const std::vector<double>& state, StageSolvers& policy) {
     const Node& node = network_.nodes[n];
     std::vector<Branch> branches;
     bool is_feasible = true;
     for (const auto [head, probability] : node.successors) {
       const Node& next = network_.nodes[head];
       for (int k = 0; k < next.outcomes() && goes_on(); ++k) {
-        StageSolver& solver = solvers_[head];
+        StageSolver& solver = policy[head];
         const Status status = solver.solve(state, next.numbers_of(k));
         double cost = kInfinity;
         if (status == Status::kOptimal) {
           cost = solver.cost();
-          cost += follow_all(head, solver.outgoing_state());
+          cost += follow_all(head, solver.outgoing_state(), policy);
         } else if (status != Status::kInfeasible) {
           fail(status);
         }
@@ -219,8 +219,13 @@ Update follow_path(const Setting& setting, const Path& path, std::span<const dou
 
 Update follow_tree(const Setting& setting) {
   Lane lane(setting);
-  lane.update().cost = lane.follow_all(setting.network.root(), setting.network.initial_state);
-  return std::move(lane).finish();
+  const Setting checked = by_kernel(setting);
+  StageSolvers policy(checked);
+  lane.update().cost =
+      lane.follow_all(setting.network.root(), setting.network.initial_state, policy);
+  Update update = std::move(lane).finish();
+  update.counts += policy.counts();
+  return update;
 }
 
 Update evaluate_root(const Setting& setting) {
@@ -232,13 +237,16 @@ Update evaluate_root(const Setting& setting) {
 void apply(std::span<const Update> updates, bool selects, const Run& run,
            Approximation& approximation) {
   constexpr std::size_t kShares = 16;  // Of the nodes, for threads.
+  constexpr int kCutsPerCheck = 1024;
   std::size_t size = 0;
   for (const Update& update : updates) size += update.cuts.size();
   const std::size_t shares = std::clamp<std::size_t>(size / kShares, 1, kShares);
   run.for_each(shares, [&](std::size_t share) {
+    int count = 0;
     for (const Update& update : updates) {
       for (const auto& [n, state, cuts, rise] : update.cuts) {
         if (n % shares != share) continue;
+        if (++count % kCutsPerCheck == 0 && run.has_expired()) return;
         Future& future = approximation.futures[n];
         for (const Cut& cut : cuts) future.add(cut, selects ? &state : nullptr);
         future.error = kErrorMemory * future.error + (1 - kErrorMemory) * rise;

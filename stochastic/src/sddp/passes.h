@@ -38,13 +38,15 @@ struct Update {
 // Forward along the path from this state, and back over all the outcomes of each step.
 Update follow_path(const Setting& setting, const Path& path, std::span<const double> state);
 
-// Forward and back through every path of a graph without a cycle, depth first.
+// Forward and back through every path of a graph without a cycle, depth first. Its cost is an upper
+// bound, so the kernel makes and checks each decision.
 Update follow_tree(const Setting& setting);
 
 // Its cost is the lower bound that the cuts prove.
 Update evaluate_root(const Setting& setting);
 
 // In their order. If it `selects`, it keeps only the cuts that are highest at a visited state.
+// After a limit it may drop some.
 void apply(std::span<const Update> updates, bool selects, const Run& run,
            Approximation& approximation);
 

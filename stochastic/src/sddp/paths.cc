@@ -5,11 +5,12 @@ namespace {
 
 double next_level(Stream& stream) { return static_cast<double>(stream.next() >> 11) * 0x1p-53; }
 
-// The successor and its outcome at this level of their joint distribution.
-Step branch_at(double level, const Node& node, const Network& network) {
-  double left = level * node.discount;
+}  // namespace
+
+Step draw_step(const Network& network, int node, Stream& stream) {
+  double left = next_level(stream) * network.nodes[node].discount;
   Step step;
-  for (const auto [head, probability] : node.successors) {
+  for (const auto [head, probability] : network.nodes[node].successors) {
     step = {head};
     for (const double share : network.nodes[head].probabilities) {
       ++step.outcome;
@@ -20,8 +21,6 @@ Step branch_at(double level, const Node& node, const Network& network) {
   return step;
 }
 
-}  // namespace
-
 Path draw_path(const Network& network, Stream stream, double least_weight) {
   Path path;
   double weight = 1;
@@ -31,7 +30,7 @@ Path draw_path(const Network& network, Stream stream, double least_weight) {
       if (next_level(stream) * least_weight >= weight) break;
       weight = least_weight;
     }
-    path.push_back(branch_at(next_level(stream), network.nodes[n], network));
+    path.push_back(draw_step(network, n, stream));
     path.back().weight = weight;
   }
   return path;

@@ -19,6 +19,9 @@ struct Step {
 };
 using Path = std::vector<Step>;
 
+// A successor of a node that has some, and its outcome.
+Step draw_step(const Network& network, int node, Stream& stream);
+
 // On a cycle, a path whose weight would fall below `least_weight` either ends or keeps that weight,
 // by such odds that its expected cost stays the same.
 Path draw_path(const Network& network, Stream stream, double least_weight);

@@ -158,8 +158,14 @@ Decision Policy::decide(int node, std::span<const double> incoming_state,
                         std::span<const lp::Entry> noise, const Options& options) const {
   const sddp::Node& own = parts_->reached(node);
   validate_noise(parts_->graph, node, noise);
-  return sddp::decide(parts_->setting(options), node,
-                      Parts::convert(incoming_state, own.incoming_units), own.numbers_of(noise));
+  const std::vector<double> state = Parts::convert(incoming_state, own.incoming_units);
+  for (std::size_t s = 0; const auto& [lower, upper] : own.implied) {
+    const double value = state[s++];
+    if (std::max(lower - value, value - upper) >
+        options.kernel.feasibility_tolerance * std::max(1.0, std::abs(value)))
+      return {Status::kInfeasible, node};
+  }
+  return sddp::decide(parts_->setting(options), node, state, own.numbers_of(noise));
 }
 
 FutureCost Policy::future_cost(int node, std::span<const double> outgoing_state) const {

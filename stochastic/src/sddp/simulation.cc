@@ -62,12 +62,13 @@ Decision decide(const Setting& setting, int node, std::span<const double> state,
 Simulated simulate(const Setting& setting, const Simulating& request) {
   const std::vector<Node>& nodes = setting.network.nodes;
   const auto has_integers = [](const Node& node) { return !node.integers.empty(); };
-  const std::int64_t per_lane = std::ranges::any_of(nodes, has_integers) ? 1 : kPathsPerLane;
+  std::int64_t per_lane = std::ranges::any_of(nodes, has_integers) ? 1 : kPathsPerLane;
   double lanes = kLanesPerWave;
   if (request.listen && request.paths > 0) {
     double bytes = 1;
     for (const Step& step : request.path(0))
       bytes += 16.0 * (nodes[step.node].model.columns() + nodes[step.node].model.rows() + 16);
+    per_lane = static_cast<std::int64_t>(std::clamp<double>(kWaveBytes / bytes, 1, per_lane));
     lanes = std::clamp(kWaveBytes / bytes / static_cast<double>(per_lane), 1.0, lanes);
   }
 
@@ -87,9 +88,10 @@ Simulated simulate(const Setting& setting, const Simulating& request) {
       }
       setting.run.count_pivots(solvers.counts().pivots);
     });
+    const Run grace = setting.run.has_expired() ? setting.run.overtime(kGraceSeconds) : setting.run;
     for (const auto& [status, cost, decisions] : walks) {
-      simulated.status = status;
-      if (status != Status::kOptimal) return simulated;
+      simulated.status = request.listen && grace.has_expired() ? Status::kLimit : status;
+      if (simulated.status != Status::kOptimal) return simulated;
       if (request.listen) request.listen(std::ssize(simulated.costs), decisions);
       simulated.costs.push_back(cost);
     }

@@ -7,6 +7,8 @@
 
 namespace lshaped::stochastic::sddp {
 
+inline constexpr double kGraceSeconds = 0.25;  // After a limit, for each step that is left.
+
 struct Simulated {
   Status status = Status::kOptimal;  // Or what ended it, before the next path.
   // Of each path. Infinite where a node had no feasible decision, or no best one.

@@ -19,13 +19,20 @@ constexpr double kBytesPerVariable = 600;
 // solve.
 class CutOracle final : public decomposition::Oracle {
  public:
-  CutOracle(const CutView& cuts, const Node& node) : cuts_(cuts), node_(node) {}
+  CutOracle(const CutView& cuts, const Node& node)
+      : cuts_(cuts), node_(node), offered_(cuts.groups() + 1) {}
 
   Answer at_point(std::span<const double> x, double /*target*/) override {
     return ask(x, &CutView::highest);
   }
   Answer along_ray(std::span<const double> direction) override {
     return ask(direction, &CutView::steepest);
+  }
+
+  // Hears which cuts of its last answer the master has taken, and says whether there were any.
+  bool note(const Answer& taken) {
+    for (const Cut& cut : taken.cuts) given_.push_back(offered_[cut.group + 1]);
+    return !taken.cuts.empty();
   }
 
  private:
@@ -39,7 +46,7 @@ class CutOracle final : public decomposition::Oracle {
       if (group == Cut::kFeasibility && value <= 0) continue;
       if (group != Cut::kFeasibility) answer.value += value;
       if (std::ranges::count(given_, found) > 0) continue;
-      given_.push_back(found);
+      offered_[group + 1] = found;
       answer.cuts.push_back(on_columns(found.table->cut(found.index), node_));
       if (group == Cut::kFeasibility) answer.status = Status::kInfeasible;
     }
@@ -48,6 +55,7 @@ class CutOracle final : public decomposition::Oracle {
 
   const CutView& cuts_;
   const Node& node_;
+  std::vector<CutView::Found> offered_;  // By table.
   std::vector<CutView::Found> given_;
 };
 
@@ -164,11 +172,12 @@ Status StageSolver::solve_by_master(std::span<const double> state, double allowe
     if (trial.status == Status::kOptimal) {
       const double negligible =
           std::max(allowed, kRounding * lp::largest_magnitude(trial.estimates));
-      has_new_cuts = !master.visit(oracle, trial, negligible / cuts_.groups()).cuts.empty();
+      has_new_cuts = oracle.note(master.visit(oracle, trial, negligible / cuts_.groups()));
     } else if (trial.status == Status::kUnbounded) {
       // A θ without a cut is held at zero, so a ray says nothing until each has one.
-      has_new_cuts = !master.visit(oracle, trial, 0.0).cuts.empty() ||
-                     !master.follow_ray(oracle, trial, /*hidden=*/1).cuts.empty();
+      has_new_cuts =
+          oracle.note(master.is_complete() ? master.follow_ray(oracle, trial, /*hidden=*/1)
+                                           : master.visit(oracle, trial));
     } else {
       break;
     }

@@ -20,6 +20,11 @@ struct Setting {
   bool bunches = true;  // If not, the kernel solves every LP.
 };
 
+inline Setting by_kernel(Setting setting) {
+  setting.bunches = false;
+  return setting;
+}
+
 // A node's LP with its future, for one incoming state and outcome after another. A DenseBasis
 // solves it where it can, and otherwise the master does. Either holds only a few of the cuts, and
 // takes in those that are violated.

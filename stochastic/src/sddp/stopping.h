@@ -9,19 +9,27 @@
 
 namespace lshaped::stochastic::sddp {
 
-// When to stop on a graph whose paths cannot all be followed. Both rules look at the last half of
-// the paths so far, and neither holds if one of those was infeasible.
+// When to stop on a graph whose paths cannot all be followed. Each rule looks at the last half of
+// the paths so far.
 class StoppingRules {
  public:
   StoppingRules(double gap, bool is_risk_neutral) : gap_(gap), is_risk_neutral_(is_risk_neutral) {}
 
   void add_path(double cost) { costs_.push_back(cost); }
 
+  // Feasibility cuts on a cycle can go on for ever.
+  [[nodiscard]] bool is_never_feasible(const Approximation& known) const {
+    const std::span<const double> recent = last_half(known);
+    return std::ssize(recent) >= kManyPaths &&
+           2 * std::ranges::count(recent, kInfinity) > std::ssize(recent);
+  }
+
   // The reason to stop, or null.
   [[nodiscard]] const char* reason(const Approximation& known) const {
-    const auto recent = std::span(costs_).last(std::min(std::ssize(costs_), known.paths / 2));
-    if (std::ssize(recent) < kLeastPaths || std::ranges::count(recent, kInfinity) > 0)
-      return nullptr;
+    if (is_never_feasible(known)) return "most paths stay infeasible, and so may the problem";
+    const std::span<const double> recent = last_half(known);
+    const bool has_infeasible = std::ranges::count(recent, kInfinity) > 0;
+    if (std::ssize(recent) < (has_infeasible ? kManyPaths : kLeastPaths)) return nullptr;
     const double allowed = absolute_gap(gap_, known.bound());
     const auto after_half =
         std::ranges::upper_bound(known.history, known.paths / 2, {}, &Milestone::paths);
@@ -35,6 +43,11 @@ class StoppingRules {
 
  private:
   static constexpr int kLeastPaths = 100;
+  static constexpr int kManyPaths = 1000;  // Where some are infeasible.
+
+  [[nodiscard]] std::span<const double> last_half(const Approximation& known) const {
+    return std::span(costs_).last(std::min(std::ssize(costs_), known.paths / 2));
+  }
 
   double gap_;
   bool is_risk_neutral_;

@@ -16,8 +16,16 @@ constexpr double kGapWithoutLimit = 1e-3;
 constexpr double kMostTreeNodes = 2e4;  // For following every path.
 constexpr int kDeepestTree = 2500;      // What the stack of any thread has room for.
 constexpr double kTrainingShare = 0.9;  // Of a time limit, if a simulation follows.
-constexpr double kGraceSeconds = 0.25;  // After a limit, for each step that is left.
-constexpr int kMostFailures = 20;       // In a row: of paths, or of trees that bring no cut.
+constexpr int kMostFailures = 20;       // In a row: of paths or bounds, or trees without a cut.
+
+int depth_of(const Network& network) {
+  std::vector<int> depths(network.nodes.size(), 1);
+  for (const int n : network.backwards) {
+    for (const PolicyGraph::Arc& arc : network.nodes[n].successors)
+      depths[n] = std::max(depths[n], depths[arc.node] + 1);
+  }
+  return std::ranges::max(depths);
+}
 
 class Trainer {
  public:
@@ -30,7 +38,7 @@ class Trainer {
                  : task.run.for_at_most(kTrainingShare * task.run.time_left().time_limit)),
         rounds_(task, approximation),
         rules_(gap(), network_.is_risk_neutral()),
-        tree_nodes_(network_.root() <= kDeepestTree ? task.graph.tree_nodes() : kInfinity),
+        tree_nodes_(depth_of(network_) <= kDeepestTree ? task.graph.tree_nodes() : kInfinity),
         bounds_{task.options.gap, approximation.bound()} {}
 
   Appraisal run() && {
@@ -62,7 +70,7 @@ class Trainer {
   }
 
   bool is_done() {
-    if (bounds_.are_closed()) return true;
+    if (is_proven_) return true;
     const char* const reason = !follows_tree() ? rules_.reason(approximation_)
                                : idle_trees_ >= kMostFailures
                                    ? "rounding keeps the bounds from meeting"
@@ -73,7 +81,8 @@ class Trainer {
 
   Status advance() {
     const auto solves = static_cast<double>(result_.recourse_work.scenarios);
-    const bool is_due = follows_tree() && solves - solves_at_last_tree_ >= tree_nodes_;
+    const bool is_due =
+        follows_tree() && (solves - solves_at_last_tree_ >= tree_nodes_ || bounds_.are_closed());
     is_due ? follow_all_paths() : follow_round();
     const bool has_failed =
         failures_ >= kMostFailures || (idle_trees_ >= kMostFailures && bounds_.upper == kInfinity);
@@ -95,16 +104,17 @@ class Trainer {
     if (failures_ > 0) run_.warn("a path ended early, at an LP that failed numerically");
   }
 
-  // Its cost is an upper bound, so the kernel makes and checks each decision.
+  // A policy that is proven optimal is left as it is.
   void follow_all_paths() {
-    Setting checked = setting(run_);
-    checked.bunches = false;
-    Decision first = decide_first(checked);
-    const Update update = follow_tree(checked);
+    Update update = follow_tree(setting(run_));
+    if (update.cost < bounds_.upper) {
+      best_ = decide_first(by_kernel(setting(with_grace())));
+      bounds_.upper = update.cost;
+    }
+    is_proven_ = bounds_.are_closed() && update.cost - bounds_.lower <= bounds_.tolerance();
+    if (is_proven_) update = {.counts = update.counts};
     take({&update, 1});
     solves_at_last_tree_ = static_cast<double>(result_.recourse_work.scenarios);
-    if (update.cost < bounds_.upper) best_ = std::move(first);
-    bounds_.upper = std::min(bounds_.upper, update.cost);
     idle_trees_ = update.has_cuts() ? 0 : idle_trees_ + 1;
   }
 
@@ -112,8 +122,10 @@ class Trainer {
     Update update = evaluate_root(setting(with_grace()));
     if (update.status == Status::kLimit) update = evaluate_root(setting(with_grace()));
     take({&update, 1});
-    if (update.status != Status::kOptimal)
-      return update.status == Status::kLimit ? Status::kLimit : Status::kNumericalFailure;
+    if (update.status == Status::kLimit) return Status::kLimit;
+    root_failures_ = update.status == Status::kOptimal ? 0 : root_failures_ + 1;
+    if (root_failures_ > 0)
+      return root_failures_ < kMostFailures ? Status::kOptimal : Status::kNumericalFailure;
     if (update.cost == kInfinity) return Status::kInfeasible;
     bounds_.raise(update.cost);
     approximation_.history.push_back({approximation_.paths, bounds_.lower});
@@ -155,7 +167,8 @@ class Trainer {
     if (bounds_.upper == kInfinity) best_ = decide_first(setting(with_grace()));
     result_.solution = std::move(best_.values);
     if (!bounds_.are_closed() && result_.status == Status::kOptimal)
-      result_.status = Status::kEstimated;
+      result_.status =
+          rules_.is_never_feasible(approximation_) ? Status::kLimit : Status::kEstimated;
     if (task_.training.simulations > 0) estimate();
     return std::move(result_);
   }
@@ -190,6 +203,8 @@ class Trainer {
   double solves_at_last_tree_ = 0;
   int idle_trees_ = 0;
   int failures_ = 0;
+  int root_failures_ = 0;
+  bool is_proven_ = false;
   decomposition::Bounds bounds_;
   Decision best_;  // At the first node, of the policy that gave the upper bound.
   Appraisal result_;
