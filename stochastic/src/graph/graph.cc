@@ -145,6 +145,7 @@ std::vector<lp::Entry> Node::noise_at(std::span<const double> values) const {
   lp::require_size("the list of random values", values.size(),
                    static_cast<int>(random_variables.size()));
   std::vector<lp::Entry> numbers;
+  numbers.reserve(locations.size());
   for (int at = 0; const Location& location : locations)
     numbers.push_back({at++, value_in(model, location)});
   for (std::size_t k = 0; const auto& [variable, base, effects] : random_variables) {

@@ -32,6 +32,7 @@ std::vector<bool> columns_with_random_bounds(const PolicyGraph::Node& node) {
 
 std::vector<std::vector<Range>> incoming_ranges(const PolicyGraph& graph) {
   std::vector<std::vector<Range>> ranges;
+  ranges.reserve(graph.nodes.size());
   for (const PolicyGraph::Node& node : graph.nodes) ranges.emplace_back(node.incoming.size());
   const auto widen = [&](const auto& arcs, std::size_t state, Range by) {
     for (const PolicyGraph::Arc& arc : arcs) {

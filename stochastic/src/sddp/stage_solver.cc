@@ -38,6 +38,7 @@ class CutOracle final : public decomposition::Oracle {
  private:
   Answer ask(std::span<const double> x, auto search) {
     std::vector<double> state;
+    state.reserve(node_.outgoing.size());
     for (const int j : node_.outgoing) state.push_back(x[j]);
     Answer answer{.exact = false};
     for (int group = Cut::kFeasibility; group < cuts_.groups(); ++group) {
@@ -131,8 +132,8 @@ void StageSolver::open_master() {
                                cuts_.groups(), setting_.kernel)
                        .master();
   if (start_.basis.empty()) return;
-  std::vector<Cut> cuts;
-  for (const Cut& cut : start_.cuts) cuts.push_back(on_columns(cut, node_));
+  std::vector<Cut> cuts = start_.cuts;
+  for (Cut& cut : cuts) cut = on_columns(std::move(cut), node_);
   master.add(cuts);
   lp::Basis basis = start_.basis;
   basis.resize(basis.size() + cuts.size(), lp::State::kAtUpper);
