@@ -218,8 +218,10 @@ Update follow_path(const Setting& setting, const Path& path, std::span<const dou
 }
 
 Update follow_tree(const Setting& setting) {
-  Lane lane(setting);
-  const Setting checked = by_kernel(setting);
+  Setting exact = setting;  // Beside a steep cut, the kernel leaves less of a gap.
+  exact.bunches = false;
+  Lane lane(exact);
+  const Setting checked = for_proof(setting);
   StageSolvers policy(checked);
   lane.update().cost =
       lane.follow_all(setting.network.root(), setting.network.initial_state, policy);

@@ -12,6 +12,7 @@ using decomposition::Answer;
 using decomposition::Master;
 using decomposition::Trial;
 
+constexpr double kCaution = 4;  // In roundings: a cut gave way when it was made, and does so again.
 constexpr double kLanesBytes = 64e6;
 constexpr double kBytesPerVariable = 600;
 
@@ -19,11 +20,18 @@ constexpr double kBytesPerVariable = 600;
 // solve.
 class CutOracle final : public decomposition::Oracle {
  public:
-  CutOracle(const CutView& cuts, const Node& node)
-      : cuts_(cuts), node_(node), offered_(cuts.groups() + 1) {}
+  CutOracle(const CutView& cuts, const Node& node, bool is_cautious)
+      : cuts_(cuts), node_(node), is_cautious_(is_cautious), offered_(cuts.groups() + 1) {}
 
   Answer at_point(std::span<const double> x, double /*target*/) override {
-    return ask(x, &CutView::highest);
+    Answer answer = ask(x, &CutView::highest);
+    for (Cut& cut : answer.cuts) {
+      if (!is_cautious_) break;
+      const double constant = cut.constant;
+      allow_for_rounding(cut, x);
+      cut.constant = constant + kCaution * (constant - cut.constant);
+    }
+    return answer;
   }
   Answer along_ray(std::span<const double> direction) override {
     return ask(direction, &CutView::steepest);
@@ -56,6 +64,7 @@ class CutOracle final : public decomposition::Oracle {
 
   const CutView& cuts_;
   const Node& node_;
+  bool is_cautious_;
   std::vector<CutView::Found> offered_;  // By table.
   std::vector<CutView::Found> given_;
 };
@@ -165,7 +174,7 @@ Status StageSolver::solve_by_master(std::span<const double> state, double allowe
   }
   ++counts_.solves;
   Master& master = lp_->master();
-  CutOracle oracle(cuts_, node_);
+  CutOracle oracle(cuts_, node_, setting_.is_cautious);
   Trial trial;
   for (bool has_new_cuts = true; has_new_cuts;) {
     trial = lp_->solve(state, /*is_direction=*/false, setting_.run, allowed);

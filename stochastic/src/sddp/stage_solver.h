@@ -18,10 +18,15 @@ struct Setting {
   lp::Options kernel;
   Run run;
   bool bunches = true;  // If not, the kernel solves every LP.
+  // Whether the master's cuts err upwards by their rounding. Its values then prove nothing, but its
+  // decisions stay on the cheap side of a steep penalty.
+  bool is_cautious = false;
 };
 
-inline Setting by_kernel(Setting setting) {
+// For decisions whose cost is to be an upper bound.
+inline Setting for_proof(Setting setting) {
   setting.bunches = false;
+  setting.is_cautious = true;
   return setting;
 }
 

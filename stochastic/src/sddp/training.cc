@@ -17,6 +17,7 @@ constexpr double kMostTreeNodes = 2e4;  // For following every path.
 constexpr int kDeepestTree = 2500;      // What the stack of any thread has room for.
 constexpr double kTrainingShare = 0.9;  // Of a time limit, if a simulation follows.
 constexpr int kMostFailures = 20;       // In a row: of paths or bounds, or trees without a cut.
+constexpr int kMostIdleTrees = 5000;    // In a row, that bring cuts but move no bound.
 
 int depth_of(const Network& network) {
   std::vector<int> depths(network.nodes.size(), 1);
@@ -71,10 +72,9 @@ class Trainer {
 
   bool is_done() {
     if (is_proven_) return true;
-    const char* const reason = !follows_tree() ? rules_.reason(approximation_)
-                               : idle_trees_ >= kMostFailures
-                                   ? "rounding keeps the bounds from meeting"
-                                   : nullptr;
+    const char* const reason = !follows_tree()  ? rules_.reason(approximation_)
+                               : idleness_ >= 1 ? "rounding keeps the bounds from meeting"
+                                                : nullptr;
     if (reason != nullptr) result_.reason = reason;
     return reason != nullptr;
   }
@@ -85,7 +85,7 @@ class Trainer {
         follows_tree() && (solves - solves_at_last_tree_ >= tree_nodes_ || bounds_.are_closed());
     is_due ? follow_all_paths() : follow_round();
     const bool has_failed =
-        failures_ >= kMostFailures || (idle_trees_ >= kMostFailures && bounds_.upper == kInfinity);
+        failures_ >= kMostFailures || (idleness_ >= 1 && bounds_.upper == kInfinity);
     return has_failed ? Status::kNumericalFailure : raise_bound();
   }
 
@@ -107,20 +107,28 @@ class Trainer {
   // A policy that is proven optimal is left as it is.
   void follow_all_paths() {
     Update update = follow_tree(setting(run_));
+    const bool has_moved = update.cost < bounds_.upper ||
+                           bounds_.lower > std::exchange(bound_at_last_tree_, bounds_.lower);
     if (update.cost < bounds_.upper) {
-      best_ = decide_first(by_kernel(setting(with_grace())));
+      best_ = decide_first(for_proof(setting(with_grace())));
       bounds_.upper = update.cost;
     }
     is_proven_ = bounds_.are_closed() && update.cost - bounds_.lower <= bounds_.tolerance();
     if (is_proven_) update = {.counts = update.counts};
     take({&update, 1});
     solves_at_last_tree_ = static_cast<double>(result_.recourse_work.scenarios);
-    idle_trees_ = update.has_cuts() ? 0 : idle_trees_ + 1;
+    idleness_ =
+        has_moved ? 0 : idleness_ + 1.0 / (update.has_cuts() ? kMostIdleTrees : kMostFailures);
   }
 
   Status raise_bound() {
-    Update update = evaluate_root(setting(with_grace()));
-    if (update.status == Status::kLimit) update = evaluate_root(setting(with_grace()));
+    const auto evaluate = [&] {
+      Setting exact = setting(with_grace());
+      exact.bunches &= !follows_tree();
+      return evaluate_root(exact);
+    };
+    Update update = evaluate();
+    if (update.status == Status::kLimit) update = evaluate();
     take({&update, 1});
     if (update.status == Status::kLimit) return Status::kLimit;
     root_failures_ = update.status == Status::kOptimal ? 0 : root_failures_ + 1;
@@ -201,7 +209,8 @@ class Trainer {
   SavePace pace_;
   double tree_nodes_;
   double solves_at_last_tree_ = 0;
-  int idle_trees_ = 0;
+  double bound_at_last_tree_ = -kInfinity;
+  double idleness_ = 0;  // At 1, the trees have stopped bringing the bounds together.
   int failures_ = 0;
   int root_failures_ = 0;
   bool is_proven_ = false;
