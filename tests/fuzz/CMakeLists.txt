@@ -32,7 +32,7 @@ if(PROJECT_IS_TOP_LEVEL)
     stochastic/src/sddp/policy_file.cc stochastic/src/sddp/future.cc stochastic/src/sddp/vectors.cc
     stochastic/src/sddp/network.cc stochastic/src/sddp/units.cc stochastic/src/sddp/ordering.cc
     stochastic/src/prepare/units.cc stochastic/src/two_stage/ordering.cc base/src/run/*.cc
-    lp/src/prepare/*.cc lp/src/check/kkt.cc lp/src/algebra/components.cc lp/src/algebra/semidefinite.cc
+    lp/src/prepare/*.cc lp/src/simplex/scaling.cc lp/src/check/kkt.cc lp/src/algebra/components.cc lp/src/algebra/semidefinite.cc
     control/src/problem/*.cc verify/src/files/*.cc)
   file(GLOB public_headers ${root}/*/include)
   target_include_directories(readers PUBLIC ${public_headers})

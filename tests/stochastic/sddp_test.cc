@@ -224,6 +224,7 @@ TEST(Sddp, ACycleWhosePathsStayInfeasibleEnds) {
   lp::Model& model = graph.nodes[0].model;
   model.matrix.entries[0].value = model.row_lower[0] = model.row_upper[0] = -1;
   model.cost = {0, 0, 0};
+  graph.nodes[0].successors = {{0, 0.2}};
   Node first{.outgoing = {0}, .successors = {{0, 1}}};
   first.model.add_column(1, 0, kInfinity);
   graph.nodes.push_back(first);
