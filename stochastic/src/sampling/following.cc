@@ -15,6 +15,14 @@ constexpr int kMostOutcomes = 200;  // Of each stage, over which a cut takes the
 constexpr int kMostPaths = 200;
 constexpr int kIdlePaths = 20;  // In a row without a new cut, which end the training.
 
+// Any cuts will do here, so a ray that SDDP cannot decide is no reason to refuse the program.
+Status bound_futures(const sddp::Network& network, const Job& job,
+                     sddp::Approximation& approximation) try {
+  return add_first_cuts(network, job.options.kernel, job.run, approximation);
+} catch (const Error&) {
+  return Status::kUnbounded;
+}
+
 }  // namespace
 
 Status PlanFollower::train(std::span<const std::vector<double>> plans, const Sampling& sampling) {
@@ -38,9 +46,7 @@ Status PlanFollower::train(std::span<const std::vector<double>> plans, const Sam
   approximation_ = sddp::Approximation(network, 1);
   if (program.stages() == 2) return Status::kOptimal;
 
-  if (sddp::add_first_cuts(network, job_.options.kernel, job_.run, approximation_) ==
-      Status::kLimit)
-    return Status::kLimit;
+  if (bound_futures(network, job_, approximation_) == Status::kLimit) return Status::kLimit;
   for (sddp::Future& future : approximation_.futures) {  // The sample may be unbounded.
     if (future.groups() > 0 && future.tables.back().size == 0) future.add({0});
   }
