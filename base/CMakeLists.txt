@@ -1,4 +1,5 @@
 lshaped_module(base)
+target_include_directories(lshaped_base SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
 target_link_libraries(lshaped_base PRIVATE lshaped::deflate ${CMAKE_DL_LIBS})
 
 if(LSHAPED_ONLY_LP) # The kernel reads no JSON, and is built without the library for it.

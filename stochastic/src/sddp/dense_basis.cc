@@ -32,7 +32,7 @@ DenseBasis::DenseBasis(const Node& node, const CutView& cuts, lp::Deferral defer
       columns_(node.model.columns() + cuts.groups()),
       rows_(node.model.rows()),
       states_(node.states()),
-      stride_(padded(rows_ + states_ + cuts.groups() + 1)),
+      stride_(dense::padded(rows_ + states_ + cuts.groups() + 1)),
       entries_(node.model.matrix.entries),
       costs_(node.model.cost),
       lower_(node.model.column_lower),
@@ -52,7 +52,7 @@ DenseBasis::DenseBasis(const Node& node, const CutView& cuts, lp::Deferral defer
   upper_.insert(upper_.end(), node.model.row_upper.begin(), node.model.row_upper.end());
   for (int j = 0; deferral.is_active() && j < columns_ + rows_; ++j)
     deferral.apply(lower_[j], upper_[j]);
-  const int variables = padded(columns_ + stride_);
+  const int variables = dense::padded(columns_ + stride_);
   for (auto* numbers :
        {&costs_, &upper_, &values_, &reduced_costs_, &directions_, &pivot_row_, &ratios_})
     numbers->resize(variables);
@@ -222,11 +222,11 @@ void DenseBasis::solve_column(int variable) {
 
 // Updates the inverse, given the entering column.
 void DenseBasis::exchange(int position, int entering) {
-  const std::span<double> row(inverse_row(position), padded(size_));
+  const std::span<double> row(inverse_row(position), dense::padded(size_));
   for (int p = 0; p < size_; ++p) lengths_[p] = column_[p] != 0 ? 0 : lengths_[p];
   const double reciprocal = 1 / std::exchange(column_[position], 0);
   for (double& entry : row) entry *= reciprocal;
-  subtract_multiples(std::span(column_).first(size_), row, inverse_.data(), stride_);
+  dense::subtract_multiples(std::span(column_).first(size_), row, inverse_.data(), stride_);
   positions_[basic_[position]] = -1;
   positions_[basic_[position] = entering] = position;
 }
@@ -234,7 +234,7 @@ void DenseBasis::exchange(int position, int entering) {
 bool DenseBasis::solve(double allowed) {
   double objective = -kInfinity;
   const auto has_slowed = [&] {
-    const double last = std::exchange(objective, dot(costs_.data(), values_));
+    const double last = std::exchange(objective, dense::dot(costs_.data(), values_));
     return objective - last < allowed;
   };
   for (int count = 1; count <= kMostPivotsPerRow * stride_; ++count) {
@@ -263,7 +263,8 @@ int DenseBasis::choose_leaving() {
     const double violation = std::max(lower_[j] - values_[j], values_[j] - upper_[j]);
     if (violation <= tolerance_ + kCancelled * std::abs(values_[j])) continue;
     double& length = lengths_[p];
-    if (length == 0) length = dot(inverse_row(p), std::span(inverse_row(p), padded(size_)));
+    if (length == 0)
+      length = dense::dot(inverse_row(p), std::span(inverse_row(p), dense::padded(size_)));
     if (violation * violation <= most * length) continue;
     most = violation * violation / length;
     best = p;
@@ -295,13 +296,13 @@ int DenseBasis::add_violated_cut(double allowed) {
 int DenseBasis::add_cut(int group, double constant) {
   const int position = size_;
   const int variable = columns_ + position;
-  const std::span<double> row(inverse_row(position), padded(size_ + 1));
+  const std::span<double> row(inverse_row(position), dense::padded(size_ + 1));
   std::ranges::fill(row, 0.0);
   double activity = 0;
   const auto add_term = [&](int j, double entry) {
     activity += entry * values_[j];
     if (positions_[j] >= 0 && entry != 0)
-      subtract_multiple(-entry, inverse_row(positions_[j]), row);
+      dense::subtract_multiple(-entry, inverse_row(positions_[j]), row);
   };
   for (int s = 0; s < states_; ++s) add_term(node_.outgoing[s], slope_of(cuts())[s]);
   if (group != Cut::kFeasibility) add_term(node_.model.columns() + group, -1);
@@ -361,14 +362,14 @@ bool DenseBasis::pivot(int position) {
   const double bound = sign > 0 ? upper_[leaving] : lower_[leaving];
   compute_pivot_row(position);
   for (const int j : free_) directions_[j] = sign * pivot_row_[j] > 0 ? 1 : -1;
-  const std::span<double> ratios = std::span(ratios_).first(padded(columns_ + size_));
-  compute_ratios({pivot_row_.data(), reduced_costs_.data(), directions_.data(), sign, kLeastPivot,
-                  kTie * node_.least_cost},
-                 ratios);
+  const std::span<double> ratios = std::span(ratios_).first(dense::padded(columns_ + size_));
+  dense::compute_ratios({pivot_row_.data(), reduced_costs_.data(), directions_.data(), sign,
+                         kLeastPivot, kTie * node_.least_cost},
+                        ratios);
 
-  int entering = find_least(ratios).index;
+  int entering = dense::find_least(ratios).index;
   for (double violation = sign * (values_[leaving] - bound); entering >= 0;
-       entering = find_least(ratios).index) {
+       entering = dense::find_least(ratios).index) {
     const double range = upper_[entering] - lower_[entering];
     violation -= std::abs(pivot_row_[entering]) * range;
     if (violation <= tolerance_ || range >= lp::kHugeBound) break;
@@ -384,8 +385,8 @@ bool DenseBasis::pivot(int position) {
 
   const double dual_step =
       std::max(0.0, directions_[entering] * reduced_costs_[entering]) / std::abs(element);
-  subtract_multiple(sign * dual_step, pivot_row_.data(),
-                    std::span(reduced_costs_).first(ratios.size()));
+  dense::subtract_multiple(sign * dual_step, pivot_row_.data(),
+                           std::span(reduced_costs_).first(ratios.size()));
   reduced_costs_[entering] = directions_[entering] = 0;
   reduced_costs_[leaving] = -sign * dual_step;
   directions_[leaving] = lower_[leaving] == upper_[leaving] ? 0 : -sign;
@@ -405,12 +406,12 @@ bool DenseBasis::pivot(int position) {
 
 // A dual that is mere rounding becomes zero, which no proof minds.
 void DenseBasis::compute_duals() {
-  const std::span<double> duals = std::span(column_).first(padded(size_));
+  const std::span<double> duals = std::span(column_).first(dense::padded(size_));
   std::ranges::fill(duals, 0.0);
   double dearest = 0;
   for (int p = 0; p < size_; ++p) {
     const double cost = costs_[basic_[p]];
-    if (cost != 0) subtract_multiple(-cost, inverse_row(p), duals);
+    if (cost != 0) dense::subtract_multiple(-cost, inverse_row(p), duals);
     dearest = std::max(dearest, std::abs(cost));
   }
   const double noise = std::min(kNoise * dearest, kTie * node_.least_cost);
@@ -465,7 +466,7 @@ bool DenseBasis::prove() {
     }
     are_duals_proven_ = true;
   }
-  bound_ = dot(reduced_costs_.data(), std::span(values_).first(padded(variables)));
+  bound_ = dense::dot(reduced_costs_.data(), std::span(values_).first(dense::padded(variables)));
   return std::isfinite(bound_);
 }
 

@@ -18,8 +18,8 @@ int usual_groups(const Node& node) {
 
 }  // namespace
 
-Extreme CutTable::steepest(std::span<const double> direction) const {
-  Extreme best{-kInfinity};
+dense::Extreme CutTable::steepest(std::span<const double> direction) const {
+  dense::Extreme best{-kInfinity};
   for (int k = 0; k < size; ++k) {
     double rate = 0;
     for (int s = 0; s < states; ++s) rate += slope(k, s) * direction[s];
@@ -39,21 +39,21 @@ Cut CutTable::cut(int k) const {
 // An empty place holds a cut that is never highest.
 void CutTable::add(const Cut& cut) {
   const std::size_t at = offset(size);
-  if (size++ % kBlock == 0) {
-    blocks.resize(at + kBlock, -kInfinity);
-    blocks.resize(at + (states + 1) * std::size_t{kBlock}, 0.0);
+  if (size++ % dense::kBlock == 0) {
+    blocks.resize(at + dense::kBlock, -kInfinity);
+    blocks.resize(at + (states + 1) * std::size_t{dense::kBlock}, 0.0);
   }
   blocks[at] = cut.constant;
-  for (const auto [s, value] : cut.slope) blocks[at + (s + 1) * std::size_t{kBlock}] = value;
+  for (const auto [s, value] : cut.slope) blocks[at + (s + 1) * std::size_t{dense::kBlock}] = value;
 }
 
 void CutTable::remove(int k) {
   const std::size_t last = offset(--size);
   for (std::size_t row = 0; row <= static_cast<std::size_t>(states); ++row) {
-    blocks[offset(k) + row * kBlock] = blocks[last + row * kBlock];
-    blocks[last + row * kBlock] = row == 0 ? -kInfinity : 0;
+    blocks[offset(k) + row * dense::kBlock] = blocks[last + row * dense::kBlock];
+    blocks[last + row * dense::kBlock] = row == 0 ? -kInfinity : 0;
   }
-  if (size % kBlock == 0) blocks.resize(last);
+  if (size % dense::kBlock == 0) blocks.resize(last);
 }
 
 std::vector<CutTable> make_tables(int groups, int states) {
@@ -87,7 +87,8 @@ void Selection::add(const Cut& cut, const std::vector<double>* state, CutTable& 
     places[numbers[place] = numbers.back()] = place;
     numbers.pop_back();
   }
-  if (std::ssize(visits) > kVisitsPerCut * (table.size + kBlock)) keep_last_visits(table.states);
+  if (std::ssize(visits) > kVisitsPerCut * (table.size + dense::kBlock))
+    keep_last_visits(table.states);
 }
 
 void Selection::keep_last_visits(int width) {
@@ -138,9 +139,9 @@ std::int64_t Approximation::cuts() const {
 template <class Search>
 CutView::Found CutView::search(int group, const Search& find) const {
   const CutTable& shared = shared_.tables[group + 1];
-  const Extreme old = find(shared);
+  const dense::Extreme old = find(shared);
   if (!own_.empty()) {
-    const Extreme fresh = find(own_[group + 1]);
+    const dense::Extreme fresh = find(own_[group + 1]);
     if (fresh.value > old.value) return {fresh.value, &own_[group + 1], fresh.index};
   }
   return {old.value, &shared, old.index};

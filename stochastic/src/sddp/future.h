@@ -4,24 +4,25 @@
 #include <span>
 #include <vector>
 
+#include "lshaped/base/internal/vectors.h"
 #include "lshaped/decomposition/oracle.h"
 #include "lshaped/lp/basis.h"
 #include "stochastic/src/sddp/network.h"
-#include "stochastic/src/sddp/vectors.h"
 
 namespace lshaped::stochastic::sddp {
 
 using decomposition::Cut;
 
-// Cuts on a node's outgoing states, for one θ or for feasibility, laid out for find_highest().
+// Cuts on a node's outgoing states, for one θ or for feasibility, laid out for
+// dense::find_highest().
 struct CutTable {
-  [[nodiscard]] Extreme highest(std::span<const double> state) const {
-    return size == 0 ? Extreme{-kInfinity} : find_highest(blocks, state);
+  [[nodiscard]] dense::Extreme highest(std::span<const double> state) const {
+    return size == 0 ? dense::Extreme{-kInfinity} : dense::find_highest(blocks, state);
   }
-  [[nodiscard]] Extreme steepest(std::span<const double> direction) const;
+  [[nodiscard]] dense::Extreme steepest(std::span<const double> direction) const;
   [[nodiscard]] double constant(int k) const { return blocks[offset(k)]; }
   [[nodiscard]] double slope(int k, int state) const {
-    return blocks[offset(k) + (state + 1) * std::size_t{kBlock}];
+    return blocks[offset(k) + (state + 1) * std::size_t{dense::kBlock}];
   }
   [[nodiscard]] Cut cut(int k) const;
 
@@ -29,7 +30,7 @@ struct CutTable {
   void remove(int k);  // The last takes its place.
 
   [[nodiscard]] std::size_t offset(int k) const {
-    return static_cast<std::size_t>(k - k % kBlock) * (states + 1) + k % kBlock;
+    return static_cast<std::size_t>(k - k % dense::kBlock) * (states + 1) + k % dense::kBlock;
   }
 
   int group = Cut::kFeasibility;

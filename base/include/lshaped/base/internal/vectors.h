@@ -2,9 +2,9 @@
 
 #include <span>
 
-// The loops in which SDDP spends its time, in vector instructions. They round as scalar code does,
-// and break ties towards the first, so every processor gives the same answer.
-namespace lshaped::stochastic::sddp {
+// Loops over dense arrays, in vector instructions. They round as scalar code does, and break ties
+// towards the first, so every processor gives the same answer.
+namespace lshaped::dense {
 
 inline constexpr int kBlock = 8;  // Each length here is a multiple of this.
 
@@ -40,4 +40,4 @@ void subtract_multiple(double factor, const double* source, std::span<double> ta
 void subtract_multiples(std::span<const double> factors, std::span<const double> source,
                         double* matrix, int stride);
 
-}  // namespace lshaped::stochastic::sddp
+}  // namespace lshaped::dense

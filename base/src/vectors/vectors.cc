@@ -1,4 +1,4 @@
-#include "stochastic/src/sddp/vectors.h"
+#include "lshaped/base/internal/vectors.h"
 
 #include <array>
 #include <numeric>
@@ -7,12 +7,12 @@
 #include "lshaped/base/status.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "stochastic/src/sddp/vectors.cc"
+#define HWY_TARGET_INCLUDE "base/src/vectors/vectors.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace lshaped::stochastic::sddp::HWY_NAMESPACE {
+namespace lshaped::dense::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<double, kBlock / 2>;
@@ -124,11 +124,11 @@ void subtract_multiples(std::span<const double> factors, std::span<const double>
   }
 }
 
-}  // namespace lshaped::stochastic::sddp::HWY_NAMESPACE
+}  // namespace lshaped::dense::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace lshaped::stochastic::sddp {
+namespace lshaped::dense {
 
 Extreme find_highest(std::span<const double> blocks, std::span<const double> x) {
   return LSHAPED_SIMD(find_highest)(blocks, x);
@@ -153,5 +153,5 @@ void subtract_multiples(std::span<const double> factors, std::span<const double>
   LSHAPED_SIMD(subtract_multiples)(factors, source, matrix, stride);
 }
 
-}  // namespace lshaped::stochastic::sddp
+}  // namespace lshaped::dense
 #endif
