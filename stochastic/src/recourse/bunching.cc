@@ -56,7 +56,7 @@ class Bunching : public Procedure {
 
   Cell* cell_of(const Scenario& scenario, const decomposition::Support& support) {
     support_ = &support;
-    if (!lp_.subproblem().is_exact()) return nullptr;
+    if (!lp_.is_exact()) return nullptr;
     Cell* const cell = store_.current(scenario, budget_.allows(store_.building_work()));
     if (cell != nullptr) store_.update(*cell);
     return cell;

@@ -55,7 +55,7 @@ double CellStore::building_work() const {
 
 Cell* CellStore::current(const Scenario& scenario, bool may_build) {
   const std::int64_t family = family_of(scenario);
-  const lp::Basis& basis = lp_.simplex().basis();
+  const lp::Basis& basis = lp_.basis();
   const std::size_t hash = hash_of(basis, family);
   for (auto [known, end] = by_hash_.equal_range(hash); known != end; ++known) {
     if (known->second->family == family && known->second->basis == basis) return known->second;
@@ -65,7 +65,7 @@ Cell* CellStore::current(const Scenario& scenario, bool may_build) {
   cell.family = family;
   by_hash_.emplace(hash, &cell);
   ++lp_.counts.bases;
-  used_ += static_cast<double>(sizeof(Cell) + 300 + basis.size() +
+  used_ += static_cast<double>(sizeof(Cell) + 300 + cell.basis.size() +
                                sizeof(double) * cell.duals.size() + 40 * cell.walls.size() +
                                2 * sizeof(lp::Entry) * cell.by_shift.slopes.entries.size());
   return &cell;

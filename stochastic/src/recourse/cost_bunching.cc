@@ -52,7 +52,7 @@ class CostBunching final : public Procedure {
       if (!tally.add(scenario, support)) return false;
       open &= open - 1;
       Block::Set bunch = 0;
-      if (open != 0 && lp_.subproblem().is_exact() && budget_.allows(0)) {
+      if (open != 0 && lp_.is_exact() && budget_.allows(0)) {
         describe_region(costs_of(scenario));
         lp_.counts.tests += std::popcount(open);
         bunch = open;

@@ -52,7 +52,7 @@ ScenarioLp& ExpectedRecourse::screening_lp() {
   const Lanes& lanes = lanes_.own();
   if (!screening_lp_)
     screening_lp_.emplace(problem_, options_, run_, problem_.share * kBasisMemory / 16,
-                          lanes.presolve());
+                          lanes.presolve(), lanes.small_lps());
   screening_lp_->begin(lanes.pass());
   return *screening_lp_;
 }
@@ -74,6 +74,7 @@ std::vector<Cut> ExpectedRecourse::screen() {
     start(problem_, lanes.pieces().front().box, first);
     screening_lp().solve(first);
   }
+  if (screening_lp_) screening_lp_->pause();
   return cuts;
 }
 
@@ -104,7 +105,7 @@ std::optional<Answer> ExpectedRecourse::estimate(double target) {
 Answer ExpectedRecourse::visit_all(Task task) {
   order_.task = task;
   order_.start.clear();
-  if (reports_.empty() && screening_lp_) order_.start = screening_lp_->simplex().basis();
+  if (reports_.empty() && screening_lp_) order_.start = screening_lp_->basis();
   reports_ = lanes_.work_on(order_);
   return merge();
 }

@@ -46,8 +46,8 @@ int lanes_within_memory(const TwoStage& problem, const lp::Model& solved, int wa
 }  // namespace
 
 Lanes::Lane::Lane(const TwoStage& problem, const Options& options, const Run& run, double memory,
-                  const decomposition::Presolve* presolve)
-    : lp(problem, options, run, memory, presolve),
+                  const decomposition::Presolve* presolve, std::shared_ptr<SmallLps> small_lps)
+    : lp(problem, options, run, memory, presolve, std::move(small_lps)),
       procedure(make_procedure(lp, options.recourse, memory)),
       tally(problem) {}
 
@@ -60,6 +60,7 @@ Lanes::Lanes(const TwoStage& problem, const decomposition::Linking& linking, con
       rank_(rank),
       ranks_(ranks),
       presolve_(presolved(problem, options)),
+      small_lps_(std::make_shared<SmallLps>(problem, options.kernel)),
       pieces_(cut_into_pieces(problem, options.cuts, ranks)),
       count_(lanes_within_memory(problem, presolve_ ? presolve_->model() : problem.stages.second,
                                  is_large(problem, options) ? static_cast<int>(pieces_.size())
@@ -125,9 +126,9 @@ LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
     if (run_.has_expired()) return {.pieces = {{.status = Status::kLimit}}};
     lanes_[place] = std::make_unique<Lane>(
         problem_, options_, run_, problem_.share * kBasisMemory * ranks_ / std::max(count_, ranks_),
-        presolve());
+        presolve(), small_lps_);
     ScenarioLp& lp = lanes_[place]->lp;
-    if (!order.start.empty()) lp.simplex().set_basis(order.start);
+    lp.set_first_basis(order.start);
     if (has_starts()) {
       for_each_scenario(place, [&](std::int64_t index, const std::vector<int>& originals) {
         const auto known = starts_.find(originals);
@@ -155,6 +156,7 @@ LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
       result.infeasible_scenario = lane.tally.infeasible_scenario();
     if (result.status != Status::kOptimal && result.status != Status::kUnbounded) break;
   }
+  lane.lp.pause();
   report.counts = lane.lp.all_counts();
   report.work = lane.lp.work();
   return report;

@@ -86,6 +86,7 @@ class Lanes {
   [[nodiscard]] const decomposition::Presolve* presolve() const {
     return presolve_ ? &*presolve_ : nullptr;
   }
+  [[nodiscard]] const std::shared_ptr<SmallLps>& small_lps() const { return small_lps_; }
   // The last bases of this process's scenarios, by their outcomes in the program; and those that
   // they are to start from, before the first order. Both are for a few thousand scenarios at most.
   using Bases = std::map<std::vector<int>, lp::Basis>;
@@ -97,7 +98,7 @@ class Lanes {
  private:
   struct Lane {
     Lane(const TwoStage& problem, const Options& options, const Run& run, double memory,
-         const decomposition::Presolve* presolve);
+         const decomposition::Presolve* presolve, std::shared_ptr<SmallLps> small_lps);
 
     ScenarioLp lp;
     std::unique_ptr<Procedure> procedure;
@@ -121,6 +122,7 @@ class Lanes {
   int rank_;
   int ranks_;
   std::optional<decomposition::Presolve> presolve_;
+  std::shared_ptr<SmallLps> small_lps_;
   std::vector<Piece> pieces_;
   int count_;
   std::vector<std::unique_ptr<Lane>> lanes_;  // Each is made by the thread that first runs it.

@@ -31,7 +31,7 @@ class Lattice final : public Procedure {
       cell = beyond(*cell, cell->walls[wall], scenario);
     }
     const decomposition::Support& support = lp_.solve(scenario);
-    last_ = lp_.subproblem().is_exact() ? store_.current(scenario) : nullptr;
+    last_ = lp_.is_exact() ? store_.current(scenario) : nullptr;
     if (last_ != nullptr) store_.set_hint(scenario, last_);
     return tally.add(scenario, support);
   }

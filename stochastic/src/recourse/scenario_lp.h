@@ -2,6 +2,8 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -10,21 +12,27 @@
 #include "lshaped/stochastic/solve.h"
 #include "stochastic/src/recourse/origin.h"
 #include "stochastic/src/recourse/pass.h"
+#include "stochastic/src/recourse/small_lps.h"
 
 namespace lshaped::stochastic {
 
 // The second-stage LP of whichever scenario is at hand. It starts either from the basis it has,
 // which suited a neighbour, or from the one that this scenario ended on last time: that needs a
 // factorization but fewer pivots. It keeps trying both, and mostly does what has been less work.
+// A small LP goes to a SmallSimplex while that pays, and to the kernel where that has no answer.
 class ScenarioLp {
  public:
   // It remembers bases up to `memory` bytes. With a presolve, which it borrows, its simplex is that
-  // of the smaller LP, and no procedure may test scenarios against its bases.
+  // of the smaller LP, and no procedure may test scenarios against its bases. It also borrows the
+  // options and the run. Without `small_lps` it has its own.
   ScenarioLp(const TwoStage& problem, const decomposition::Options& options, const Run& run,
-             double memory, const decomposition::Presolve* presolve = nullptr);
+             double memory, const decomposition::Presolve* presolve = nullptr,
+             std::shared_ptr<SmallLps> small_lps = nullptr);
 
   // Until the next call, `pass` must stay as it is.
   void begin(const Pass& pass) { pass_ = &pass; }
+  // Lets others have the small LP until its next solve.
+  void pause();
   [[nodiscard]] const Pass& pass() const { return *pass_; }
   [[nodiscard]] const TwoStage& problem() const { return problem_; }
 
@@ -35,6 +43,11 @@ class ScenarioLp {
   // Adds a piece's supports far along the pass's direction, and returns their rate of growth.
   double follow_ray(const Box& piece, Tally& tally, Recorder* recorder = nullptr);
 
+  // Whether the last solve ended at an optimal basis for just its scenario.
+  [[nodiscard]] bool is_exact() const { return is_exact_; }
+  // The one that it has. Empty before the first solve, unless one was set.
+  [[nodiscard]] const lp::Basis& basis() const;
+  void set_first_basis(lp::Basis basis) { basis_ = std::move(basis); }
   // The basis that a scenario ended on last time, if that is remembered; and one to start it from.
   [[nodiscard]] std::span<const lp::State> basis_of(std::int64_t scenario) const;
   void remember(std::int64_t scenario, std::span<const lp::State> basis);
@@ -43,12 +56,13 @@ class ScenarioLp {
   void load(const Scenario& scenario);
   // Of the scenario that was loaded or solved last.
   [[nodiscard]] std::span<const double> shift() const { return shift_; }
-  [[nodiscard]] decomposition::Subproblem& subproblem() { return subproblem_; }
-  [[nodiscard]] lp::Simplex& simplex() { return subproblem_.simplex(); }
+  // The kernel's LP, which is first brought to that scenario and to the present basis.
+  decomposition::Subproblem& subproblem();
+  lp::Simplex& simplex() { return subproblem().simplex(); }
 
   // The share of a tolerance that a variable's bounds get. It is small where the cost is a huge
   // penalty, since the value would be off by their product.
-  [[nodiscard]] double tolerance_factor(int variable) const;
+  [[nodiscard]] double tolerance_factor(int variable);
   // A violation that would hardly change the objective if the dearest column had to make it good.
   [[nodiscard]] double harmless_violation(double objective) const;
   // Solves for the duals of the basis. Those that pivots update keep the rounding of earlier ones.
@@ -56,7 +70,7 @@ class ScenarioLp {
 
   // The operations that a solve has lately taken.
   [[nodiscard]] double work_per_solve() const;
-  [[nodiscard]] double work() const { return subproblem_.work() + extra_work; }
+  [[nodiscard]] double work() const  { return (subproblem_ ? subproblem_->work() : 0) + extra_work; }
   [[nodiscard]] double solving_work() const { return solving_work_; }  // The part spent in solve().
   [[nodiscard]] Counts all_counts() const;
 
@@ -66,19 +80,38 @@ class ScenarioLp {
   double extra_work = 0;
 
  private:
-  void load_family(std::span<const int> outcomes);
-  void apply(const Location& edit, double value);
+  [[nodiscard]] const lp::Model& model() const {
+    return presolve_ != nullptr ? presolve_->model() : problem_.stages.second;
+  }
+  void aim(const Scenario& scenario);
+  // Calls apply(edit, value) where the scenario at hand is of other variants than those given.
+  void load_family(std::vector<int>& variants, const auto& apply);
+  void load_kernel(std::span<const lp::State> start);
+  // From the present basis, if `start` is empty.
+  const decomposition::Support& solve_from(std::span<const lp::State> start,
+                                           const Scenario& scenario, double cutoff);
+  bool solve_small(std::span<const lp::State> start);
 
   const TwoStage& problem_;
+  const decomposition::Options& options_;
   const Run& run_;
   const decomposition::Presolve* presolve_;
   decomposition::Presolve::Work presolve_work_;
-  decomposition::Subproblem subproblem_;
+  mutable std::optional<decomposition::Subproblem> subproblem_;  // Made on demand.
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
   double greatest_cost_ = 0;
   const Pass* pass_ = nullptr;
-  std::vector<int> variants_;  // Of the family that is loaded.
+  std::vector<int> variants_;  // Of the family that the kernel has.
+  std::vector<int> outcomes_;  // Of the scenario at hand, as is the shift.
   std::vector<double> shift_;
+  bool is_exact_ = false;
+
+  std::shared_ptr<SmallLps> small_lps_;  // Null where they do not suit.
+  SmallLps::Lp small_;
+  decomposition::Support small_support_;
+  double small_savings_ = 0;  // Over the kernel.
+  bool is_kernel_current_ = false;
+  lp::Basis basis_;  // While neither simplex has it.
 
   std::size_t most_remembered_;
   std::unordered_map<std::int64_t, std::size_t> places_;  // In `bases_`, by scenario.

@@ -79,7 +79,7 @@ class Trickling final : public Procedure {
     if (!nodes_.empty() && used_ <= memory_ && simplex.basis() == nodes_.front().basis) return;
     nodes_.clear();
     used_ = 0;
-    if (!lp_.subproblem().is_exact()) return;
+    if (!lp_.is_exact()) return;
 
     const int m = model_.rows();
     root_basic_.assign(simplex.basic_variables().begin(), simplex.basic_variables().end());
