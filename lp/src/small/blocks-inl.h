@@ -8,6 +8,7 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <bit>
 #include <boost/align/aligned_allocator.hpp>
 #include <cstdint>
@@ -88,8 +89,9 @@ struct BlockVector {
   explicit BlockVector(const Blocks& blocks) : values(blocks.length, 0.0) {}
 
   void clear(const Blocks& blocks) {
-    double* const data = values.data();
-    blocks.for_each(mask, [&](int at) HWY_ATTR { hn::Store(hn::Zero(kTag), kTag, data + at); });
+    if (mask == 0) return;
+    std::fill(values.begin() + std::countr_zero(mask) * blocks.width,
+              values.begin() + (64 - std::countl_zero(mask)) * blocks.width, 0.0);
     mask = 0;
   }
 

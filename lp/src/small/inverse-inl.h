@@ -8,70 +8,130 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstring>
 #include <span>
 
 #include "lp/src/small/blocks-inl.h"
-#include "lshaped/lp/sparse_matrix.h"
+#include "lshaped/lp/internal/small_simplex.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace lshaped::lp::HWY_NAMESPACE {
 
-// B⁻¹ of a scaled LP, by columns, each with the mask of its nonzero blocks. Its columns go with the
-// LP's rows, and its rows with the positions of the basis.
+// B⁻¹a, with a list of the runs of kLanes places that hold its nonzeros.
+struct Solved : BlockVector {
+  explicit Solved(const Blocks& blocks) : BlockVector(blocks), runs(blocks.length / kLanes + 4) {
+    values.resize(blocks.length + kLanes);
+  }
+
+  std::vector<int> runs;  // Their first places, and then thrice that of the padding.
+  int count = 0;
+};
+
+// B⁻¹ of a scaled LP, by columns, each with a mask of the blocks that may hold nonzeros. Its columns
+// go with the LP's rows, and its rows with the positions of the basis.
 class Inverse {
  public:
+  using Run = SmallSimplex::Snapshot::Run;
+
   explicit Inverse(int size)
       : blocks(size),
         size_(size),
-        entries_(static_cast<std::size_t>(size) * blocks.length, 0.0),
+        stride_(blocks.length + kLanes),
+        entries_(static_cast<std::size_t>(size) * stride_, 0.0),
         masks_(blocks.length, 0),
-        row_(size) {}
+        runs_(static_cast<std::size_t>(size) * blocks.length / kLanes + 1),
+        row_(size) {
+    for (int at = 0; at < blocks.length; at += kLanes) block_of_run_.push_back(blocks.of(at));
+  }
 
   // B = −I, the basis of the rows' variables.
   void reset() {
+    clear();
     for (int k = 0; k < size_; ++k) {
-      double* const entries = column(k);
-      blocks.for_each(masks_[k],
-                      [&](int at) HWY_ATTR { hn::Store(hn::Zero(kTag), kTag, entries + at); });
-      entries[k] = -1;
-      masks_[k] = blocks.of(k);
+      column(k)[k] = -1;
+      masks_[k] = block_of_run_[k / kLanes];
     }
-    work += 8.0 * size_;
+    is_listed_ = false;
+    work += 12.0 * size_;
+  }
+
+  void save(SmallSimplex::Snapshot& snapshot) {
+    list();
+    snapshot.masks.assign(masks_.begin(), masks_.end());
+    snapshot.resize_runs(listed_, kLanes);
+    std::copy_n(runs_.begin(), listed_, snapshot.runs.begin());
+    double* target = snapshot.entries.data();
+    for (const Run run : snapshot.runs) {
+      std::memcpy(target, at(run), kLanes * sizeof(double));
+      target += kLanes;
+    }
+    work += 2.0 * listed_;
+  }
+
+  void restore(const SmallSimplex::Snapshot& snapshot) {
+    clear();
+    std::ranges::copy(snapshot.masks, masks_.begin());
+    std::ranges::copy(snapshot.runs, runs_.begin());
+    const double* source = snapshot.entries.data();
+    for (const Run run : snapshot.runs) {
+      std::memcpy(at(run), source, kLanes * sizeof(double));
+      source += kLanes;
+    }
+    listed_ = static_cast<int>(snapshot.runs.size());
+    is_listed_ = true;
+    spread_ = 0;
+    work += 4.0 * listed_;
+  }
+
+  // Exchanges only add to the masks. Once that has gone far, this takes out what has cancelled.
+  void tighten_masks() {
+    if (spread_ * blocks.width > kLanes * listed_) list();
   }
 
   // result ← result + factor · B⁻¹eₖ
   HWY_INLINE void add_column(int k, double factor, BlockVector& result) {
     add_multiple(blocks, masks_[k], factor, column(k), result.values.data());
     result.mask |= masks_[k];
-    count(masks_[k], 1);
+    count(masks_[k]);
   }
 
   // result ← B⁻¹a
-  void solve(std::span<const Entry> a, BlockVector& result) {
+  void solve(std::span<const Entry> a, Solved& result) {
     result.clear(blocks);
     for (const auto [k, value] : a) add_column(k, value, result);
-    result.mask = remove_noise(result.mask, result.values.data());
+    double* const values = result.values.data();
+    int* const runs = result.runs.data();
+    int count = 0;
+    Mask mask = 0;
+    for_each_run(result.mask, [&](int first) HWY_ATTR {
+      const bool is_any = remove_noise(values + first);
+      runs[count] = first;
+      count += is_any ? 1 : 0;
+      mask |= block_of_run_[first / kLanes] & -Mask{is_any};
+    });
+    std::fill_n(runs + count, 3, blocks.length);
+    result.count = count;
+    work += 20 + 0.4 * blocks.size_of(std::exchange(result.mask, mask));
   }
 
   // duals ← B⁻ᵀcosts, and the squared norms of the rows of B⁻¹.
-  void get_duals_and_weights(const double* costs, double* duals, Aligned<double>& weights) {
+  void get_duals_and_weights(const double* costs, std::span<double> duals,
+                             Aligned<double>& weights) {
+    list();
+    std::ranges::fill(duals, 0.0);
     std::ranges::fill(weights, 0.0);
-    double* const squares = weights.data();
-    for (int k = 0; k < size_; ++k) {
-      const double* const entries = column(k);
-      std::array<hn::Vec<Tag>, kLanes / kStep> sums;
-      sums.fill(hn::Zero(kTag));
-      blocks.for_each(masks_[k], [&](unsigned at) HWY_ATTR {
-        const auto entry = hn::Load(kTag, entries + at);
-        auto& sum = sums[at % kLanes / kStep];
-        sum = hn::Add(sum, hn::Mul(entry, hn::Load(kTag, costs + at)));
-        hn::Store(hn::Add(hn::Load(kTag, squares + at), hn::Mul(entry, entry)), kTag, squares + at);
-      });
-      std::array<double, kLanes> parts;
-      for (std::size_t s = 0; s < sums.size(); ++s) hn::StoreU(sums[s], kTag, &parts[s * kStep]);
-      duals[k] = (parts[0] + parts[1]) + (parts[2] + parts[3]);
-      count(masks_[k], 1);
+    for (const Run run : std::span(runs_).first(listed_)) {
+      std::array<double, kLanes> terms;
+      for (int s = 0; s < kLanes; s += kStep) {
+        const auto entry = hn::Load(kTag, at(run) + s);
+        double* const weight = weights.data() + run.first + s;
+        hn::StoreU(hn::Mul(entry, hn::Load(kTag, costs + run.first + s)), kTag, &terms[s]);
+        hn::Store(hn::Add(hn::Load(kTag, weight), hn::Mul(entry, entry)), kTag, weight);
+      }
+      duals[run.column] += (terms[0] + terms[2]) + (terms[1] + terms[3]);
     }
+    work += 2.5 * listed_;
   }
 
   // The nonzeros of a row. They hold until the next call.
@@ -89,40 +149,53 @@ class Inverse {
       for (; columns != 0; columns &= columns - 1) {
         const int k = first + std::countr_zero(columns);
         *end = {k, column(k)[position]};
-        end += end->value != 0 ? 1 : 0;
+        end += std::abs(end->value) > kNoise ? 1 : 0;
       }
     }
     work += 30 + 0.3 * size_;
     return {row_.data(), end};
   }
 
-  // The column a takes a position, given α = B⁻¹a and that position's row ρ. If `tau` is given, it
-  // gains B⁻¹ρ in the blocks of α, by the old inverse.
+  // The column a takes a position, given α = B⁻¹a and that position's row ρ. With HasTau, `tau`
+  // becomes B⁻¹ρ in the runs of α, by the old inverse. It takes four runs at a time.
   template <bool HasTau>
-  void exchange(int position, const BlockVector& alpha, std::span<const Entry> rho,
+  void exchange(int position, const Solved& alpha, std::span<const Entry> rho,
                 double* tau = nullptr) {
-    const double* const source = alpha.values.data();
-    const double reciprocal = 1 / source[position];
-    const Mask mask = alpha.mask;
-    const Mask own = blocks.of(position);
-    const auto noise = hn::Set(kTag, kNoise);
-    for (const auto [k, value] : rho) {
-      double* const entries = column(k);
-      const auto weight = hn::Set(kTag, value);
-      const auto factor = hn::Set(kTag, value * reciprocal);
-      const Mask nonzero = blocks.where(mask, [&](int at) HWY_ATTR {
-        const auto old = hn::Load(kTag, entries + at);
-        if constexpr (HasTau)
-          hn::Store(hn::Add(hn::Load(kTag, tau + at), hn::Mul(weight, old)), kTag, tau + at);
-        const auto entry = hn::Sub(old, hn::Mul(factor, hn::Load(kTag, source + at)));
-        const auto counts = hn::Gt(hn::Abs(entry), noise);
-        hn::Store(hn::IfThenElseZero(counts, entry), kTag, entries + at);
-        return counts;
-      });
-      entries[position] = value * reciprocal;
-      masks_[k] = (masks_[k] & ~mask) | nonzero | own;
+    const double reciprocal = 1 / alpha.values[position];
+    double* const base = entries_.data();
+    const std::ptrdiff_t stride = stride_;
+    for (int first = 0; first < alpha.count; first += 4) {
+      for (int s = 0; s < kLanes; s += kStep) {
+        std::array<std::ptrdiff_t, 4> places;
+        std::array<hn::Vec<Tag>, 4> etas;
+        std::array<hn::Vec<Tag>, 4> sums;
+        for (int g = 0; g < 4; ++g) {
+          places[g] = alpha.runs[first + g] + s;
+          etas[g] = hn::Mul(hn::Load(kTag, &alpha.values[places[g]]), hn::Set(kTag, reciprocal));
+          sums[g] = hn::Zero(kTag);
+        }
+        for (const Entry& term : rho) {
+          double* const entries = base + term.index * stride;
+          const auto factor = hn::Set(kTag, term.value);
+          std::array<hn::Vec<Tag>, 4> old;
+          for (int g = 0; g < 4; ++g) old[g] = hn::Load(kTag, entries + places[g]);
+          for (int g = 0; g < 4; ++g) {
+            if constexpr (HasTau) sums[g] = hn::Add(sums[g], hn::Mul(factor, old[g]));
+            hn::Store(hn::Sub(old[g], hn::Mul(factor, etas[g])), kTag, entries + places[g]);
+          }
+        }
+        for (int g = 0; HasTau && g < 4; ++g) hn::Store(sums[g], kTag, tau + places[g]);
+      }
     }
-    count(mask, static_cast<double>(rho.size()));
+    int spread = 0;
+    for (const auto [k, value] : rho) {
+      column(k)[position] = value * reciprocal;
+      spread += std::popcount(alpha.mask & ~masks_[k]);
+      masks_[k] |= alpha.mask;
+    }
+    spread_ += spread;
+    is_listed_ = false;
+    work += 30 + static_cast<double>(rho.size()) * (3 + 0.7 * alpha.count);
   }
 
   // The same at a position whose row and column are still those of −I: a step of substitution.
@@ -134,9 +207,9 @@ class Inverse {
       if (k == position) continue;
       add_multiple(blocks, masks_[k], -value * reciprocal, column(k), entries);
       mask |= masks_[k];
-      count(masks_[k], 1);
+      count(masks_[k]);
     }
-    masks_[position] |= remove_noise(mask, entries);
+    masks_[position] |= mask;
     entries[position] = reciprocal;
   }
 
@@ -146,22 +219,68 @@ class Inverse {
  private:
   static constexpr double kNoise = 1e-13;  // What is left where ordinary entries cancel.
 
-  double* column(int k) { return entries_.data() + static_cast<std::size_t>(k) * blocks.length; }
-  void count(Mask mask, double columns) { work += columns * (6 + 0.25 * blocks.size_of(mask)); }
+  double* column(int k) { return entries_.data() + k * stride_; }
+  double* at(Run run) { return column(run.column) + run.first; }
+  void count(Mask mask) { work += 8 + 0.25 * blocks.size_of(mask); }
 
-  Mask remove_noise(Mask mask, double* values) const {
-    const auto noise = hn::Set(kTag, kNoise);
-    return blocks.where(mask, [&](int at) HWY_ATTR {
-      const auto value = hn::Load(kTag, values + at);
-      const auto counts = hn::Gt(hn::Abs(value), noise);
-      hn::Store(hn::IfThenElseZero(counts, value), kTag, values + at);
-      return counts;
+  // From a run. Returns whether anything is left.
+  static HWY_INLINE bool remove_noise(double* run) {
+    bool is_any = false;
+    for (int at = 0; at < kLanes; at += kStep) {
+      const auto value = hn::Load(kTag, run + at);
+      const auto counts = hn::Gt(hn::Abs(value), hn::Set(kTag, kNoise));
+      hn::Store(hn::IfThenElseZero(counts, value), kTag, run + at);
+      is_any |= !hn::AllFalse(kTag, counts);
+    }
+    return is_any;
+  }
+
+  template <class Visit>
+  HWY_INLINE void for_each_run(Mask mask, const Visit& visit) const {
+    blocks.for_each(mask, [&](int first) HWY_ATTR {
+      if (kStep == kLanes || first % kLanes == 0) visit(static_cast<unsigned>(first));
     });
   }
 
+  // Lists the runs with nonzeros, and removes noise from the entries and the masks.
+  void list() {
+    if (std::exchange(is_listed_, true)) return;
+    Run* end = runs_.data();
+    const Mask* const block_of_run = block_of_run_.data();
+    int visited = 0;
+    for (int k = 0; k < size_; ++k) {
+      double* const entries = column(k);
+      Mask mask = 0;
+      for_each_run(masks_[k], [&](unsigned first) HWY_ATTR {
+        const bool is_any = remove_noise(entries + first);
+        *end = {static_cast<std::uint16_t>(k), static_cast<std::uint16_t>(first)};
+        end += is_any ? 1 : 0;
+        mask |= block_of_run[first / kLanes] & -Mask{is_any};
+      });
+      visited += blocks.size_of(std::exchange(masks_[k], mask));
+    }
+    listed_ = static_cast<int>(end - runs_.data());
+    spread_ = 0;
+    work += 6.0 * size_ + 0.4 * visited;
+  }
+
+  // It counts no work, which would depend on who used the inverse last.
+  void clear() {
+    const double before = work;
+    list();
+    work = before;
+    for (const Run run : std::span(runs_).first(listed_)) std::fill_n(at(run), kLanes, 0.0);
+  }
+
   int size_;
+  std::ptrdiff_t stride_;  // Each column ends in a run of zeros.
   Aligned<double> entries_;
   Aligned<Mask> masks_;
+  std::vector<Mask> block_of_run_;
+  std::vector<Run> runs_;
+  int listed_ = 0;
+  bool is_listed_ = true;
+  int spread_ = 0;  // The blocks that the masks have gained since the last listing.
   std::vector<Entry> row_;
 };
 

@@ -70,7 +70,7 @@ class InvertedBasis {
     exchange_work_ *= 0.98;  // So that exchanges get another try.
   }
 
-  void forget_work() { exchange_work_ = inverse.work = 0; }
+  void forget_work() { inversion_work_ = exchange_work_ = inverse.work = 0; }
 
   Inverse inverse;
   std::vector<int> basic;
@@ -155,7 +155,7 @@ class InvertedBasis {
   }
 
   const SparseMatrix& matrix_;
-  BlockVector alpha_;
+  Solved alpha_;
   Aligned<double> is_open_;  // 1 where the variable at a position is to leave.
   std::vector<int> columns_;
   std::vector<Crossing> crossings_;

@@ -2,6 +2,7 @@
 
 #include "lshaped/base/internal/simd.h"
 #include "lshaped/base/internal/tolerances.h"
+#include "lshaped/lp/internal/kkt.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lp/src/small/small_simplex.cc"
@@ -28,6 +29,13 @@ class Solver final : public SmallSimplex {
     for (const double scale : v_.problem.scale)
       tolerances_.push_back(kTighter * feasibility_ / std::max(1.0, scale));
     least_tolerance_ = std::ranges::min(tolerances_);
+    for (int j = v_.n; j < v_.n + v_.m; ++j) {
+      row_factors_.push_back(1 / v_.problem.scale[j]);
+      for (const double limit : {v_.problem.lower[j], v_.problem.upper[j]}) {
+        if (std::isfinite(limit)) largest_limit_ = std::max(largest_limit_, std::abs(limit));
+      }
+    }
+    shift_.resize(v_.m);
     restart({});
   }
 
@@ -46,7 +54,11 @@ class Solver final : public SmallSimplex {
     set_bound(v_.problem.upper, variable, bound);
   }
 
-  void set_basis(std::span<const State> basis) override { v_.set_states(basis); }
+  void set_basis(std::span<const State> basis) override { v_.move_to(basis); }
+  void save(Snapshot& snapshot) override { v_.save(snapshot); }
+  void restore(std::span<const State> basis, const Snapshot& snapshot) override {
+    v_.restore(basis, snapshot);
+  }
   void restart(std::span<const State> basis) override {
     for (int j = 0; j < v_.n + v_.m; ++j)
       v_.set_state(j, !basis.empty() ? basis[j] : j < v_.n ? State::kAtLower : State::kBasic);
@@ -63,7 +75,8 @@ class Solver final : public SmallSimplex {
       are_bounds_crossed_ = !std::ranges::equal(problem.lower, problem.upper, std::less_equal());
     if (are_bounds_crossed_) return kUnknown;
     if (std::exchange(is_cost_range_stale_, false)) find_cost_range();
-    for (int i = 0; i < v_.m; ++i) v_.shift[i] = shift[i] / problem.scale[n + i];
+    for (int i = 0; i < v_.m; ++i) shift_[i] = shift[i] * row_factors_[i];
+    noise_ = kResolution * std::max(largest_limit_, largest_magnitude(shift_));
     most_pivots_ = pivots_ + 100 + 10 * v_.m;
     Outcome outcome = optimize();
     if (outcome == Outcome::kInaccurate) {
@@ -71,13 +84,13 @@ class Solver final : public SmallSimplex {
       outcome = optimize();
     }
     if (outcome != Outcome::kOptimal) {
-      v_.are_duals_stale = true;
+      v_.are_duals_stale = v_.are_values_stale = true;
       return kUnknown;
     }
     for (int i = 0; i < v_.m; ++i) {
       const double dual = v_.dual[n + i];
       const bool is_noise = std::abs(dual) <= negligible_;
-      duals[i] = is_noise ? 0 : dual * problem.dual_scale(n + i);
+      duals[i] = is_noise ? 0 : dual * row_factors_[i] * problem.cost_scale;
     }
     v_.work() += 100 + 3.0 * v_.m;
     return objective_ * problem.cost_scale;
@@ -92,7 +105,7 @@ class Solver final : public SmallSimplex {
   void set_bound(std::vector<double>& bounds, int variable, double bound) {
     bounds[variable] = bound / v_.problem.scale[variable];
     v_.set_state(variable, v_.states[variable]);
-    are_bounds_stale_ = true;
+    v_.are_values_stale = are_bounds_stale_ = true;
   }
 
   void find_cost_range() {
@@ -108,7 +121,7 @@ class Solver final : public SmallSimplex {
   // restore the reduced costs.
   Outcome optimize() {
     v_.refresh();
-    v_.compute_values();
+    v_.compute_values(shift_);
     if (int position = choose_row(); position >= 0) {
       if (make_dual_feasible()) position = choose_row();
       for (; position >= 0; position = choose_row()) {
@@ -150,7 +163,7 @@ class Solver final : public SmallSimplex {
 
   // It gives way to rounding, as far as the user's own tolerance.
   [[nodiscard]] double tolerance_of(int j) const {
-    return std::clamp(kResolution * v_.largest_rhs, tolerances_[j], tolerances_[j] / kTighter);
+    return std::clamp(noise_, tolerances_[j], tolerances_[j] / kTighter);
   }
   [[nodiscard]] double range_of(int j) const { return v_.problem.upper[j] - v_.problem.lower[j]; }
 
@@ -208,19 +221,21 @@ class Solver final : public SmallSimplex {
     double best = 1e200;
     const auto offer = [&](int j, double direction) {
       const double rate = direction * sign * row[j];
-      const double slack = std::max(direction * duals[j], 0.0) + tie;
-      if (rate <= kLeastPivot || slack >= best * rate) return;
-      best = slack / rate;
+      if (rate <= kLeastPivot || direction * (sign * best * row[j] - duals[j]) <= tie) return;
+      const double ratio = (1 - 1e-9) * (std::max(direction * duals[j], 0.0) + tie) / rate;
+      if (ratio >= best) return;
+      best = ratio;
       chosen = j;
     };
     for (const int j : v_.free) offer(j, sign * row[j] > 0 ? 1 : -1);
+    auto step = hn::Set(kTag, sign * best);
     v_.by_variable.for_each(v_.row.mask, [&](int at) HWY_ATTR {
-      const auto direction = hn::Load(kTag, directions + at);
-      const auto rate = hn::Mul(direction, hn::Load(kTag, row + at));
-      const auto slack = hn::Max(hn::Mul(direction, hn::Load(kTag, duals + at)), hn::Zero(kTag));
-      for_each_lane(
-          hn::Lt(hn::Add(slack, hn::Set(kTag, tie)), hn::Mul(hn::Set(kTag, sign * best), rate)), at,
-          [&](int j) { offer(j, directions[j]); });
+      const auto beyond = hn::Sub(hn::Mul(step, hn::Load(kTag, row + at)), hn::Load(kTag, duals + at));
+      const auto crosses = hn::Gt(hn::Mul(hn::Load(kTag, directions + at), beyond), hn::Set(kTag, tie));
+      for_each_lane(crosses, at, [&](int j) HWY_ATTR {
+        offer(j, directions[j]);
+        step = hn::Set(kTag, sign * best);
+      });
     });
     v_.work() += 60;
     return chosen;
@@ -350,6 +365,10 @@ class Solver final : public SmallSimplex {
   double feasibility_;
   std::vector<double> tolerances_;  // Of each variable's bounds.
   double least_tolerance_;
+  double largest_limit_ = 0;  // Of a row.
+  double noise_ = 0;          // What rounding may do to a value.
+  std::vector<double> row_factors_;
+  std::vector<double> shift_;
   double objective_tolerance_;
   bool is_cost_range_stale_ = true;
   double least_cost_ = 0;

@@ -39,8 +39,9 @@ class Vertex {
         rows_(problem.matrix.transposed()),
         row_masks_(m, 0),
         rhs_(m),
+        moved_(m),
         costs_(by_position.length, 0.0),
-        tau_(by_position) {
+        tau_(column.values) {
     for (int i = 0; i < m; ++i) {
       for (const Entry& entry : rows_.column(i)) row_masks_[i] |= by_variable.of(entry.index);
     }
@@ -61,25 +62,40 @@ class Vertex {
     direction[j] = low == high ? 0 : state == State::kAtLower ? 1 : state == State::kAtUpper ? -1 : 0;
   }
 
-  void set_states(std::span<const State> wanted) {
-    entering_.clear();
-    const auto change = [&](int j) {
-      if (wanted[j] == states[j]) return;
-      if (wanted[j] == State::kBasic) entering_.push_back(j);
-      is_moved_ = is_moved_ || wanted[j] == State::kBasic || states[j] == State::kBasic;
-      set_state(j, wanted[j]);
-    };
-    int j = 0;
-    for (; j + 8 <= n + m; j += 8) {
-      if (std::memcmp(&wanted[j], &states[j], 8) == 0) continue;
-      for (int k = j; k < j + 8; ++k) change(k);
-    }
-    for (; j < n + m; ++j) change(j);
-    work() += 0.5 * (n + m) + 40.0 * static_cast<double>(entering_.size());
-    if (std::exchange(is_moved_, false) && !is_inverse_stale) {
-      basis.move_to(states, entering_);
-      repair();
-    }
+  void move_to(std::span<const State> wanted) {
+    if (!set_states(wanted)) return;
+    are_values_stale = true;
+    if (is_inverse_stale) return;
+    basis.move_to(states, entering_);
+    repair();
+  }
+
+  // After a solve.
+  void save(SmallSimplex::Snapshot& snapshot) {
+    basis.inverse.save(snapshot);
+    snapshot.basic = basis.basic;
+    snapshot.numbers.resize(dual.size() + 3 * std::size_t{1} * m);
+    auto next = std::ranges::copy(dual, snapshot.numbers.begin()).out;
+    for (const double* numbers : {shift.data(), value.values.data(), weight.data()})
+      next = std::copy_n(numbers, m, next);
+    snapshot.largest_dual = largest_dual;
+    snapshot.dual_drift = dual_drift;
+    work() += 0.3 * static_cast<double>(snapshot.numbers.size());
+  }
+
+  void restore(std::span<const State> wanted, const SmallSimplex::Snapshot& snapshot) {
+    set_states(wanted);
+    basis.inverse.restore(snapshot);
+    basis.basic = snapshot.basic;
+    const double* next = snapshot.numbers.data();
+    std::copy_n(std::exchange(next, next + dual.size()), dual.size(), dual.begin());
+    for (double* numbers : {shift.data(), value.values.data(), weight.data()})
+      std::copy_n(std::exchange(next, next + m), m, numbers);
+    largest_dual = snapshot.largest_dual;
+    dual_drift = snapshot.dual_drift;
+    for (int p = 0; p < m; ++p) take_bounds(p);
+    is_inverse_stale = are_duals_stale = are_values_stale = false;
+    work() += m + 0.5 * static_cast<double>(snapshot.numbers.size());
   }
 
   void set_coefficient(int i, int j, double entry) {
@@ -90,7 +106,7 @@ class Vertex {
     if (copy == problem.matrix.entries[place].value) return;
     copy = problem.matrix.entries[place].value;
     is_inverse_stale = is_inverse_stale || states[j] == State::kBasic;
-    are_duals_stale = true;
+    are_duals_stale = are_values_stale = true;
   }
 
   void refresh() {
@@ -98,12 +114,12 @@ class Vertex {
       basis.invert(states);
       repair();
     }
-    if (are_duals_stale) compute_duals();
+    are_duals_stale ? compute_duals() : basis.inverse.tighten_masks();
   }
 
   void compute_duals() {
     for (int p = 0; p < m; ++p) costs_[p] = problem.cost[basis.basic[p]];
-    basis.inverse.get_duals_and_weights(costs_.data(), rhs_.data(), weight);
+    basis.inverse.get_duals_and_weights(costs_.data(), rhs_, weight);
     std::ranges::copy(problem.cost, dual.begin());
     largest_dual = 1;
     for (int i = 0; i < m; ++i) {
@@ -135,18 +151,24 @@ class Vertex {
     work() += 0.15 * n + 0.5 * m;
   }
 
-  void compute_values() {
-    right_hand_side();
-    std::ranges::fill(value.values, 0.0);
-    largest_rhs = 0;
-    for (int i = 0; i < m; ++i) {
-      if (rhs_[i] == 0) continue;
-      largest_rhs = std::max(largest_rhs, std::abs(rhs_[i]));
-      basis.inverse.add_column(i, rhs_[i], value);
+  // They follow the change in the shift, unless they are stale.
+  void compute_values(std::span<const double> new_shift) {
+    for (int i = 0; i < m; ++i) rhs_[i] = new_shift[i] - shift[i];
+    std::ranges::copy(new_shift, shift.begin());
+    if (std::exchange(are_values_stale, false)) {
+      right_hand_side();
+      std::ranges::fill(value.values, 0.0);
+      for (int p = 0; p < m; ++p) take_bounds(p);
+      work() += 2.0 * m;
     }
-    for (int p = 0; p < m; ++p) take_bounds(p);
+    int count = 0;
+    for (int i = 0; i < m; ++i) {
+      moved_[count] = i;
+      count += rhs_[i] != 0 ? 1 : 0;
+    }
+    for (const int i : std::span(moved_).first(count)) basis.inverse.add_column(i, rhs_[i], value);
     doubtful = by_position.all;
-    work() += 3.0 * m;
+    work() += m;
   }
 
   void compute_row(int position) {
@@ -191,7 +213,7 @@ class Vertex {
     double norm = 0;
     for (const Entry& entry : rho_) norm += entry.value * entry.value;
     dual_drift += std::abs(dual_step) * std::sqrt(norm);
-    basis.inverse.exchange<true>(position, column, rho_, tau_.values.data());
+    basis.inverse.exchange<true>(position, column, rho_, tau_.data());
     update_weights(1 / pivot, norm);
     weight[position] = norm / (pivot * pivot);
     work() += 200 + by_position.size_of(column.mask);
@@ -209,6 +231,7 @@ class Vertex {
   std::vector<double> shift;
   bool is_inverse_stale = true;
   bool are_duals_stale = true;
+  bool are_values_stale = true;
 
   // By variable.
   std::vector<double> rest_value;  // Zero for a basic one.
@@ -222,11 +245,10 @@ class Vertex {
 
   // By position.
   BlockVector value;
-  double largest_rhs = 0;  // From which they were computed.
   Aligned<double> lower;
   Aligned<double> upper;
   Aligned<double> weight;  // For dual steepest edge.
-  BlockVector column;
+  Solved column;
   Mask doubtful = 0;  // The values outside it are within their bounds.
 
  private:
@@ -234,6 +256,32 @@ class Vertex {
     const std::span<const Entry> entries = rows_.column(i);
     for (const auto [j, entry] : entries) target[j] += factor * entry;
     work() += 6 + 0.7 * static_cast<double>(entries.size());
+  }
+
+  // Returns whether any has changed, and lists those that enter. It compares eight at a time.
+  bool set_states(std::span<const State> wanted) {
+    static_assert(std::endian::native == std::endian::little);
+    entering_.clear();
+    int changes = 0;
+    const auto change = [&](int j) {
+      if (wanted[j] == State::kBasic) entering_.push_back(j);
+      set_state(j, wanted[j]);
+      ++changes;
+    };
+    int j = 0;
+    for (; j + 8 <= n + m; j += 8) {
+      std::array<std::uint64_t, 2> words;
+      std::memcpy(&words[0], &wanted[j], 8);
+      std::memcpy(&words[1], &states[j], 8);
+      const std::uint64_t bits = words[0] ^ words[1];
+      for (auto bytes = (bits | bits >> 1) & 0x0101010101010101; bytes != 0; bytes &= bytes - 1)
+        change(j + std::countr_zero(bytes) / 8);
+    }
+    for (; j < n + m; ++j) {
+      if (wanted[j] != states[j]) change(j);
+    }
+    work() += 0.2 * (n + m) + 15.0 * changes;
+    return changes > 0;
   }
 
   void take_bounds(int position) {
@@ -244,33 +292,34 @@ class Vertex {
   void repair() {
     for (const int j : basis.misfits)
       set_state(j, states[j] == State::kBasic ? State::kAtLower : State::kBasic);
-    are_duals_stale = true;
+    are_duals_stale = are_values_stale = true;
   }
 
   // Forrest and Goldfarb (1992): w ← w − 2ητ + η²‖ρ‖², with η = α / pivot.
   void update_weights(double reciprocal, double norm) {
     constexpr double kLeastWeight = 1e-4;
     const double* const alpha = column.values.data();
-    double* const tau = tau_.values.data();
+    const double* const tau = tau_.data();
     double* const weights = weight.data();
-    by_position.for_each(column.mask, [&](int at) HWY_ATTR {
-      const auto eta = hn::Mul(hn::Load(kTag, alpha + at), hn::Set(kTag, reciprocal));
-      const auto product = hn::Load(kTag, tau + at);
-      const auto rate = hn::Sub(hn::Mul(eta, hn::Set(kTag, norm)), hn::Add(product, product));
-      const auto updated = hn::Add(hn::Load(kTag, weights + at), hn::Mul(eta, rate));
-      hn::Store(hn::Max(updated, hn::Set(kTag, kLeastWeight)), kTag, weights + at);
-      hn::Store(hn::Zero(kTag), kTag, tau + at);
-    });
+    for (const int first : std::span(column.runs).first(column.count)) {
+      for (int at = first; at < first + kLanes; at += kStep) {
+        const auto eta = hn::Mul(hn::Load(kTag, alpha + at), hn::Set(kTag, reciprocal));
+        const auto product = hn::Load(kTag, tau + at);
+        const auto rate = hn::Sub(hn::Mul(eta, hn::Set(kTag, norm)), hn::Add(product, product));
+        const auto updated = hn::Add(hn::Load(kTag, weights + at), hn::Mul(eta, rate));
+        hn::Store(hn::Max(updated, hn::Set(kTag, kLeastWeight)), kTag, weights + at);
+      }
+    }
   }
 
   SparseMatrix rows_;
   std::vector<Mask> row_masks_;
   std::vector<int> entering_;
-  bool is_moved_ = false;
   std::vector<double> rhs_;
+  std::vector<int> moved_;
   Aligned<double> costs_;
   std::span<const Entry> rho_;  // The row of B⁻¹ behind `row`.
-  BlockVector tau_;
+  Aligned<double> tau_;
 };
 
 }  // namespace lshaped::lp::HWY_NAMESPACE

@@ -10,8 +10,8 @@
 namespace lshaped::stochastic {
 namespace {
 
-constexpr unsigned kTrialPeriod = 13;  // How often the start that has been more work gets a turn.
-constexpr double kPlaceBytes = 64;
+constexpr double kTrialShare = 0.02;  // Of the work, for trying the start that has been dearer.
+constexpr double kPlaceBytes = 96;
 constexpr double kHarmless = 1e-7;  // A share of the objective.
 constexpr double kPenalty = 1e3;    // A cost this many times the least is taken for one.
 
@@ -75,7 +75,8 @@ ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& op
       variants_(problem.sources.size(), -1),
       small_savings_(kFirstSavings * kernel_pivot_work(model())),
       most_remembered_(
-          static_cast<std::size_t>(memory / (kPlaceBytes + model().columns() + model().rows()))) {
+          static_cast<std::size_t>(memory / (kPlaceBytes + model().columns() + model().rows()))),
+ snapshot_room_(memory) {
   for (const double cost : model().cost) {
     if (cost != 0) least_cost_ = std::min(least_cost_, std::abs(cost));
     greatest_cost_ = std::max(greatest_cost_, std::abs(cost));
@@ -91,7 +92,7 @@ void ScenarioLp::pause() {
   small_lps_->give_back(std::move(small_));
 }
 
-const lp::Basis& ScenarioLp::basis() const {
+const lp::Basis& ScenarioLp::basis() {
   if (is_kernel_current_) return subproblem_->simplex().basis();
   return small_.simplex ? small_.simplex->basis() : basis_;
 }
@@ -162,18 +163,23 @@ void ScenarioLp::load(const Scenario& scenario) {
   load_kernel({});
 }
 
-bool ScenarioLp::solve_small(std::span<const lp::State> start) {
+bool ScenarioLp::solve_small(const Memory* start) {
   const bool is_borrowed_now = !small_.simplex;
-  if (start.empty() && (is_borrowed_now || is_kernel_current_)) start = basis();
+  const lp::Basis& first = start != nullptr ? start->basis : basis();
   if (is_borrowed_now) small_ = small_lps_->take();
   lp::SmallSimplex& simplex = *small_.simplex;
   load_family(small_.variants, [&](const Location& edit, double value) {
     apply(edit, value, model().columns(), simplex);
   });
-  if (is_borrowed_now) simplex.restart(start);
+  if (is_borrowed_now) simplex.restart(first);
   const double work_before = simplex.work();
   const std::int64_t pivots_before = simplex.pivots();
-  if (!is_borrowed_now && !start.empty()) simplex.set_basis(start);
+  if (start != nullptr && start->is_snapshot_current) {
+    simplex.restore(first, *start->snapshot);
+  } else if (start != nullptr || is_kernel_current_) {
+    simplex.set_basis(first);
+    rebuilding_work_ = simplex.work() - work_before;
+  }
   is_kernel_current_ = false;
   small_support_.value = simplex.solve(shift_, small_support_.duals);
 
@@ -189,19 +195,19 @@ bool ScenarioLp::solve_small(std::span<const lp::State> start) {
   return is_solved;
 }
 
-const decomposition::Support& ScenarioLp::solve_from(std::span<const lp::State> start,
+const decomposition::Support& ScenarioLp::solve_from(const Memory* start,
                                                      const Scenario& scenario, double cutoff) {
   aim(scenario);
   ++counts.solves;
   extra_work += 100 + static_cast<double>(shift_.size());
   last_scenario_ = scenario.index;
   if (small_lps_ && small_savings_ >= 0 && !run_.has_expired()) {
-    is_exact_ = solve_small(std::exchange(start, {}));
+    is_exact_ = solve_small(std::exchange(start, nullptr));
     if (is_exact_) return small_support_;
   }
   const double before = work();
   extra_work += 100 + 9 * static_cast<double>(shift_.size());
-  load_kernel(start);
+  load_kernel(start != nullptr ? std::span(start->basis) : std::span<const lp::State>());
   const decomposition::Support& support =
       presolve_ != nullptr ? presolve_->solve(*subproblem_, shift_, presolve_work_, cutoff)
                            : subproblem_->solve(shift_, cutoff);
@@ -212,40 +218,63 @@ const decomposition::Support& ScenarioLp::solve_from(std::span<const lp::State> 
 
 const decomposition::Support& ScenarioLp::solve_from_current_basis(const Scenario& scenario,
                                                                    double cutoff) {
-  return solve_from({}, scenario, cutoff);
+  return solve_from(nullptr, scenario, cutoff);
+}
+
+bool ScenarioLp::should_go_back() {
+  const auto [on, back] = average_work_;
+  const bool is_trial = kTrialShare * since_trial_ > std::max(std::abs(on - back), 0.2 * on);
+  if (is_trial) since_trial_ = 0;
+  return back == 0 || (back <= on) != is_trial;
 }
 
 const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double cutoff) {
   const double before = work();
-  const std::span<const lp::State> own = basis_of(scenario.index);
-  const bool goes_back =
-      !own.empty() && (average_work_[1] <= average_work_[0]) != (++choices_ % kTrialPeriod == 0);
+  const std::int64_t pivots_before = counts.pivots;
+  Memory* const own = scenario.index >= 0 ? memory_of(scenario.index) : nullptr;
+  const bool goes_back = own != nullptr && !own->basis.empty() && should_go_back();
   const bool is_there = presolve_ != nullptr && scenario.index == last_scenario_;
+  rebuilding_work_ = 0;
   const decomposition::Support& support =
-      solve_from(goes_back && !is_there ? own : std::span<const lp::State>(), scenario, cutoff);
+      solve_from(goes_back && !is_there ? own : nullptr, scenario, cutoff);
 
-  solving_work_ += work() - before;
+  bool is_saved = false;
+  if (own != nullptr) {
+    is_saved = goes_back && !is_kernel_current_ && (own->snapshot || snapshot_room_ > 0);
+    if (is_saved && !(own->is_snapshot_current && counts.pivots == pivots_before)) {
+      if (!own->snapshot) own->snapshot = std::make_unique<lp::SmallSimplex::Snapshot>();
+      const double work = small_.simplex->work();
+      snapshot_room_ += static_cast<double>(own->snapshot->bytes());
+      small_.simplex->save(*own->snapshot);
+      snapshot_room_ -= static_cast<double>(own->snapshot->bytes());
+      extra_work += small_.simplex->work() - work;
+      own->basis = basis();
+    }
+    own->is_snapshot_current = is_saved;
+    if (!is_saved) own->basis = basis();
+  }
+  const double spent = work() - before;
+  solving_work_ += spent;
+  if (own != nullptr && average_work_[1] > 0) since_trial_ += spent;
   double& average = average_work_[goes_back ? 1 : 0];
-  average += (average == 0 ? 1 : 0.2) * (work() - before - average);
-  if (scenario.index >= 0) remember(scenario.index, basis());
+  average += (average == 0 ? 1 : 0.2) * (spent - (is_saved ? rebuilding_work_ : 0) - average);
   return support;
 }
 
+ScenarioLp::Memory* ScenarioLp::memory_of(std::int64_t scenario) {
+  if (memories_.size() < most_remembered_) return &memories_[scenario];
+  const auto known = memories_.find(scenario);
+  return known != memories_.end() ? &known->second : nullptr;
+}
+
 std::span<const lp::State> ScenarioLp::basis_of(std::int64_t scenario) const {
-  const auto place = places_.find(scenario);
-  if (place == places_.end()) return {};
-  return std::span(bases_).subspan(place->second, model().columns() + model().rows());
+  const auto known = memories_.find(scenario);
+  return known != memories_.end() ? std::span(known->second.basis) : std::span<const lp::State>();
 }
 
 void ScenarioLp::remember(std::int64_t scenario, std::span<const lp::State> basis) {
   if (std::ssize(basis) != model().columns() + model().rows()) return;
-  auto place = places_.find(scenario);
-  if (place == places_.end()) {
-    if (places_.size() >= most_remembered_) return;
-    place = places_.emplace(scenario, bases_.size()).first;
-    bases_.resize(bases_.size() + basis.size());
-  }
-  std::ranges::copy(basis, bases_.data() + place->second);
+  if (Memory* const own = memory_of(scenario)) *own = {{basis.begin(), basis.end()}};
 }
 
 // Far along a ray right-hand sides do not matter, so unless T is random a family needs one LP.

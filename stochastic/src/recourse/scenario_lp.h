@@ -46,7 +46,7 @@ class ScenarioLp {
   // Whether the last solve ended at an optimal basis for just its scenario.
   [[nodiscard]] bool is_exact() const { return is_exact_; }
   // The one that it has. Empty before the first solve, unless one was set.
-  [[nodiscard]] const lp::Basis& basis() const;
+  [[nodiscard]] const lp::Basis& basis();
   void set_first_basis(lp::Basis basis) { basis_ = std::move(basis); }
   // The basis that a scenario ended on last time, if that is remembered; and one to start it from.
   [[nodiscard]] std::span<const lp::State> basis_of(std::int64_t scenario) const;
@@ -80,6 +80,13 @@ class ScenarioLp {
   double extra_work = 0;
 
  private:
+  // Where a scenario ended last time.
+  struct Memory {
+    lp::Basis basis;
+    std::unique_ptr<lp::SmallSimplex::Snapshot> snapshot;
+    bool is_snapshot_current = false;
+  };
+
   [[nodiscard]] const lp::Model& model() const {
     return presolve_ != nullptr ? presolve_->model() : problem_.stages.second;
   }
@@ -87,17 +94,19 @@ class ScenarioLp {
   // Calls apply(edit, value) where the scenario at hand is of other variants than those given.
   void load_family(std::vector<int>& variants, const auto& apply);
   void load_kernel(std::span<const lp::State> start);
-  // From the present basis, if `start` is empty.
-  const decomposition::Support& solve_from(std::span<const lp::State> start,
-                                           const Scenario& scenario, double cutoff);
-  bool solve_small(std::span<const lp::State> start);
+  // From the present basis, if `start` is null.
+  const decomposition::Support& solve_from(const Memory* start, const Scenario& scenario,
+                                           double cutoff);
+  bool solve_small(const Memory* start);
+  Memory* memory_of(std::int64_t scenario);  // Null if there is no room.
+  bool should_go_back();
 
   const TwoStage& problem_;
   const decomposition::Options& options_;
   const Run& run_;
   const decomposition::Presolve* presolve_;
   decomposition::Presolve::Work presolve_work_;
-  mutable std::optional<decomposition::Subproblem> subproblem_;  // Made on demand.
+  std::optional<decomposition::Subproblem> subproblem_;  // Made on demand.
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
   double greatest_cost_ = 0;
   const Pass* pass_ = nullptr;
@@ -114,10 +123,11 @@ class ScenarioLp {
   lp::Basis basis_;  // While neither simplex has it.
 
   std::size_t most_remembered_;
-  std::unordered_map<std::int64_t, std::size_t> places_;  // In `bases_`, by scenario.
-  std::vector<lp::State> bases_;
+  double snapshot_room_;  // In bytes.
+  std::unordered_map<std::int64_t, Memory> memories_;  // By scenario.
   std::array<double, 2> average_work_{};  // Going on, and going back.
-  unsigned choices_ = 0;
+  double since_trial_ = 0;                // Work since the dearer of those had its turn.
+  double rebuilding_work_ = 0;            // Of the last solve, which a snapshot would have saved.
   std::int64_t last_scenario_ = -1;  // That was solved.
   double solving_work_ = 0;
 };
