@@ -77,7 +77,7 @@ Status Relaxation::solve() {
   return Status::kLimit;
 }
 
-Status Relaxation::probe(std::int64_t pivots) { return master_.solve(run_, pivots); }
+Status Relaxation::probe(std::int64_t pivots) { return master_.solve(run_, {pivots}); }
 
 std::vector<double> Relaxation::point() const {
   const lp::Simplex& lp = master_.simplex();

@@ -184,7 +184,7 @@ void CuttingPlanes::remove_cuts() {
   const int age = cut_removal_ == CutRemoval::kMurty
                       ? 1
                       : static_cast<int>(std::max<std::int64_t>(kCutAge, iterations_ / 6));
-  rule_->remove_slack_cuts(age, master_.pool().remove_slack(age));
+  rule_->remove_slack_cuts(age, master_.lp().remove_slack(age));
 }
 
 }  // namespace lshaped::decomposition

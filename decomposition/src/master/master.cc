@@ -5,28 +5,20 @@
 #include <numeric>
 #include <utility>
 
-#include "lshaped/base/internal/arithmetic.h"
+#include "decomposition/src/master/structured_lp.h"
 #include "lshaped/lp/internal/requirements.h"
 
 namespace lshaped::decomposition {
 namespace {
 
 constexpr double kShallow = 1e-3;  // The share of the gap that the cuts left out may be worth.
-constexpr double kSteep = 16;
 constexpr double kLeastTolerance = 1e-14;
 constexpr int kMostRepeats = 20;
+constexpr int kMostFailures = 2;  // Of the structured LP, before the kernel has all its solves.
 // A fall this slow may be bought with a violation that is within the oracle's tolerance. The oracle
 // is then asked again, further along the ray.
 constexpr double kSlowFall = 1e-3;
 constexpr double kLongestRay = 1e9;
-
-lp::Model with_estimates(lp::Model first, int groups) {
-  first.column_names.clear();
-  first.row_names.clear();
-  first.integer_columns.clear();
-  for (int group = 0; group < groups; ++group) first.add_column(1, 0, 0);
-  return first;
-}
 
 }  // namespace
 
@@ -58,46 +50,52 @@ bool are_alike(std::span<const double> one, std::span<const double> other) {
   });
 }
 
-Master::Master(lp::Model first, int groups, const lp::Options& kernel, double gap)
+Master::Master(const lp::Model& first, int groups, const lp::Options& kernel, double gap)
     : bounds{gap},
       costs_(first.cost),
       constant_(first.constant),
-      pool_(with_estimates(std::move(first), groups), kernel),
+      kernel_(kernel),
+      general_(first, groups, kernel),
       has_cut_(groups, false),
       groups_without_cut_(groups) {}
 
-Trial Master::trial_in(const lp::Simplex& lp, Status status) const {
-  Trial trial{status};
-  if (status != Status::kOptimal && status != Status::kUnbounded) return trial;
-  trial.point.resize(columns());
-  lp.get_values(0, trial.point);
-  for (int j = 0; j < columns(); ++j)
-    trial.point[j] = std::clamp(trial.point[j], lp.lower(j), lp.upper(j));
-  if (status == Status::kUnbounded) {
-    trial.ray = lp.solution().ray;
-    trial.ray.resize(columns());
-  } else if (is_complete()) {
-    trial.estimates.resize(groups());
-    lp.get_values(columns(), trial.estimates);
-  }
+Master::Master(Master&& other) noexcept = default;
+Master& Master::operator=(Master&& other) noexcept = default;
+Master::~Master() = default;
+
+void Master::use_structure(std::span<const int> linking) {
+  lp::Model first = first_stage();
+  if (StructuredLp::pays(first, static_cast<int>(linking.size()), groups()))
+    structured_ = std::make_unique<StructuredLp>(std::move(first), linking, groups(), kernel_);
+}
+
+void Master::leave_structure() {
+  earlier_work_ = structured_->work();
+  structured_->copy_to(general_);
+  structured_.reset();
+}
+
+MasterLp& Master::lp() { return structured_ ? static_cast<MasterLp&>(*structured_) : general_; }
+
+const MasterLp& Master::lp() const {
+  return structured_ ? static_cast<const MasterLp&>(*structured_) : general_;
+}
+
+Status Master::solve(const Run& run, const Effort& effort) {
+  // Only the kernel can be asked for tighter tolerances.
+  const bool is_tightened = general_.pool.tolerances.feasibility_share < kTighter;
+  if (structured_ && (is_tightened || structured_->failures() > kMostFailures)) leave_structure();
+  return lp().solve(run, effort);
+}
+
+Trial Master::completed(Trial trial) const {
+  if (!is_complete()) trial.estimates.clear();
   return trial;
 }
 
-void Master::raise_bound() {
-  const lp::Simplex& lp = simplex();
-  const double bound = lp.objective();
-  bounds.raise(bound);
-  if (bound < duals_.bound) return;
-  duals_ = {bound, std::vector<double>(lp.rows()), std::vector<double>(columns())};
-  lp.get_reduced_costs(0, duals_.reduced_costs);
-  lp.get_reduced_costs(lp.columns(), duals_.rows);
-  const int own_rows = lp.rows() - pool_.size();
-  for (int k = 0; k < pool_.size(); ++k) {
-    const auto& [factor, origin] = pool_.label(k);
-    const double multiplier = -factor * duals_.rows[own_rows + k];
-    if (multiplier > 0 && origin) duals_.cuts.push_back({multiplier, origin});
-  }
-  duals_.rows.resize(own_rows);
+void Master::raise_bound(MasterDuals duals) {
+  bounds.raise(duals.bound);
+  if (duals.bound >= duals_.bound) duals_ = std::move(duals);
 }
 
 Answer Master::visit(Oracle& oracle, const Trial& trial, std::optional<double> negligible) {
@@ -144,7 +142,7 @@ Answer Master::follow_ray(Oracle& oracle, const Trial& trial, double hidden) {
 bool Master::is_stuck(std::vector<double> state) {
   repeats_ = are_alike(state, last_state_) ? repeats_ + 1 : 0;
   last_state_ = std::move(state);
-  MasterTolerances& tolerances = pool_.tolerances;
+  MasterTolerances& tolerances = general_.pool.tolerances;
   if (repeats_ > 1 &&
       0.1 * tolerances.feasibility_share * tolerances.feasibility >= kLeastTolerance)
     tolerances.feasibility_share *= 0.1;
@@ -177,12 +175,9 @@ void Master::add(std::span<const Cut> cuts, bool lasting) {
     if (cut.group == Cut::kFeasibility || has_cut_[cut.group]) continue;
     has_cut_[cut.group] = true;
     --groups_without_cut_;
-    simplex().set_column_bounds(columns() + cut.group, -kInfinity, kInfinity);
   }
-  std::vector<CutPool::Label> labels;
-  labels.reserve(cuts.size());
-  for (const Cut& cut : cuts) labels.push_back({cut.origin ? row_factor(cut) : 1, cut.origin});
-  pool_.add(rows_of(cuts), lasting, std::move(labels));
+  if (structured_ && !structured_->can_hold(cuts)) leave_structure();
+  lp().add(cuts, lasting);
 }
 
 void Master::make_estimates_nonnegative() {
@@ -190,45 +185,6 @@ void Master::make_estimates_nonnegative() {
     simplex().set_column_bounds(columns() + group, 0, kInfinity);
   has_cut_.assign(groups(), true);
   groups_without_cut_ = 0;
-}
-
-// A steep cut is scaled down, or a dual within the tolerance of zero could falsify the bound.
-double Master::row_factor(const Cut& cut) {
-  double steepest = 0;
-  for (const lp::Entry& entry : cut.slope) steepest = std::max(steepest, std::abs(entry.value));
-  return steepest > kSteep ? kSteep / nearest_power_of_two(steepest) : 1;
-}
-
-std::vector<lp::Row> Master::rows_of(std::span<const Cut> cuts) const {
-  std::vector<lp::Row> rows;
-  rows.reserve(cuts.size());
-  for (const Cut& cut : cuts) {
-    const double factor = row_factor(cut);
-    lp::Row& row = rows.emplace_back(lp::Row{.upper = -cut.constant * factor});
-    row.entries.reserve(cut.slope.size() + 1);
-    for (const auto [j, value] : cut.slope) row.entries.push_back({j, value * factor});
-    if (cut.group != Cut::kFeasibility) row.entries.push_back({columns() + cut.group, -factor});
-  }
-  return rows;
-}
-
-std::vector<Cut> Master::held_cuts() const {
-  const lp::Model model = simplex().model();
-  const lp::SparseMatrix rows = model.matrix.transposed();
-  std::vector<Cut> cuts;
-  for (int i = model.rows() - pool_.size(); i < model.rows(); ++i) {
-    Cut& cut = cuts.emplace_back();
-    std::span<const lp::Entry> entries = rows.column(i);
-    double factor = 1;
-    if (!entries.empty() && entries.back().index >= columns()) {
-      cut.group = entries.back().index - columns();
-      factor = -entries.back().value;
-      entries = entries.first(entries.size() - 1);
-    }
-    cut.constant = -model.row_upper[i] / factor;
-    for (const auto [j, value] : entries) cut.slope.push_back({j, value / factor});
-  }
-  return cuts;
 }
 
 lp::Model Master::first_stage() const {
@@ -240,7 +196,7 @@ lp::Model Master::first_stage() const {
 }
 
 Master::Saved Master::exchange(Saved other) {
-  other.pool = pool_.exchange(std::move(other.pool));
+  other.pool = pool().exchange(std::move(other.pool));
   for (int group = 0; group < groups(); ++group) {
     if (other.has_cut[group] == has_cut_[group]) continue;
     const double reach = other.has_cut[group] ? kInfinity : 0;

@@ -70,7 +70,7 @@ class InteriorRule final : public StepRule {
     std::vector<bool> needed;
     needed.reserve(center.influence.size());
     for (const double influence : center.influence) needed.push_back(influence > kLeastInfluence);
-    if (!is_open) master_.pool().age(needed);
+    if (!is_open) master_.lp().age(needed);
     // Without a centre this is an in-out step (Ben-Ameur and Neto 2007).
     return step_towards(center.point.empty() ? plain.point : center.point);
   }

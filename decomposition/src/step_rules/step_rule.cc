@@ -5,10 +5,10 @@ namespace lshaped::decomposition {
 Trial StepRule::propose(const Run& run) {
   Trial trial = master_.trial(master_.solve(run));
   if (trial.status != Status::kOptimal) return trial;
-  master_.pool().age();
+  master_.lp().age({});
   if (master_.is_complete()) {
     master_.raise_bound();
-    trial.target = (master_.simplex().objective() + master_.bounds.upper) / 2;
+    trial.target = (master_.lp().objective() + master_.bounds.upper) / 2;
   }
   return trial;
 }

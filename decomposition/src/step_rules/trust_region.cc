@@ -18,8 +18,9 @@ class TrustRegion final : public StepRule {
  public:
   TrustRegion(Master& master, std::vector<int> linking, double radius)
       : StepRule(master), linking_(std::move(linking)), radius_(radius) {
-    for (const int j : linking_)
-      own_.emplace_back(master.simplex().lower(j), master.simplex().upper(j));
+    const lp::Model first = master.first_stage();
+    for (const int j : linking_) own_.emplace_back(first.column_lower[j], first.column_upper[j]);
+    master.use_structure(linking_);
   }
 
   Trial propose(const Run& run) override {
@@ -34,10 +35,12 @@ class TrustRegion final : public StepRule {
     }
     for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
       const bool boxed = widenings < kMostWidenings && radius_ > kLeastRadius;
-      Trial trial = solve_within(boxed ? radius_ : kInfinity, run);
+      Trial trial =
+          solve_within(boxed ? radius_ : kInfinity, run,
+                       {.start = center_, .good_enough = bounds.upper - bounds.tolerance()});
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
-      predicted_ = master_.is_complete() ? master_.simplex().objective() : -kInfinity;
+      predicted_ = master_.is_complete() ? master_.lp().objective() : -kInfinity;
       const double predicted_decrease = bounds.upper - predicted_;
       if (bounds.upper < kInfinity && predicted_decrease <= bounds.tolerance() &&
           !bounds.are_closed() && boxed) {
@@ -46,9 +49,9 @@ class TrustRegion final : public StepRule {
         Trial outside = solve_within(kInfinity, run);
         if (outside.status != Status::kOptimal || bounds.are_closed()) return outside;
         if (predicted_decrease <= kLeastPredictedDecrease * bounds.tolerance()) continue;
-        solve_within(radius_, run);  // Cuts age by the box's basis.
+        solve_within(radius_, run, {.start = trial.point});  // Cuts age by the box's basis.
       }
-      master_.pool().age();
+      master_.lp().age({});
       if (bounds.upper < kInfinity && predicted_ > -kInfinity) {
         trial.target = bounds.upper - 0.1 * (bounds.upper - predicted_);
       }
@@ -85,33 +88,37 @@ class TrustRegion final : public StepRule {
   void conclude(const Run& run) override {
     if (center_.empty()) return;
     solve_within(kInfinity, run.has_expired() ? run.overtime(kGraceSeconds) : run,
-                 1000 + master_.groups());
+                 {.most_pivots = 1000 + master_.groups()});
   }
 
   [[nodiscard]] double radius() const override { return radius_; }
 
  private:
-  Trial solve_within(double radius, const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
-    lp::Simplex& simplex = master_.simplex();
+  // The limits of the k-th linking column.
+  [[nodiscard]] std::pair<double, double> box(std::size_t k, double radius) const {
+    const auto [lower, upper] = own_[k];
+    const double middle = std::max(lower, std::min(center_[linking_[k]], upper));
+    return {std::max(lower, middle - radius), std::min(upper, middle + radius)};
+  }
+
+  Trial solve_within(double radius, const Run& run, const Effort& effort = {}) {
     for (std::size_t k = 0; k < linking_.size(); ++k) {
-      const auto [lower, upper] = own_[k];
-      const double middle = std::max(lower, std::min(center_[linking_[k]], upper));
-      simplex.set_column_bounds(linking_[k], std::max(lower, middle - radius),
-                                std::min(upper, middle + radius));
+      const auto [lower, upper] = box(k, radius);
+      master_.lp().set_column_bounds(linking_[k], lower, upper);
     }
-    Trial trial = master_.trial(master_.solve(run, most_pivots));
-    if (trial.status == Status::kOptimal && master_.is_complete() && !box_binds())
-      master_.raise_bound();
+    Trial trial = master_.trial(master_.solve(run, effort));
+    if (trial.status != Status::kOptimal || !master_.is_complete()) return trial;
+    MasterDuals duals = master_.lp().duals();
+    if (duals.bound > -kInfinity && !box_binds(radius, duals))
+      master_.raise_bound(std::move(duals));
     return trial;
   }
 
-  [[nodiscard]] bool box_binds() const {
-    const lp::Simplex& simplex = master_.simplex();
+  [[nodiscard]] bool box_binds(double radius, const MasterDuals& duals) const {
     for (std::size_t k = 0; k < linking_.size(); ++k) {
-      const int j = linking_[k];
-      const double rate = simplex.reduced_cost(j);
-      if (rate > 0 && simplex.lower(j) > own_[k].first) return true;
-      if (rate < 0 && simplex.upper(j) < own_[k].second) return true;
+      const auto [lower, upper] = box(k, radius);
+      const double rate = duals.reduced_costs[linking_[k]];
+      if ((rate > 0 && lower > own_[k].first) || (rate < 0 && upper < own_[k].second)) return true;
     }
     return false;
   }

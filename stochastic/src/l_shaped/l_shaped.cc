@@ -179,7 +179,7 @@ class LShapedMethod {
       if (checkpoint != nullptr && goes_on) checkpoint->save(planes, false);
       if (warm_start != nullptr)
         std::ranges::copy(planes.last_cuts(), std::back_inserter(known.cuts));
-      now.master_work = planes.master().simplex().work();
+      now.master_work = planes.master().work();
       now.recourse_work = parts.work();
       gave_up_ = goes_on && forecast_ &&
                  forecast_->favours_extensive(master_work_ + now.master_work,

@@ -16,7 +16,7 @@ struct SampleStatistics {
     if (master_work == 0 || was_quick) return kLeastGroups;
     const double recourse =
         recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
-    const double best = groups * std::sqrt(kMasterShare * recourse / master_work);
+    const double best = groups * std::pow(kMasterShare * recourse / master_work, 0.5);
     return static_cast<int>(std::clamp<double>(best, kLeastGroups, kMostGroups));
   }
 

@@ -90,7 +90,7 @@ bool CutSearch::add_cuts(const decomposition::Trial& trial, double negligible) {
     if (!held.cut.is_feasibility &&
         (master_.groups() == 0 || !Master::cuts_off(cut, trial, negligible)))
       continue;
-    held.row_factor = Master::row_factor(cut);
+    held.row_factor = decomposition::GeneralLp::row_factor(cut);
     held_.push_back(std::move(held));
     cuts.push_back(std::move(cut));
   }

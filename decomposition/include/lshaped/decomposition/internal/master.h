@@ -1,12 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "lshaped/decomposition/internal/bounds.h"
-#include "lshaped/decomposition/internal/cut_pool.h"
-#include "lshaped/decomposition/oracle.h"
+#include "lshaped/decomposition/internal/master_lp.h"
 #include "lshaped/lp/internal/kkt.h"
 
 namespace lshaped::decomposition {
@@ -26,32 +26,10 @@ std::vector<double> normalized(std::vector<double> ray);
 // and what the oracle says of the rest. Either may be what is left of terms of the size `hidden`.
 bool falls(double rate, const Answer& answer, double hidden = 0);
 
-// A point for the oracle.
-struct Trial {
-  Status status = Status::kOptimal;  // The master's. With kUnbounded there is a ray too.
-  std::vector<double> point;
-  std::vector<double> ray;
-  std::vector<double> estimates;  // The value of each θ; empty if some have no cut yet.
-  double target = kInfinity;      // An objective above this is of no interest.
-  // Whether it meets all the first stage's constraints. If not, its cuts are still valid.
-  bool is_candidate = true;
-};
+class StructuredLp;
 
-// The dual solution of a master, which proves a lower bound.
-struct MasterDuals {
-  struct OfCut {
-    double multiplier = 0;  // Positive. Those of a group's cuts total 1.
-    std::shared_ptr<const void> origin;
-  };
-  double bound = -kInfinity;
-  std::vector<double> rows;  // The first stage's, as are the next.
-  std::vector<double> reduced_costs;
-  std::vector<OfCut> cuts;  // Those that count, and have an origin.
-};
-
-// The master problem, (22) of Van Slyke and Wets (1969), with the steps of their §2.3. Its LP is a
-// first stage that is minimised, a column θ for each group, and the cuts. Each θ stays at zero
-// until it has a cut. Whoever drives it chooses the trial points, and says when to stop.
+// The master problem, (22) of Van Slyke and Wets (1969), with the steps of their §2.3. Whoever
+// drives it chooses the trial points, and says when to stop.
 class Master {
  public:
   // What it has learnt of Q, without a simplex.
@@ -60,19 +38,27 @@ class Master {
     std::vector<bool> has_cut;
   };
 
-  Master(lp::Model first, int groups, const lp::Options& kernel, double gap = 0);
+  Master(const lp::Model& first, int groups, const lp::Options& kernel, double gap = 0);
+  Master(Master&& other) noexcept;
+  Master& operator=(Master&& other) noexcept;
+  ~Master();
+
+  // While there are no cuts: says which columns they will be in. Where it pays, the LP is then
+  // solved in the space of the first stage, until someone asks for its pool or its simplex.
+  void use_structure(std::span<const int> linking);
 
   // Step 1.
-  Status solve(const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
-    return pool_.solve(run, most_pivots);
-  }
+  Status solve(const Run& run, const Effort& effort = {});
   // What the last solve found. The second reads another LP that begins with the same columns.
-  [[nodiscard]] Trial trial(Status status) const { return trial_in(simplex(), status); }
-  [[nodiscard]] Trial trial_in(const lp::Simplex& lp, Status status) const;
+  [[nodiscard]] Trial trial(Status status) const { return completed(lp().trial(status)); }
+  [[nodiscard]] Trial trial_in(const lp::Simplex& lp, Status status) const {
+    return completed(general_.trial_in(lp, status));
+  }
 
   // After an optimum that no bound but the first stage's own holds back: its objective is a lower
   // bound. The duals that prove the best one are kept, since their cuts may be removed later.
-  void raise_bound();
+  void raise_bound() { raise_bound(lp().duals()); }
+  void raise_bound(MasterDuals duals);
   [[nodiscard]] const MasterDuals& duals() const { return duals_; }
 
   // Step 2. Asks the oracle, updates the upper bound, and adds the cuts that exceed their θ by more
@@ -95,15 +81,15 @@ class Master {
   void set_cost(int column, double cost) { simplex().set_cost(column, costs_[column] = cost); }
   // For a Q whose parts are never negative. That spares most rays.
   void make_estimates_nonnegative();
-  // A cut's row is the cut times this factor.
-  [[nodiscard]] static double row_factor(const Cut& cut);
-  [[nodiscard]] std::vector<lp::Row> rows_of(std::span<const Cut> cuts) const;
-  [[nodiscard]] std::vector<Cut> held_cuts() const;
+  [[nodiscard]] std::vector<lp::Row> rows_of(std::span<const Cut> cuts) const {
+    return general_.rows_of(cuts);
+  }
+  [[nodiscard]] std::vector<Cut> held_cuts() const { return lp().held_cuts(); }
   [[nodiscard]] lp::Model first_stage() const;  // While there are no cuts.
 
   // For problems of one shape that take turns in this master, after pool().keep_rows(). The first
   // stage, the bounds and the counts are the caller's to change.
-  [[nodiscard]] Saved save() const { return {pool_.save(), has_cut_}; }
+  [[nodiscard]] Saved save() const { return {general_.pool.save(), has_cut_}; }
   // Each returns what the last problem had. The next goes on from `other`, or from the same cuts.
   Saved exchange(Saved other);
   Saved hand_over();
@@ -115,19 +101,33 @@ class Master {
   [[nodiscard]] double first_stage_cost(std::span<const double> x) const {
     return constant_ + lp::dot(costs_, x);
   }
-  [[nodiscard]] CutPool& pool() { return pool_; }
-  [[nodiscard]] lp::Simplex& simplex() { return pool_.simplex(); }
-  [[nodiscard]] const lp::Simplex& simplex() const { return pool_.simplex(); }
+  [[nodiscard]] MasterLp& lp();
+  [[nodiscard]] const MasterLp& lp() const;
+  // The first two move the LP to the general kernel for good. The third needs it to be there.
+  [[nodiscard]] CutPool& pool() {
+    if (structured_) leave_structure();
+    return general_.pool;
+  }
+  [[nodiscard]] lp::Simplex& simplex() { return pool().simplex(); }
+  [[nodiscard]] const lp::Simplex& simplex() const { return general_.pool.simplex(); }
+  // In all solves so far, as lp::Simplex::work() counts it.
+  [[nodiscard]] double work() const { return earlier_work_ + lp().work(); }
 
-  void report(const Run& run) const { bounds.report(run, pool_.size(), simplex().work()); }
+  void report(const Run& run) const { bounds.report(run, lp().size(), work()); }
   [[nodiscard]] Result result(Status status) const;
 
   Bounds bounds;
 
  private:
+  [[nodiscard]] Trial completed(Trial trial) const;
+  void leave_structure();
+
   std::vector<double> costs_;
   double constant_;
-  CutPool pool_;
+  lp::Options kernel_;
+  GeneralLp general_;  // It has no cuts while there is the next.
+  std::unique_ptr<StructuredLp> structured_;
+  double earlier_work_ = 0;
   MasterDuals duals_;
   std::vector<bool> has_cut_;
   int groups_without_cut_;
