@@ -16,7 +16,7 @@ from pathlib import Path
 from measure.arguments import add_repeat, add_solvers, make_parser, make_solvers, write_results
 from measure.plots import performance_profile
 from measure.races import Results, Table, agree, announce, by_solver, overview, race
-from measure.solvers import Result
+from measure.solvers import LP_PEERS, Result
 from measure.tables import markdown_table
 
 
@@ -41,7 +41,7 @@ def details(table: Table) -> str:
 def main() -> int:
     parser = make_parser(__doc__, "lshaped", timeout=60)
     parser.add_argument("inputs", nargs="+", type=Path, help="MPS files, or folders of them")
-    add_solvers(parser)
+    add_solvers(parser, LP_PEERS)
     add_repeat(parser)
     arguments = parser.parse_args()
     files = find_files(arguments.inputs)

@@ -4,7 +4,7 @@ import argparse
 import math
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from measure.solvers import PEERS, Solver, lshaped
@@ -39,10 +39,10 @@ def add_repeat(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repeat", type=count, default=3, help="runs for a median (default: 3)")
 
 
-def add_solvers(parser: argparse.ArgumentParser) -> None:
+def add_solvers(parser: argparse.ArgumentParser, peers: Collection[str]) -> None:
     add = parser.add_argument
     add("--config", action="append", metavar="NAME=FLAGS", help="flags to time; may be repeated")
-    add("--peer", action="append", default=[], choices=PEERS, help="may be repeated")
+    add("--peer", action="append", default=[], choices=peers, help="may be repeated")
 
 
 def make_solvers(arguments: argparse.Namespace) -> tuple[list[Solver], list[Solver]]:

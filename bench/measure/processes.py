@@ -15,6 +15,7 @@ class Process:
     seconds: float  # On the wall clock, from start to exit.
     output: str  # Standard output and standard error.
     timed_out: bool
+    status: int  # The exit status, or minus the signal that ended it.
 
 
 def time_process(command: Sequence[str], timeout: float) -> Process:
@@ -37,4 +38,4 @@ def time_process(command: Sequence[str], timeout: float) -> Process:
         finally:
             alarm.cancel()
             process.kill()
-    return Process(seconds, output.decode(errors="replace"), seconds >= timeout)
+    return Process(seconds, output.decode(errors="replace"), seconds >= timeout, process.returncode)

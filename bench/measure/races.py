@@ -79,10 +79,11 @@ def _summary(columns: dict[str, list[Result]]) -> str:
 def overview(table: Table, repeat: int, timeout: float) -> str:
     columns = by_solver(table)
     notes = [note for problem, results in table.items() for note in complaints(problem, results)]
+    in_python = " and ".join(name for name in ("highs", "scip") if name in columns)
     return (
         f"{_summary(columns)}\nWhole processes; the median of {repeat}; the mean is shifted by "
         f"{1e3 * SHIFT:g} ms. An unsolved problem counts as {timeout:g} s."
-        + (" The time of highs includes starting Python." if "highs" in columns else "")
+        + (f" The times of {in_python} include starting Python." if in_python else "")
         + "\n\n"
         + ("".join(f"- {note}\n" for note in notes) or "All answers agree.\n")
     )

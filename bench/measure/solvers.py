@@ -1,10 +1,13 @@
 """The solvers as commands, and how to read their answers."""
 
+import argparse
 import dataclasses
 import importlib.util
 import math
+import os
 import re
 import shutil
+import signal
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,6 +29,33 @@ h.run()
 print("status", h.modelStatusToString(h.getModelStatus()))
 print("objective", h.getInfo().objective_function_value)
 print("pivots", h.getInfo().simplex_iteration_count)
+"""
+
+# The same for SCIP's Benders decomposition, on CORE TIME STOCH or on a list of them. It makes a
+# solver for each scenario, so it is held to half of the machine's memory.
+SCIP = """
+import os, pathlib, resource, sys, pyscipopt
+most = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+if not 0 <= resource.getrlimit(resource.RLIMIT_AS)[0] <= most:
+    resource.setrlimit(resource.RLIMIT_AS, (most, most))
+files = [pathlib.Path(name) for name in sys.argv[1:]]
+if len(files) == 1:
+    names = map(str.strip, files[0].read_text().splitlines())
+    files = [files[0].parent / name for name in names if name and name[0] not in "*#"]
+m = pyscipopt.Model()
+m.hideOutput()
+m.setParam("reading/storeader/usebenders", True)
+for file, kind in zip(files, ["cor", "tim", "sto"]):
+    try:
+        m.readProblem(str(file), kind)
+    except Exception as fault:
+        sys.exit(f"status cannot read {file.name} ({fault})")
+    if kind == "cor":
+        m.relax()
+m.optimize()
+print("status", m.getStatus())
+if m.getStatus() == "optimal":
+    print("objective", m.getObjVal())
 """
 
 
@@ -58,6 +88,8 @@ class Solver:
     objective: str = r"^objective +(\S+)"
     pivots: str = r"^pivots +(\d+)"
     maximize: Sequence[str] = ()  # The flags for a solver that ignores a file's OBJSENSE.
+    threads: int = 1
+    reads_smps: bool = False  # If not, it is given the extensive form.
 
     def maximizing(self) -> "Solver":
         return dataclasses.replace(self, after=[*self.maximize, *self.after])
@@ -75,7 +107,8 @@ class Solver:
             return match[1] if match else default
 
         last_line = process.output.strip().rpartition("\n")[2]
-        status = find(self.status, "").lower() or f"failed: {last_line}"
+        fault = last_line if process.status >= 0 else signal.strsignal(-process.status)
+        status = find(self.status, "").lower() or f"failed: {fault}"
         return Result(
             {"primalinfeasible": "infeasible", "dualinfeasible": "unbounded"}.get(status, status),
             float(find(self.objective, "nan")),
@@ -91,7 +124,12 @@ def built(program: Path, how: str = "scripts/run --version") -> str:
 
 
 def lshaped(name: str, program: Path, flags: Sequence[str]) -> Solver:
-    return Solver(name, [built(program), "solve"], ["--quiet", *flags])
+    parser = argparse.ArgumentParser(prog=name, add_help=False, allow_abbrev=False)
+    parser.add_argument("--threads", type=int)
+    cores = len(os.sched_getaffinity(0))
+    threads = min(parser.parse_known_args(flags)[0].threads or cores, cores)
+    command = [built(program), "solve"]
+    return Solver(name, command, ["--quiet", *flags], threads=threads, reads_smps=True)
 
 
 def clp() -> Solver:
@@ -115,4 +153,12 @@ def highs() -> Solver:
     return Solver("highs", [sys.executable, "-c", HIGHS])
 
 
-PEERS = {"clp": clp, "highs": highs}
+def scip() -> Solver:
+    """Its time includes starting Python and importing pyscipopt."""
+    if not importlib.util.find_spec("pyscipopt"):
+        sys.exit("pyscipopt is missing: pip install pyscipopt")
+    return Solver("scip", [sys.executable, "-c", SCIP], reads_smps=True)
+
+
+LP_PEERS = {"clp": clp, "highs": highs}
+PEERS = LP_PEERS | {"scip": scip}
