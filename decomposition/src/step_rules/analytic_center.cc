@@ -194,13 +194,23 @@ class Newton {
     if (factors.info() != Eigen::Success) return false;
     const Matrix solved = factors.solve(normals);
     Matrix schur = normals.transpose() * solved;
-    schur(0, 0) += masses.cwiseInverse().sum();
+    const double give = masses.cwiseInverse().sum();  // Of the θ, for a unit of the level's price.
+    schur(0, 0) += give;
     schur.diagonal() *= 1 + kRegularization;
-    const Vector multipliers = schur.ldlt().solve(solved.transpose() * descent - errors);
+    const Eigen::LDLT<Matrix> schur_factors(schur);
 
-    x_step_ = factors.solve(descent - normals * multipliers);
-    theta_step_ = means.transpose() * x_step_ +
-                  (pulls.array() - multipliers[0]).matrix().cwiseQuotient(masses);
+    // The second round takes out what the regularization has left in the equations.
+    x_step_ = factors.solve(descent);
+    double price = 0;
+    for (int round = 0; round < 2; ++round) {
+      Vector excess = normals.transpose() * x_step_ - errors;
+      excess[0] -= give * price;
+      const Vector multipliers = schur_factors.solve(excess);
+      x_step_ -= solved * multipliers;
+      price += multipliers[0];
+    }
+    theta_step_ =
+        means.transpose() * x_step_ + (pulls.array() - price).matrix().cwiseQuotient(masses);
     slack_step_ = residual - times(x_step_, theta_step_);
     dual_step_ = weight_.cwiseQuotient(slack_) - dual_ - curvature.cwiseProduct(slack_step_);
     return x_step_.allFinite() && dual_step_.allFinite();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "decomposition/src/step_rules/analytic_center.h"
+#include "decomposition/src/step_rules/implicit_equations.h"
 #include "lshaped/decomposition/internal/step_rule.h"
 
 namespace lshaped::decomposition {
@@ -36,10 +37,12 @@ constexpr double kRoundedOff =
 class InteriorRule final : public StepRule {
  public:
   InteriorRule(Master& master, const lp::Options& kernel)
-      : StepRule(master), first_(master.first_stage()), tolerance_(kernel.feasibility_tolerance) {}
+      : StepRule(master), first_(master.first_stage()), kernel_(kernel) {}
 
   Trial propose(const Run& run) override {
     const Bounds& bounds = master_.bounds;
+    if (!std::exchange(knows_equations_, true) && master_.columns() <= kMostColumns)
+      first_ = with_implicit_equations(std::move(first_), kernel_, run);
     predicted_ = kInfinity;
     Trial plain = master_.trial(master_.solve(run));
     const bool is_open = plain.status == Status::kUnbounded;
@@ -203,7 +206,8 @@ class InteriorRule final : public StepRule {
   }
 
   lp::Model first_;
-  double tolerance_;
+  lp::Options kernel_;
+  double tolerance_ = kernel_.feasibility_tolerance;
   std::vector<Cut> cuts_;  // The master's.
   std::vector<double> center_;
   std::vector<double> first_best_;
@@ -212,6 +216,7 @@ class InteriorRule final : public StepRule {
   double last_gain_ = 0;
   double predicted_ = kInfinity;  // The objective that the cuts give the last step, if it was one.
   bool was_exact_ = false;
+  bool knows_equations_ = false;
   int open_steps_ = 0;
   int idle_steps_ = 0;
   int widenings_ = 0;
@@ -219,8 +224,10 @@ class InteriorRule final : public StepRule {
 
 }  // namespace
 
-std::vector<double> central_point(const lp::Model& first, std::span<const double> sizes) {
+std::vector<double> central_point(lp::Model first, std::span<const double> sizes,
+                                  const lp::Options& kernel, const Run& run) {
   if (first.columns() > kMostColumns) return {};
+  first = with_implicit_equations(std::move(first), kernel, run);
   std::vector<double> least(sizes.size());
   for (int j = 0; j < first.columns(); ++j)
     least[j] = std::max(first.column_lower[j], std::min(0.0, first.column_upper[j]));

@@ -42,7 +42,8 @@ class LShapedMethod {
   }
 
   Result solve() {
-    if (start_.plan.empty() && is_generous_) start_.plan = generous_plan(problem_);
+    if (start_.plan.empty() && is_generous_)
+      start_.plan = generous_plan(problem_, options_.kernel, job_.run);
     if (start_.plan.empty() && problem_.scenarios > 1) {
       const Run sampling = job_.run.for_at_most(kSampleTime * job_.run.time_left().time_limit);
       solve_mean_value_problem();

@@ -36,11 +36,12 @@ std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split
   return large;
 }
 
-std::vector<double> generous_plan(const TwoStage& problem) {
+std::vector<double> generous_plan(const TwoStage& problem, const lp::Options& kernel,
+                                  const Run& run) {
   std::vector<double> sizes = lp::UnitFit(coarse_lp(problem, 1)).typical_sizes();
   sizes.resize(problem.stages.first.columns());
   for (double& size : sizes) size *= kPlenty;
-  return decomposition::central_point(problem.stages.first, sizes);
+  return decomposition::central_point(problem.stages.first, sizes, kernel, run);
 }
 
 }  // namespace lshaped::stochastic

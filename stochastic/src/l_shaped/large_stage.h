@@ -22,6 +22,7 @@ std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split
 
 // A plan with plenty of everything. Where nothing is scarce the second stages take few pivots, and
 // most likely are feasible. Empty if none was found.
-std::vector<double> generous_plan(const TwoStage& problem);
+std::vector<double> generous_plan(const TwoStage& problem, const lp::Options& kernel,
+                                  const Run& run);
 
 }  // namespace lshaped::stochastic

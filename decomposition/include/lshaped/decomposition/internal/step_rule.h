@@ -41,7 +41,8 @@ using StepRuleFactory = std::function<std::unique_ptr<StepRule>(
 
 // A point well inside a first stage, in which a column that may grow is about its size. Empty if
 // none was found.
-std::vector<double> central_point(const lp::Model& first, std::span<const double> sizes);
+std::vector<double> central_point(lp::Model first, std::span<const double> sizes,
+                                  const lp::Options& kernel, const Run& run);
 // The operations that the interior rule takes for one trial point. Infinite if it would not try.
 double interior_step_work(int columns, int groups);
 
