@@ -30,7 +30,8 @@ class Eliminator {
     for (int round = 0; round < kMostRounds; ++round) {
       const std::size_t before = done_.size();
       for (int j = 0; j < model_.columns(); ++j) {
-        if (!stays[j] && may_change(j) && (fix(j) || substitute(j))) stays[j] = true;
+        if (!stays[j] && may_change(j) && (move(j, -1) || move(j, 1) || substitute(j)))
+          stays[j] = true;
       }
       if (done_.size() == before) break;
     }
@@ -58,52 +59,77 @@ class Eliminator {
     model_.row_upper[i] += change;
   }
 
-  // Whether neither its cost nor any row opposes a move in this direction.
-  bool may_move(int j, double way) {
-    return way * model_.cost[j] <= 0 && std::ranges::all_of(rows_of_[j], [&](int i) {
-             return std::isinf(way * find(i, j)->value > 0 ? model_.row_upper[i]
-                                                           : model_.row_lower[i]);
-           });
+  void drop_row(int i) {
+    model_.row_lower[i] = -kInfinity;
+    model_.row_upper[i] = kInfinity;
+    for (const lp::Entry& term : std::exchange(rows_[i], {})) std::erase(rows_of_[term.index], i);
   }
 
-  bool fix(int j) {
-    const double lower = model_.column_lower[j];
-    const double upper = model_.column_upper[j];
-    // A huge value would cost the rows their digits.
-    const bool falls = std::abs(lower) < lp::kHugeBound && (lower == upper || may_move(j, -1));
-    if (!falls && !(std::abs(upper) < lp::kHugeBound && may_move(j, 1))) return false;
-    const double value = falls ? lower : upper;
+  // The limit of a row that a column moves it towards.
+  double limit_ahead(int i, int j, double way) {
+    return way * find(i, j)->value > 0 ? model_.row_upper[i] : model_.row_lower[i];
+  }
+
+  // Dual fixing: a column moves for as long as neither its cost nor a row opposes that.
+  bool move(int j, double way) {
+    const double bound = way > 0 ? model_.column_upper[j] : model_.column_lower[j];
+    const bool is_fixed = model_.column_lower[j] == model_.column_upper[j];
+    if (!is_fixed && way * model_.cost[j] > 0) return false;
+    std::vector<int> locks;
+    for (const int i : rows_of_[j]) {
+      if (!is_fixed && std::isfinite(limit_ahead(i, j, way))) locks.push_back(i);
+    }
+    if (locks.empty() && std::abs(bound) < lp::kHugeBound) {  // More would cost the rows digits.
+      fix(j, bound);
+      return true;
+    }
+    if (std::isfinite(bound)) return false;
+    if (locks.empty() && model_.cost[j] == 0) {  // It meets each of its rows on the way.
+      while (!rows_of_[j].empty()) drop_row(rows_of_[j].back());
+      done_.push_back({j});
+      return true;
+    }
+    // The only row that can stop it is as good as an equation.
+    if (locks.size() != 1 || !may_define(locks[0], j)) return false;
+    const double side = limit_ahead(locks[0], j, way);
+    if (std::abs(side) >= lp::kHugeBound || model_.row_lower[locks[0]] > model_.row_upper[locks[0]])
+      return false;
+    substitute(j, locks[0], side);
+    return true;
+  }
+
+  void fix(int j, double value) {
     for (const int i : std::exchange(rows_of_[j], {})) add_to_limits(i, -take(i, j) * value);
     model_.constant += std::exchange(model_.cost[j], 0) * value;
     done_.push_back({j});
-    return true;
   }
 
-  // An equation of two columns becomes a bound, and that of a free column goes altogether.
-  bool substitute(int j) {
+  // An equation of one or two columns becomes a bound, and that of a free column goes altogether.
+  bool may_define(int i, int j) {
     const std::vector<int>& rows = rows_of_[j];
+    const std::size_t length = rows_[i].size();
     const bool is_free = std::isinf(model_.column_lower[j]) && std::isinf(model_.column_upper[j]);
-    const auto is_short = [&](int i) { return rows_[i].size() <= kLongestRow; };
-    const auto defines = [&](int i) {
-      if (model_.row_lower[i] != model_.row_upper[i]) return false;
-      const std::size_t length = rows_[i].size();
-      const bool adds_no_entries = (length - 1) * (rows.size() - 1) < length + rows.size();
-      if (length != 2 && !(is_free && adds_no_entries)) return false;
-      const double pivot = std::abs(find(i, j)->value);
-      return std::ranges::all_of(rows_[i], [&](const lp::Entry& term) {
-        return !edited_.columns[term.index] && kLeastPivot * std::abs(term.value) <= pivot;
-      });
-    };
-    if (rows.size() > 1 && !std::ranges::all_of(rows, is_short)) return false;
-    const auto row = std::ranges::find_if(rows, defines);
-    if (row == rows.end()) return false;
-    substitute(j, *row);
+    const bool adds_no_entries = (length - 1) * (rows.size() - 1) < length + rows.size();
+    if (length > 2 && !(is_free && adds_no_entries)) return false;
+    const auto is_long = [&](int k) { return rows_[k].size() > kLongestRow; };
+    if (rows.size() > 1 && std::ranges::any_of(rows, is_long)) return false;
+    const double pivot = std::abs(find(i, j)->value);
+    return std::ranges::all_of(rows_[i], [&](const lp::Entry& term) {
+      return !edited_.columns[term.index] && kLeastPivot * std::abs(term.value) <= pivot;
+    });
+  }
+
+  bool substitute(int j) {
+    const auto row = std::ranges::find_if(rows_of_[j], [&](int i) {
+      return model_.row_lower[i] == model_.row_upper[i] && may_define(i, j);
+    });
+    if (row == rows_of_[j].end()) return false;
+    substitute(j, *row, model_.row_lower[*row]);
     return true;
   }
 
-  void substitute(int j, int i) {
+  void substitute(int j, int i, double side) {
     const double pivot = take(i, j);
-    const double side = model_.row_lower[i];
     Elimination step{j, i, std::exchange(model_.cost[j], 0) / pivot};
     for (const int k : std::exchange(rows_of_[j], {})) {
       if (k == i) continue;
@@ -117,9 +143,7 @@ class Eliminator {
     model_.constant += step.price * side;
     std::tie(model_.row_lower[i], model_.row_upper[i]) =
         std::minmax({side - pivot * model_.column_lower[j], side - pivot * model_.column_upper[j]});
-    if (std::isinf(model_.row_lower[i]) && std::isinf(model_.row_upper[i])) {
-      for (const lp::Entry& term : std::exchange(rows_[i], {})) std::erase(rows_of_[term.index], i);
-    }
+    if (std::isinf(model_.row_lower[i]) && std::isinf(model_.row_upper[i])) drop_row(i);
     done_.push_back(std::move(step));
   }
 

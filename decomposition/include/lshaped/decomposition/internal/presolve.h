@@ -27,7 +27,8 @@ struct Elimination {
 };
 
 // Fixes the columns that rest on one bound whatever the shift is, and substitutes those that an
-// equation defines. They stay in the model, with no entries and no cost.
+// equation defines, or the only row that stops them. One that can meet all its rows at no cost
+// takes them along. They stay in the model, with no entries and no cost.
 std::vector<Elimination> eliminate_columns(lp::Model& model, const Edited& edited);
 
 // A smaller LP that has the value of a second stage at every shift and in every scenario. After
