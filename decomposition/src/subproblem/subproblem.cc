@@ -7,6 +7,7 @@
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/kkt.h"
 #include "lshaped/lp/internal/requirements.h"
+#include "lshaped/lp/variants.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -17,6 +18,15 @@ constexpr double kRoundingViolation = 4;
 constexpr double kRoundingPerUnit = 1e-3;  // More of it, for each unit of the row's size.
 
 constexpr int kManyRows = 250;  // From which a factorization is cheap beside the pivots it saves.
+
+// A large LP that is solved again and again is priced by Devex, unless the user has chosen a rule.
+// From a warm start it takes few more pivots than the steepest edge, and saves a solve with B in
+// each.
+lp::Options for_warm_solves(const lp::Options& kernel, int rows) {
+  constexpr int kLeastRows = 1000;
+  return rows < kLeastRows || kernel.pricing ? kernel
+                                             : lp::with_variants({.pricing = "devex"}, kernel);
+}
 
 lp::Model without_constant(lp::Model model) {
   model.constant = 0;
@@ -76,7 +86,7 @@ Subproblem::Subproblem(lp::Model model, const Options& options, Run run)
       run_(std::move(run)),
       kernel_(options.kernel),
       weights_(options.phase_one_weights),
-      simplex_(model_, kernel_),
+      simplex_(model_, for_warm_solves(kernel_, model_.rows())),
       shift_(model_.rows(), 0.0),
       support_{.duals = shift_} {
   lower_.insert(lower_.end(), model_.row_lower.begin(), model_.row_lower.end());
