@@ -60,6 +60,7 @@ ScenarioLp& ExpectedRecourse::screening_lp() {
 std::vector<Cut> ExpectedRecourse::screen() {
   const Lanes& lanes = lanes_.own();
   std::vector<Cut> cuts;
+  if (lanes.has_batches()) return cuts;
   for (const Scenario& screened : screen_.scenarios_to_screen()) {
     const decomposition::Support& support = screening_lp().solve(screened);
     if (support.status != Status::kInfeasible) continue;

@@ -73,19 +73,53 @@ void Lanes::aim(const Order& order) {
   pass_.number = order.pass;
 }
 
+bool Lanes::has_batches() const {
+  constexpr std::int64_t kMostScenarios = 8;  // Of a lane.
+  return presolve_ && problem_.scenarios <= kMostScenarios * count_;
+}
+
 std::vector<LaneReport> Lanes::work_on(const Order& order) {
+  std::vector<LaneReport> reports(lanes_.size());
+  if (has_batches() && order.task == Order::Task::kExact) {
+    run_batches(order, reports);
+  } else {
+    LaneBatches::Batch all(lanes_.size());
+    std::iota(all.begin(), all.end(), 0);
+    run_lanes(std::move(all), order, reports);
+  }
+  return reports;
+}
+
+void Lanes::run_lanes(LaneBatches::Batch places, const Order& order,
+                      std::vector<LaneReport>& reports) {
   // The lanes that have been the most work go first, so that the threads end together.
-  std::vector<std::size_t> places(lanes_.size());
-  std::iota(places.begin(), places.end(), 0);
   std::ranges::sort(places, std::greater(),
                     [&](std::size_t k) { return lanes_[k] ? lanes_[k]->lp.work() : 0; });
   std::atomic<std::size_t> next = 0;
-  std::vector<LaneReport> reports(lanes_.size());
   run_.for_each(places.size(), [&](std::size_t) {
     const std::size_t place = places[next++];
     reports[place] = run_lane(place, order);
   });
-  return reports;
+}
+
+void Lanes::run_batches(Order order, std::vector<LaneReport>& reports) {
+  const std::vector<LaneBatches::Batch> batches = batches_.next();
+  LaneBatches::Batch infeasible;
+  for (const LaneBatches::Batch& batch : batches) {
+    if (infeasible.empty()) {
+      if (const auto& first = lanes_[batches[0][0]]) order.start = first->lp.basis();
+      run_lanes(batch, order, reports);
+    }
+    for (const std::size_t place : batch) {
+      if (!lanes_[place]) continue;
+      LaneReport& report = reports[place];
+      report.counts = lanes_[place]->lp.all_counts();
+      report.work = lanes_[place]->lp.work();
+      if (std::ranges::count(report.pieces, Status::kInfeasible, &PieceResult::status) > 0)
+        infeasible.push_back(place);
+    }
+  }
+  batches_.observe(infeasible);
 }
 
 std::span<const Piece> Lanes::pieces_of(std::size_t place) const {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "stochastic/src/recourse/lane_batches.h"
 #include "stochastic/src/recourse/procedure.h"
 #include "stochastic/src/two_stage/box.h"
 
@@ -78,8 +79,10 @@ class Lanes {
   void resample() { pieces_ = cut_into_pieces(problem_, options_.cuts, ranks_); }
   // Takes note of the order's x.
   void aim(const Order& order);
-  // Comes after aim().
+  // Comes after aim(). Once a batch is infeasible, the later lanes report no pieces.
   std::vector<LaneReport> work_on(const Order& order);
+  // Whether exact passes go in batches, which do the work of a screen.
+  [[nodiscard]] bool has_batches() const;
 
   [[nodiscard]] const Pass& pass() const { return pass_; }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
@@ -108,6 +111,8 @@ class Lanes {
   [[nodiscard]] std::span<const Piece> pieces_of(std::size_t place) const;
   // Calls visit(index, outcomes in the program) for each scenario of a lane.
   void for_each_scenario(std::size_t place, const auto& visit) const;
+  void run_lanes(LaneBatches::Batch places, const Order& order, std::vector<LaneReport>& reports);
+  void run_batches(Order order, std::vector<LaneReport>& reports);
   LaneReport run_lane(std::size_t place, const Order& order);
   // Each fills the lane's tally for a piece, and returns the piece's value.
   double visit(const Order& order, Lane& lane, const Piece& piece, LaneReport& report) const;
@@ -126,6 +131,7 @@ class Lanes {
   std::vector<Piece> pieces_;
   int count_;
   std::vector<std::unique_ptr<Lane>> lanes_;  // Each is made by the thread that first runs it.
+  LaneBatches batches_{lanes_.size()};
   Bases starts_;
   Pass pass_;
 };
