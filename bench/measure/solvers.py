@@ -17,6 +17,7 @@ from measure.processes import time_process
 
 AGREEMENT = 1e-6  # Of two objectives, relative to max(1, |objective|).
 ANSWERS = ("optimal", "infeasible", "unbounded")
+OUT_OF_MEMORY = r"Insufficient memory|No memory|MemoryError|bad_alloc"
 
 # Prints the summary that lshaped prints.
 HIGHS = """
@@ -50,6 +51,8 @@ for file, kind in zip(files, ["cor", "tim", "sto"]):
         m.readProblem(str(file), kind)
     except Exception as fault:
         sys.exit(f"status cannot read {file.name} ({fault})")
+    if m.getObjectiveSense() == "maximize":
+        sys.exit("status cannot maximise")  # It would report a wrong optimum.
     if kind == "cor":
         m.relax()
 m.optimize()
@@ -109,6 +112,8 @@ class Solver:
         last_line = process.output.strip().rpartition("\n")[2]
         fault = last_line if process.status >= 0 else signal.strsignal(-process.status)
         status = find(self.status, "").lower() or f"failed: {fault}"
+        if status not in ANSWERS and re.search(OUT_OF_MEMORY, process.output):
+            status = "out of memory"
         return Result(
             {"primalinfeasible": "infeasible", "dualinfeasible": "unbounded"}.get(status, status),
             float(find(self.objective, "nan")),
