@@ -25,11 +25,14 @@ void add_decomposition(const stochastic::Result& result, Answer& answer) {
                        {"bunched", counts.bunched},
                        {"sifted", counts.sifted},
                        {"seconds", std::round(result.recourse_seconds * 1e6) / 1e6}};
-  answer.details.insert(answer.details.end(),
-                        {{"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
-                         {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
-                         {"cut_groups", std::int64_t{result.cut_groups}, Shown::kInJson},
-                         {"recourse_work", work, Shown::kInJson}});
+  answer.details.insert(
+      answer.details.end(),
+      {{"feasibility_cuts", result.feasibility_cuts, Shown::kInJson},
+       {"optimality_cuts", result.optimality_cuts, Shown::kInJson},
+       {"cut_groups", std::int64_t{result.cut_groups}, Shown::kInJson},
+       {"recourse_work", work, Shown::kInJson},
+       {"lanes", std::int64_t{result.lanes}, Shown::kInJson},
+       {"serial_share", std::round(result.serial_share * 1e4) / 1e4, Shown::kInJson}});
 }
 
 ExitStatus publish(Answer answer, std::span<const std::string> columns, Invocation& invocation) {

@@ -9,11 +9,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <span>
 
 #include "lp/src/small/blocks-inl.h"
-#include "lshaped/lp/internal/small_simplex.h"
+#include "lshaped/lp/sparse_matrix.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace lshaped::lp::HWY_NAMESPACE {
@@ -28,12 +27,10 @@ struct Solved : BlockVector {
   int count = 0;
 };
 
-// B⁻¹ of a scaled LP, by columns, each with a mask of the blocks that may hold nonzeros. Its columns
-// go with the LP's rows, and its rows with the positions of the basis.
+// B⁻¹ of a scaled LP, by columns, each with a mask of the blocks that may hold nonzeros. Its
+// columns go with the LP's rows, and its rows with the positions of the basis.
 class Inverse {
  public:
-  using Run = SmallSimplex::Snapshot::Run;
-
   explicit Inverse(int size)
       : blocks(size),
         size_(size),
@@ -56,32 +53,51 @@ class Inverse {
     work += 12.0 * size_;
   }
 
-  void save(SmallSimplex::Snapshot& snapshot) {
+  // Calls copy(numbers, count) on all that a snapshot holds. To restore one, clear() comes first.
+  template <class Copy>
+  HWY_INLINE void transfer(const Copy& copy) {
     list();
-    snapshot.masks.assign(masks_.begin(), masks_.end());
-    snapshot.resize_runs(listed_, kLanes);
-    std::copy_n(runs_.begin(), listed_, snapshot.runs.begin());
-    double* target = snapshot.entries.data();
-    for (const Run run : snapshot.runs) {
-      std::memcpy(target, at(run), kLanes * sizeof(double));
-      target += kLanes;
-    }
-    work += 2.0 * listed_;
+    copy(&listed_, 1);
+    copy(masks_.data(), size_);
+    copy(runs_.data(), listed_);
+    double* const base = entries_.data();
+    const std::ptrdiff_t stride = stride_;
+    for (const Run run : std::span(runs_).first(listed_))
+      copy(base + run.column * stride + run.first, kLanes);
+    spread_ = 0;
   }
 
-  void restore(const SmallSimplex::Snapshot& snapshot) {
-    clear();
-    std::ranges::copy(snapshot.masks, masks_.begin());
-    std::ranges::copy(snapshot.runs, runs_.begin());
-    const double* source = snapshot.entries.data();
-    for (const Run run : snapshot.runs) {
-      std::memcpy(at(run), source, kLanes * sizeof(double));
-      source += kLanes;
+  // It counts no work, which would depend on who used the inverse last.
+  void clear() {
+    const double before = work;
+    list();
+    work = before;
+    double* const base = entries_.data();
+    const std::ptrdiff_t stride = stride_;
+    for (const Run run : std::span(runs_).first(listed_))
+      std::fill_n(base + run.column * stride + run.first, kLanes, 0.0);
+  }
+
+  // Lists the runs with nonzeros, and removes noise from the entries and the masks.
+  void list() {
+    if (std::exchange(is_listed_, true)) return;
+    Run* end = runs_.data();
+    const Mask* const block_of_run = block_of_run_.data();
+    int visited = 0;
+    for (int k = 0; k < size_; ++k) {
+      double* const entries = column(k);
+      Mask mask = 0;
+      for_each_run(masks_[k], [&](unsigned first) HWY_ATTR {
+        const bool is_any = remove_noise(entries + first);
+        *end = {static_cast<std::uint16_t>(k), static_cast<std::uint16_t>(first)};
+        end += is_any ? 1 : 0;
+        mask |= block_of_run[first / kLanes] & -Mask{is_any};
+      });
+      visited += blocks.size_of(std::exchange(masks_[k], mask));
     }
-    listed_ = static_cast<int>(snapshot.runs.size());
-    is_listed_ = true;
+    listed_ = static_cast<int>(end - runs_.data());
     spread_ = 0;
-    work += 4.0 * listed_;
+    work += 6.0 * size_ + 0.4 * visited;
   }
 
   // Exchanges only add to the masks. Once that has gone far, this takes out what has cancelled.
@@ -217,6 +233,11 @@ class Inverse {
   double work = 0;
 
  private:
+  struct Run {
+    std::uint16_t column = 0;
+    std::uint16_t first = 0;
+  };
+
   static constexpr double kNoise = 1e-13;  // What is left where ordinary entries cancel.
 
   double* column(int k) { return entries_.data() + k * stride_; }
@@ -240,36 +261,6 @@ class Inverse {
     blocks.for_each(mask, [&](int first) HWY_ATTR {
       if (kStep == kLanes || first % kLanes == 0) visit(static_cast<unsigned>(first));
     });
-  }
-
-  // Lists the runs with nonzeros, and removes noise from the entries and the masks.
-  void list() {
-    if (std::exchange(is_listed_, true)) return;
-    Run* end = runs_.data();
-    const Mask* const block_of_run = block_of_run_.data();
-    int visited = 0;
-    for (int k = 0; k < size_; ++k) {
-      double* const entries = column(k);
-      Mask mask = 0;
-      for_each_run(masks_[k], [&](unsigned first) HWY_ATTR {
-        const bool is_any = remove_noise(entries + first);
-        *end = {static_cast<std::uint16_t>(k), static_cast<std::uint16_t>(first)};
-        end += is_any ? 1 : 0;
-        mask |= block_of_run[first / kLanes] & -Mask{is_any};
-      });
-      visited += blocks.size_of(std::exchange(masks_[k], mask));
-    }
-    listed_ = static_cast<int>(end - runs_.data());
-    spread_ = 0;
-    work += 6.0 * size_ + 0.4 * visited;
-  }
-
-  // It counts no work, which would depend on who used the inverse last.
-  void clear() {
-    const double before = work;
-    list();
-    work = before;
-    for (const Run run : std::span(runs_).first(listed_)) std::fill_n(at(run), kLanes, 0.0);
   }
 
   int size_;

@@ -25,7 +25,9 @@ constexpr double kResolution = 1e-14;
 class Solver final : public SmallSimplex {
  public:
   Solver(const Model& model, const Options& options)
-      : v_(model), feasibility_(options.feasibility_tolerance), objective_tolerance_(kTighter * options.optimality_tolerance) {
+      : v_(model),
+        feasibility_(options.feasibility_tolerance),
+        objective_tolerance_(kTighter * options.optimality_tolerance) {
     for (const double scale : v_.problem.scale)
       tolerances_.push_back(kTighter * feasibility_ / std::max(1.0, scale));
     least_tolerance_ = std::ranges::min(tolerances_);
@@ -36,6 +38,7 @@ class Solver final : public SmallSimplex {
       }
     }
     shift_.resize(v_.m);
+    choose_ties();
     restart({});
   }
 
@@ -55,10 +58,6 @@ class Solver final : public SmallSimplex {
   }
 
   void set_basis(std::span<const State> basis) override { v_.move_to(basis); }
-  void save(Snapshot& snapshot) override { v_.save(snapshot); }
-  void restore(std::span<const State> basis, const Snapshot& snapshot) override {
-    v_.restore(basis, snapshot);
-  }
   void restart(std::span<const State> basis) override {
     for (int j = 0; j < v_.n + v_.m; ++j)
       v_.set_state(j, !basis.empty() ? basis[j] : j < v_.n ? State::kAtLower : State::kBasic);
@@ -96,6 +95,33 @@ class Solver final : public SmallSimplex {
     return objective_ * problem.cost_scale;
   }
 
+  [[nodiscard]] std::span<const int> basic_variables() const override { return v_.basis.basic; }
+  void solve_basis(std::span<double> v) override {
+    v_.basis.inverse.list();
+    v_.column.clear(v_.by_position);
+    for (int i = 0; i < v_.m; ++i) {
+      if (v[i] != 0) v_.basis.inverse.add_column(i, v[i] * row_factors_[i], v_.column);
+    }
+    for (int p = 0; p < v_.m; ++p) v[p] = v_.column.values[p] * v_.problem.scale[v_.basis.basic[p]];
+  }
+
+  std::size_t snapshot_size() override {
+    std::size_t size = 0;
+    v_.transfer([&](auto* numbers, std::size_t count) { size += count * sizeof(*numbers); });
+    return size;
+  }
+  void save(std::span<char> snapshot) override {
+    char* next = snapshot.data();
+    v_.transfer([&](auto* numbers, std::size_t count) HWY_ATTR {
+      std::memcpy(next, numbers, count * sizeof(*numbers));
+      next += count * sizeof(*numbers);
+    });
+    v_.work() += 0.08 * static_cast<double>(snapshot.size());
+  }
+  void restore(std::span<const State> basis, std::span<const char> snapshot) override {
+    v_.restore(basis, snapshot);
+  }
+
   [[nodiscard]] std::int64_t pivots() const override { return pivots_; }
   [[nodiscard]] double work() const override { return v_.basis.inverse.work; }
 
@@ -106,6 +132,18 @@ class Solver final : public SmallSimplex {
     bounds[variable] = bound / v_.problem.scale[variable];
     v_.set_state(variable, v_.states[variable]);
     v_.are_values_stale = are_bounds_stale_ = true;
+  }
+
+  // Of variables that tie in the dual ratio test, one with a short column disturbs the other values
+  // least, and keeps the inverse sparse. Equal lengths get an arbitrary order.
+  void choose_ties() {
+    ties_.assign(v_.by_variable.length, 0.0);
+    for (unsigned j = 0; j < v_.states.size(); ++j) {
+      const auto length = static_cast<double>(1 + v_.problem.matrix.column(j).size());
+      ties_[j] = length * length * (1 + 0.3 * (j * 2654435761U) * 0x1p-32);
+    }
+    const double largest = std::ranges::max(ties_);
+    for (double& tie : ties_) tie = std::max(tie / largest, 1e-3);
   }
 
   void find_cost_range() {
@@ -211,16 +249,18 @@ class Solver final : public SmallSimplex {
   }
 
   // The dual ratio test, where `sign` times the row is the rate at which reduced costs fall. A
-  // little is added to each, so that the largest pivot wins a tie.
+  // little is added to each, so that a large pivot and a short column win a tie.
   int choose_entering(double sign) {
     const double* const row = v_.row.values.data();
     const double* const duals = v_.dual.data();
     const double* const directions = v_.direction.data();
-    const double tie = kResolution * v_.largest_dual;
+    const double* const ties = ties_.data();
+    const double unit = 10 * kResolution * v_.largest_dual;
     int chosen = -1;
     double best = 1e200;
     const auto offer = [&](int j, double direction) {
       const double rate = direction * sign * row[j];
+      const double tie = unit * ties[j];
       if (rate <= kLeastPivot || direction * (sign * best * row[j] - duals[j]) <= tie) return;
       const double ratio = (1 - 1e-9) * (std::max(direction * duals[j], 0.0) + tie) / rate;
       if (ratio >= best) return;
@@ -230,8 +270,10 @@ class Solver final : public SmallSimplex {
     for (const int j : v_.free) offer(j, sign * row[j] > 0 ? 1 : -1);
     auto step = hn::Set(kTag, sign * best);
     v_.by_variable.for_each(v_.row.mask, [&](int at) HWY_ATTR {
-      const auto beyond = hn::Sub(hn::Mul(step, hn::Load(kTag, row + at)), hn::Load(kTag, duals + at));
-      const auto crosses = hn::Gt(hn::Mul(hn::Load(kTag, directions + at), beyond), hn::Set(kTag, tie));
+      const auto beyond =
+          hn::Sub(hn::Mul(step, hn::Load(kTag, row + at)), hn::Load(kTag, duals + at));
+      const auto crosses = hn::Gt(hn::Mul(hn::Load(kTag, directions + at), beyond),
+                                  hn::Mul(hn::Load(kTag, ties + at), hn::Set(kTag, unit)));
       for_each_lane(crosses, at, [&](int j) HWY_ATTR {
         offer(j, directions[j]);
         step = hn::Set(kTag, sign * best);
@@ -369,6 +411,7 @@ class Solver final : public SmallSimplex {
   double noise_ = 0;          // What rounding may do to a value.
   std::vector<double> row_factors_;
   std::vector<double> shift_;
+  Aligned<double> ties_;  // By variable, up to 1.
   double objective_tolerance_;
   bool is_cost_range_stale_ = true;
   double least_cost_ = 0;

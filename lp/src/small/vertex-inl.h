@@ -59,7 +59,10 @@ class Vertex {
     if (state == State::kAtZero) free.insert(std::ranges::lower_bound(free, j), j);
     states[j] = state;
     rest_value[j] = state == State::kAtLower ? low : state == State::kAtUpper ? high : 0;
-    direction[j] = low == high ? 0 : state == State::kAtLower ? 1 : state == State::kAtUpper ? -1 : 0;
+    direction[j] = low == high                ? 0
+                   : state == State::kAtLower ? 1
+                   : state == State::kAtUpper ? -1
+                                              : 0;
   }
 
   void move_to(std::span<const State> wanted) {
@@ -70,38 +73,35 @@ class Vertex {
     repair();
   }
 
-  // After a solve.
-  void save(SmallSimplex::Snapshot& snapshot) {
-    basis.inverse.save(snapshot);
-    snapshot.basic = basis.basic;
-    snapshot.numbers.resize(dual.size() + 3 * std::size_t{1} * m);
-    auto next = std::ranges::copy(dual, snapshot.numbers.begin()).out;
-    for (const double* numbers : {shift.data(), value.values.data(), weight.data()})
-      next = std::copy_n(numbers, m, next);
-    snapshot.largest_dual = largest_dual;
-    snapshot.dual_drift = dual_drift;
-    work() += 0.3 * static_cast<double>(snapshot.numbers.size());
+  // Calls copy(numbers, count) on all that a snapshot holds.
+  template <class Copy>
+  HWY_INLINE void transfer(const Copy& copy) {
+    copy(basis.basic.data(), m);
+    copy(dual.data(), n + m);
+    for (double* numbers : {shift.data(), value.values.data(), weight.data()}) copy(numbers, m);
+    copy(&largest_dual, 1);
+    copy(&dual_drift, 1);
+    basis.inverse.transfer(copy);
   }
 
-  void restore(std::span<const State> wanted, const SmallSimplex::Snapshot& snapshot) {
+  void restore(std::span<const State> wanted, std::span<const char> snapshot) {
+    for (std::size_t at = 0; at < snapshot.size(); at += 64) __builtin_prefetch(&snapshot[at]);
     set_states(wanted);
-    basis.inverse.restore(snapshot);
-    basis.basic = snapshot.basic;
-    const double* next = snapshot.numbers.data();
-    std::copy_n(std::exchange(next, next + dual.size()), dual.size(), dual.begin());
-    for (double* numbers : {shift.data(), value.values.data(), weight.data()})
-      std::copy_n(std::exchange(next, next + m), m, numbers);
-    largest_dual = snapshot.largest_dual;
-    dual_drift = snapshot.dual_drift;
+    basis.inverse.clear();
+    const char* next = snapshot.data();
+    transfer([&](auto* numbers, std::size_t count) HWY_ATTR {
+      std::memcpy(numbers, next, count * sizeof(*numbers));
+      next += count * sizeof(*numbers);
+    });
     for (int p = 0; p < m; ++p) take_bounds(p);
     is_inverse_stale = are_duals_stale = are_values_stale = false;
-    work() += m + 0.5 * static_cast<double>(snapshot.numbers.size());
+    work() += m + 0.15 * static_cast<double>(snapshot.size());
   }
 
   void set_coefficient(int i, int j, double entry) {
     const int place = problem.set_coefficient(i, j, entry);
-    double& copy = std::ranges::find(rows_.entries.begin() + rows_.starts[i], rows_.entries.end(), j,
-                                     &Entry::index)
+    double& copy = std::ranges::find(rows_.entries.begin() + rows_.starts[i], rows_.entries.end(),
+                                     j, &Entry::index)
                        ->value;
     if (copy == problem.matrix.entries[place].value) return;
     copy = problem.matrix.entries[place].value;

@@ -19,6 +19,7 @@ class SpreadLanes {
   ~SpreadLanes();
 
   [[nodiscard]] Lanes& own() { return own_; }
+  [[nodiscard]] const Lanes& own() const { return own_; }
   void resample();
   // A report from each lane, in their order. own() has been aimed.
   std::vector<LaneReport> work_on(const Order& order);

@@ -174,6 +174,12 @@ double Decomposition::work() const {
   return sum;
 }
 
+double Decomposition::serial_work() const {
+  if (terms_.size() > 1) return 0;
+  const ExpectedRecourse& recourse = terms_.front().recourse;
+  return recourse.count_lanes() > 1 ? recourse.serial_work() : recourse.work();
+}
+
 std::vector<double> Decomposition::with_tenders(std::vector<double> plan) const {
   if (!plan.empty()) terms_.front().linking.complete(plan);
   return plan;
@@ -185,8 +191,10 @@ Result Decomposition::result_of(decomposition::Result found) const {
   for (const Term& term : terms_) counts += term.recourse.counts();
   const Options& options = terms_.front().options;
   const Recourse chosen = terms_.size() == 1 ? options.recourse : Recourse::kAuto;
-  return {std::move(found), options.method, procedure_that_ran(chosen, counts),
-          groups(),         counts,         seconds_};
+  Result result{std::move(found), options.method, procedure_that_ran(chosen, counts),
+                groups(),         counts,         seconds_};
+  for (const Term& term : terms_) result.lanes += term.recourse.count_lanes();
+  return result;
 }
 
 }  // namespace lshaped::stochastic

@@ -58,6 +58,7 @@ class Decomposition final : public decomposition::Oracle {
   // A digest of which scenarios are in which group, and of the columns that cuts are in.
   [[nodiscard]] std::uint64_t layout() const;
   [[nodiscard]] double work() const;
+  [[nodiscard]] double serial_work() const;  // The part of it that only one thread can do.
   // A plan as a point of that first stage. An empty one stays so.
   [[nodiscard]] std::vector<double> with_tenders(std::vector<double> plan) const;
   // With the plan alone, and with all the work of recourse so far.

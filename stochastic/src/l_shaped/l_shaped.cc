@@ -190,8 +190,10 @@ class LShapedMethod {
     now.was_quick = planes.iterations() <= 2;
     master_work_ += now.master_work;
     recourse_work_ += now.recourse_work;
+    serial_work_ += now.master_work + parts.serial_work();
 
     Result result = parts.result_of(planes.finish());
+    result.serial_share = serial_work_ / std::max(1.0, master_work_ + recourse_work_);
     gave_up_ = gave_up_ && result.status == Status::kLimit;
     const bool has_failed = result.status == Status::kNumericalFailure;
     if (checkpoint != nullptr && !has_failed) checkpoint->save(planes, true);
@@ -217,8 +219,9 @@ class LShapedMethod {
   bool gave_up_ = false;
   bool wants_any_plan_ = false;
   double jensen_ = -kInfinity;  // The bound that the mean-value problem proves.
-  double master_work_ = 0;      // Of all the solves so far, as is the next.
+  double master_work_ = 0;      // Of all the solves so far, as are the next.
   double recourse_work_ = 0;
+  double serial_work_ = 0;
 };
 
 }  // namespace

@@ -25,14 +25,14 @@ class BunchingBudget {
   }
 
   [[nodiscard]] bool allows(double work) const {
-    return !active_ || savings_ + kInitialBudget * lp_.work_per_solve() >= work;
+    return !active_ || savings_ + first_budget() * lp_.work_per_solve() >= work;
   }
 
  private:
   static constexpr double kAllowance = 0.03;
-  // In LP solves.
-  static constexpr double kInitialBudget = 8;
+  // In LP solves, as is the next. A lane of a few scenarios has little to gain.
   static constexpr double kMostSavings = 2000;
+  [[nodiscard]] double first_budget() const { return std::min(8.0, lp_.scenarios / 8); }
 
   const ScenarioLp& lp_;
   bool active_;

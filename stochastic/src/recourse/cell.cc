@@ -73,7 +73,7 @@ Cell* CellStore::current(const Scenario& scenario, bool may_build) {
 
 // Computes the columns of B⁻¹, and checks one combination of them against the unscaled W.
 bool CellStore::invert() {
-  const lp::Model& model = lp_.subproblem().model();
+  const lp::Model& model = lp_.model();
   const std::size_t m = model.rows();
   lp::make_empty(inverse_, model.rows());
   probe_.assign(2 * m, 0.0);
@@ -84,7 +84,7 @@ bool CellStore::invert() {
       return false;
     column_.assign(m, 0.0);
     column_[moving_rows_[k]] = 1;
-    lp_.simplex().solve_basis(column_);
+    lp_.solve_basis(column_);
     const double weight = 1 + 1.0 / static_cast<double>(k + 2);
     residual_[moving_rows_[k]] = weight;
     for (std::size_t p = 0; p < m; ++p) {
@@ -97,7 +97,7 @@ bool CellStore::invert() {
   }
   lp::transpose(inverse_, inverse_rows_);
   values_.assign(m, 1.0);  // The magnitudes of each row's terms.
-  for (std::size_t p = 0; const int variable : lp_.simplex().basic_variables()) {
+  for (std::size_t p = 0; const int variable : lp_.basic_variables()) {
     const lp::Entry unit{variable - model.columns(), -1};
     for (const auto [i, value] :
          unit.index >= 0 ? std::span(&unit, 1) : model.matrix.column(variable)) {
@@ -114,23 +114,23 @@ bool CellStore::invert() {
 
 // They are solved for, since the present ones may be from so far out that they have no digits left.
 void CellStore::find_values_at_no_shift() {
-  const lp::Model& model = lp_.subproblem().model();
-  const lp::Simplex& simplex = lp_.simplex();
-  const lp::Basis& basis = simplex.basis();
+  const lp::Model& model = lp_.model();
+  const lp::Basis& basis = lp_.basis();
   const int n = model.columns();
-  values_.resize(basis.size());
-  simplex.get_values(0, values_);
+  values_.assign(basis.size(), 0.0);
   column_.assign(model.rows(), 0.0);
   for (int i = 0; i < model.rows(); ++i) {
     if (basis[n + i] == lp::State::kAtLower) column_[i] = model.row_lower[i];
     if (basis[n + i] == lp::State::kAtUpper) column_[i] = model.row_upper[i];
   }
   for (int j = 0; j < n; ++j) {
-    if (basis[j] == lp::State::kBasic || values_[j] == 0) continue;
+    if (basis[j] == lp::State::kAtLower) values_[j] = model.column_lower[j];
+    if (basis[j] == lp::State::kAtUpper) values_[j] = model.column_upper[j];
+    if (values_[j] == 0) continue;
     for (const auto [i, value] : model.matrix.column(j)) column_[i] -= value * values_[j];
   }
-  simplex.solve_basis(column_);
-  for (std::size_t p = 0; const int variable : simplex.basic_variables())
+  lp_.solve_basis(column_);
+  for (std::size_t p = 0; const int variable : lp_.basic_variables())
     values_[variable] = column_[p++];
 }
 
@@ -139,18 +139,17 @@ void CellStore::find_values_at_no_shift() {
 bool CellStore::build(Cell& cell) {
   lp_.extra_work += building_work();
   if (!invert()) return false;
-  const lp::Simplex& simplex = lp_.simplex();
-  cell.basis = simplex.basis();
+  cell.basis = lp_.basis();
   lp_.get_duals(cell.duals);
-  objective_ = std::abs(simplex.objective());
+  objective_ = std::abs(lp_.objective());
   least_objective_ = std::min(least_objective_, objective_);
   find_values_at_no_shift();
-  cell.value_at_no_shift = lp::dot(lp_.subproblem().model().cost, values_);
+  cell.value_at_no_shift = lp::dot(lp_.model().cost, values_);
   cell.walls.clear();
   cell.by_shift.constants.clear();
   cell.by_shift.slopes.entries.clear();
   cell.by_shift.slopes.starts.resize(1);
-  for (int position = 0; position < simplex.rows(); ++position) {
+  for (int position = 0; position < lp_.model().rows(); ++position) {
     add_wall(cell, position, false);
     add_wall(cell, position, true);
   }
@@ -158,9 +157,9 @@ bool CellStore::build(Cell& cell) {
 }
 
 void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
-  const lp::Model& model = lp_.subproblem().model();
+  const lp::Model& model = lp_.model();
   const std::span<const double> shift = lp_.shift();
-  const int variable = lp_.simplex().basic_variables()[position];
+  const int variable = lp_.basic_variables()[position];
   const int row = variable - model.columns();
   const double bound = row < 0 ? (is_upper ? model.column_upper : model.column_lower)[variable]
                                : (is_upper ? model.row_upper : model.row_lower)[row];
@@ -180,12 +179,12 @@ void CellStore::add_wall(Cell& cell, int position, bool is_upper) {
   const double rounding = kWallRounding * magnitude;
   const double cost = row < 0 ? std::abs(model.cost[variable]) : 0;
   const bool is_dear =
-      rounding * cost > lp_.subproblem().feasibility_tolerance() &&
+      rounding * cost > lp_.feasibility_tolerance() &&
       (lp_.tolerance_factor(variable) < 1 || rounding > lp_.harmless_violation(least_objective_));
   const double harmless = lp_.harmless_violation(objective_);
   const double tolerance =
       lp_.tolerance_factor(variable) *
-      std::min(kWallTolerance * (magnitude + 0.01), lp_.subproblem().feasibility_tolerance());
+      std::min(kWallTolerance * (magnitude + 0.01), lp_.feasibility_tolerance());
   distance += is_dear ? -rounding : std::min(tolerance, std::max(rounding, harmless));
   if (distance >= 0 && slopes.starts.back() == std::ssize(slopes.entries))
     return;  // Never reached.

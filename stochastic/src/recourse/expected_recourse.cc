@@ -114,6 +114,7 @@ Answer ExpectedRecourse::visit_all(Task task) {
 Answer ExpectedRecourse::merge() {
   std::vector<PieceResult> results;
   for (LaneReport& report : reports_) std::ranges::move(report.pieces, std::back_inserter(results));
+  merging_work_ += 100 * static_cast<double>(results.size());
   const auto point =
       order_.is_ray() ? nullptr : std::make_shared<const std::vector<double>>(order_.x);
   Answer answer;
@@ -153,8 +154,12 @@ Counts ExpectedRecourse::counts() const {
   return sum;
 }
 
+double ExpectedRecourse::serial_work() const {
+  return merging_work_ + (screening_lp_ ? screening_lp_->work() : 0);
+}
+
 double ExpectedRecourse::work() const {
-  double sum = screening_lp_ ? screening_lp_->work() : 0;
+  double sum = serial_work();
   for (const LaneReport& report : reports_) sum += report.work;
   return sum;
 }

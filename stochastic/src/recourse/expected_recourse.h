@@ -35,6 +35,8 @@ class ExpectedRecourse {
 
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] double work() const;
+  [[nodiscard]] double serial_work() const;  // The part of it that is outside the lanes.
+  [[nodiscard]] int count_lanes() const { return lanes_.own().count(); }
   [[nodiscard]] Lanes& lanes() { return lanes_.own(); }
 
  private:
@@ -55,6 +57,7 @@ class ExpectedRecourse {
   Order order_;
   std::vector<LaneReport> reports_;  // On the last order.
 
+  double merging_work_ = 0;
   double exact_work_ = 0;     // Of the last exact pass.
   double estimate_work_ = 0;  // Of the last estimate.
   double estimate_savings_ = 0;

@@ -16,8 +16,11 @@ constexpr std::int64_t kMostListed = 4096;  // Scenarios whose bases outlast a s
 
 // Each scenario then has an LP of its own, as far as memory goes: it keeps its factors and weights.
 bool is_large(const TwoStage& problem, const Options& options) {
-  return options.recourse == Recourse::kIndependent &&
-         (problem.stages.second.rows() >= kManyRows || problem.share < 1);
+  if (options.recourse != Recourse::kIndependent) return false;
+  const lp::Model& second = problem.stages.second;
+  return problem.share < 1 ||
+         (second.rows() >= kManyRows &&
+          (!lp::SmallSimplex::suits(second, options.kernel) || bases_never_repeat(problem)));
 }
 
 std::optional<decomposition::Presolve> presolved(const TwoStage& problem, const Options& options) {
@@ -59,13 +62,14 @@ Lanes::Lanes(const TwoStage& problem, const decomposition::Linking& linking, con
       run_(std::move(run)),
       rank_(rank),
       ranks_(ranks),
+      is_large_(is_large(problem, options)),
       presolve_(presolved(problem, options)),
       small_lps_(std::make_shared<SmallLps>(problem, options.kernel)),
       pieces_(cut_into_pieces(problem, options.cuts, ranks)),
-      count_(lanes_within_memory(problem, presolve_ ? presolve_->model() : problem.stages.second,
-                                 is_large(problem, options) ? static_cast<int>(pieces_.size())
-                                                            : count_lanes(problem, ranks),
-                                 ranks)),
+      count_(lanes_within_memory(
+          problem, presolve_ ? presolve_->model() : problem.stages.second,
+          is_large_ ? static_cast<int>(pieces_.size()) : count_lanes(problem, options.cuts, ranks),
+          ranks)),
       lanes_((count_ - rank + ranks - 1) / ranks) {}
 
 void Lanes::aim(const Order& order) {
@@ -162,6 +166,7 @@ LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
         problem_, options_, run_, problem_.share * kBasisMemory * ranks_ / std::max(count_, ranks_),
         presolve(), small_lps_);
     ScenarioLp& lp = lanes_[place]->lp;
+    lp.scenarios = static_cast<double>(problem_.scenarios) / count_;
     lp.set_first_basis(order.start);
     if (has_starts()) {
       for_each_scenario(place, [&](std::int64_t index, const std::vector<int>& originals) {
@@ -185,6 +190,8 @@ LaneReport Lanes::run_lane(std::size_t place, const Order& order) {
     result.status = lane.tally.status();
     result.is_exact = lane.tally.is_exact();
     result.cut = lane.tally.cut(piece.group, linking_, pass_);
+    lane.lp.extra_work += 100 + 3.0 * problem_.stages.second.rows() +
+                          2 * static_cast<double>(problem_.stages.technology.entries.size());
     if (order.on_piece) order.on_piece(size_of(piece.box));
     if (result.status == Status::kInfeasible)
       result.infeasible_scenario = lane.tally.infeasible_scenario();
@@ -208,7 +215,7 @@ double Lanes::visit(const Order& order, Lane& lane, const Piece& piece, LaneRepo
     report.pieces.back().record = std::move(recorder.record);
     return value;
   }
-  if (!order.cutoffs.empty() && is_large(problem_, options_) && options_.cuts == problem_.scenarios)
+  if (!order.cutoffs.empty() && is_large_ && options_.cuts == problem_.scenarios)
     return visit_alone(lane, piece.box, order.cutoffs[piece.group], nullptr);
   lane.procedure->evaluate(piece.box, lane.tally);
   return lane.tally.value();

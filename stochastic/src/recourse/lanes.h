@@ -20,7 +20,7 @@ struct Piece {
 };
 
 // Enough to balance many threads or ranks, yet each long enough to reuse its bases.
-int count_lanes(const TwoStage& problem, int ranks = 1);
+int count_lanes(const TwoStage& problem, int groups, int ranks);
 
 // At least one for each lane. A scenario's group does not depend on the number of ranks.
 std::vector<Piece> cut_into_pieces(const TwoStage& problem, int groups, int ranks = 1);
@@ -126,6 +126,7 @@ class Lanes {
   Run run_;
   int rank_;
   int ranks_;
+  bool is_large_;
   std::optional<decomposition::Presolve> presolve_;
   std::shared_ptr<SmallLps> small_lps_;
   std::vector<Piece> pieces_;

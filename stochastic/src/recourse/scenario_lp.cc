@@ -6,16 +6,16 @@
 
 #include "lshaped/base/internal/tolerances.h"
 #include "lshaped/lp/internal/kkt.h"
+#include "stochastic/src/two_stage/edits.h"
 
 namespace lshaped::stochastic {
 namespace {
 
-constexpr double kTrialShare = 0.02;  // Of the work, for trying the start that has been dearer.
-constexpr double kPlaceBytes = 96;
 constexpr double kHarmless = 1e-7;  // A share of the objective.
 constexpr double kPenalty = 1e3;    // A cost this many times the least is taken for one.
 
-// In the kernel's pivots: what the small simplex may lose at first, and the most that it can save up.
+// In the kernel's pivots: what the small simplex may lose at first, and the most that it can save
+// up.
 constexpr double kFirstSavings = 100;
 constexpr double kMostSavings = 1000;
 constexpr double kRetryShare = 0.02;  // Of the kernel's work, for trying the small simplex again.
@@ -25,28 +25,12 @@ double kernel_pivot_work(const lp::Model& model) {
   return 2000 + 20.0 * model.rows() + 3 * static_cast<double>(model.matrix.entries.size());
 }
 
-void apply(const Location& edit, double value, int columns, lp::SmallSimplex& simplex) {
-  switch (edit.kind) {
-    case Location::Kind::kRowLower:
-      return simplex.set_lower(columns + edit.row, value);
-    case Location::Kind::kRowUpper:
-      return simplex.set_upper(columns + edit.row, value);
-    case Location::Kind::kColumnLower:
-      return simplex.set_lower(edit.column, value);
-    case Location::Kind::kColumnUpper:
-      return simplex.set_upper(edit.column, value);
-    case Location::Kind::kCost:
-      return simplex.set_cost(edit.column, value);
-    default:
-      return simplex.set_coefficient(edit.row, edit.column, value);
-  }
-}
-
 void apply(const Location& edit, double value, const decomposition::Presolve* presolve,
            decomposition::Subproblem& subproblem) {
   const lp::Model& model = subproblem.model();
   const int i = presolve != nullptr && edit.row >= 0 ? presolve->row(edit.row) : edit.row;
-  const int j = presolve != nullptr && edit.column >= 0 ? presolve->column(edit.column) : edit.column;
+  const int j =
+      presolve != nullptr && edit.column >= 0 ? presolve->column(edit.column) : edit.column;
   switch (edit.kind) {
     case Location::Kind::kRowLower:
       return subproblem.set_row_limits(i, value, model.row_upper[i]);
@@ -72,38 +56,54 @@ ScenarioLp::ScenarioLp(const TwoStage& problem, const decomposition::Options& op
       options_(options),
       run_(run),
       presolve_(presolve),
+      core_(presolve != nullptr ? presolve->model() : problem.stages.second),
       variants_(problem.sources.size(), -1),
-      small_savings_(kFirstSavings * kernel_pivot_work(model())),
-      most_remembered_(
-          static_cast<std::size_t>(memory / (kPlaceBytes + model().columns() + model().rows()))),
- snapshot_room_(memory) {
-  for (const double cost : model().cost) {
+      small_savings_(kFirstSavings * kernel_pivot_work(core_)),
+      starts_(core_.columns() + core_.rows(), memory) {
+  for (const double cost : core_.cost) {
     if (cost != 0) least_cost_ = std::min(least_cost_, std::abs(cost));
     greatest_cost_ = std::max(greatest_cost_, std::abs(cost));
   }
-  if (presolve != nullptr || !lp::SmallSimplex::suits(model(), options.kernel)) return;
-  small_lps_ = small_lps ? std::move(small_lps) : std::make_shared<SmallLps>(problem, options.kernel);
-  small_support_.duals.resize(model().rows());
+  if (presolve != nullptr || !lp::SmallSimplex::suits(core_, options.kernel)) return;
+  small_lps_ =
+      small_lps ? std::move(small_lps) : std::make_shared<SmallLps>(problem, options.kernel);
+  small_support_.duals.resize(core_.rows());
 }
 
 void ScenarioLp::pause() {
-  if (!small_.simplex) return;
-  basis_ = small_.simplex->basis();
+  if (!small_) return;
+  basis_ = small_->simplex().basis();
   small_lps_->give_back(std::move(small_));
 }
 
 const lp::Basis& ScenarioLp::basis() {
   if (is_kernel_current_) return subproblem_->simplex().basis();
-  return small_.simplex ? small_.simplex->basis() : basis_;
+  return small_ ? small_->simplex().basis() : basis_;
+}
+
+const lp::Model& ScenarioLp::model() const {
+  return is_kernel_current_ ? subproblem_->model() : small_ ? small_->model() : core_;
+}
+
+std::span<const int> ScenarioLp::basic_variables() {
+  return is_kernel_current_ ? simplex().basic_variables() : small_->simplex().basic_variables();
+}
+
+void ScenarioLp::solve_basis(std::span<double> v) {
+  is_kernel_current_ ? simplex().solve_basis(v) : small_->simplex().solve_basis(v);
+}
+
+double ScenarioLp::objective() {
+  return is_kernel_current_ ? simplex().objective() : small_support_.value;
 }
 
 decomposition::Subproblem& ScenarioLp::subproblem() {
-  if (!is_kernel_current_) load_kernel({});
+  if (!is_kernel_current_) load_kernel(nullptr);
   return *subproblem_;
 }
 
-double ScenarioLp::tolerance_factor(int variable) {
-  const std::vector<double>& costs = subproblem().model().cost;
+double ScenarioLp::tolerance_factor(int variable) const {
+  const std::vector<double>& costs = model().cost;
   const double cost = variable < std::ssize(costs) ? std::abs(costs[variable]) : 0;
   return cost > kPenalty * least_cost_ ? kPenalty * least_cost_ / cost : 1;
 }
@@ -113,10 +113,14 @@ double ScenarioLp::harmless_violation(double objective) const {
 }
 
 void ScenarioLp::get_duals(std::vector<double>& duals) {
-  const int n = simplex().columns();
-  const std::span<const int> basic = simplex().basic_variables();
+  if (!is_kernel_current_) {
+    duals = small_support_.duals;  // They have been checked.
+    return;
+  }
+  const int n = core_.columns();
+  const std::span<const int> basic = basic_variables();
   duals.clear();
-  for (const int j : basic) duals.push_back(j < n ? subproblem().model().cost[j] : 0);
+  for (const int j : basic) duals.push_back(j < n ? model().cost[j] : 0);
   simplex().solve_basis_transposed(duals);
   for (const int j : basic) {
     if (j >= n) duals[j - n] = 0;
@@ -133,49 +137,37 @@ void ScenarioLp::aim(const Scenario& scenario) {
   pass_->shift_of(problem_, scenario.coordinates, shift_);
 }
 
-void ScenarioLp::load_family(std::vector<int>& variants, const auto& apply) {
-  for (std::size_t f = 0; f < outcomes_.size(); ++f) {
-    const Source& source = problem_.sources[f];
-    const int variant = source.variants[outcomes_[f]];
-    if (variant == std::exchange(variants[f], variant)) continue;
-    for (std::size_t k = 0; k < source.edits.size(); ++k)
-      apply(source.edits[k], source.edits_of(variant)[k]);
-  }
-}
-
-void ScenarioLp::load_kernel(std::span<const lp::State> start) {
+void ScenarioLp::load_kernel(const Start* start) {
   if (!subproblem_) {
-    subproblem_.emplace(model(), options_, run_);
-    extra_work += 10 * kernel_pivot_work(model());
+    subproblem_.emplace(core_, options_, run_);
+    extra_work += 10 * kernel_pivot_work(core_);
   }
-  load_family(variants_, [&](const Location& edit, double value) {
+  change_family(problem_, outcomes_, variants_, [&](const Location& edit, double value) {
     apply(edit, value, presolve_, *subproblem_);
     extra_work += 30;
   });
-  if (start.empty() && !is_kernel_current_) start = basis();
-  if (!start.empty()) subproblem_->simplex().set_basis(start);
+  if (start != nullptr || (!is_kernel_current_ && !basis().empty()))
+    subproblem_->simplex().set_basis(start != nullptr ? start->basis : basis());
   if (presolve_ == nullptr && !shift_.empty()) subproblem_->shift_rows(shift_);
   is_kernel_current_ = true;
 }
 
 void ScenarioLp::load(const Scenario& scenario) {
   aim(scenario);
-  load_kernel({});
+  load_kernel(nullptr);
 }
 
-bool ScenarioLp::solve_small(const Memory* start) {
-  const bool is_borrowed_now = !small_.simplex;
+bool ScenarioLp::solve_small(const Start* start) {
+  const bool is_borrowed_now = !small_;
   const lp::Basis& first = start != nullptr ? start->basis : basis();
   if (is_borrowed_now) small_ = small_lps_->take();
-  lp::SmallSimplex& simplex = *small_.simplex;
-  load_family(small_.variants, [&](const Location& edit, double value) {
-    apply(edit, value, model().columns(), simplex);
-  });
+  lp::SmallSimplex& simplex = small_->simplex();
+  small_->load_family(outcomes_);
   if (is_borrowed_now) simplex.restart(first);
   const double work_before = simplex.work();
   const std::int64_t pivots_before = simplex.pivots();
-  if (start != nullptr && start->is_snapshot_current) {
-    simplex.restore(first, *start->snapshot);
+  if (start != nullptr && !start->snapshot.empty()) {
+    simplex.restore(first, start->snapshot);
   } else if (start != nullptr || is_kernel_current_) {
     simplex.set_basis(first);
     rebuilding_work_ = simplex.work() - work_before;
@@ -189,25 +181,25 @@ bool ScenarioLp::solve_small(const Memory* start) {
   extra_work += work;
   counts.pivots += pivots;
   if (pivots > 0) run_.count_pivots(pivots);
-  const double unit = kernel_pivot_work(model());
+  const double unit = kernel_pivot_work(core_);
   small_savings_ += (is_solved ? static_cast<double>(pivots + 2) : -2) * unit - work;
   small_savings_ = std::min(small_savings_, kMostSavings * unit);
   return is_solved;
 }
 
-const decomposition::Support& ScenarioLp::solve_from(const Memory* start,
-                                                     const Scenario& scenario, double cutoff) {
+const decomposition::Support& ScenarioLp::solve_from(const Start* start, const Scenario& scenario,
+                                                     double cutoff) {
   aim(scenario);
   ++counts.solves;
-  extra_work += 100 + static_cast<double>(shift_.size());
+  extra_work += 200 + static_cast<double>(shift_.size());
   last_scenario_ = scenario.index;
   if (small_lps_ && small_savings_ >= 0 && !run_.has_expired()) {
     is_exact_ = solve_small(std::exchange(start, nullptr));
     if (is_exact_) return small_support_;
   }
   const double before = work();
-  extra_work += 100 + 9 * static_cast<double>(shift_.size());
-  load_kernel(start != nullptr ? std::span(start->basis) : std::span<const lp::State>());
+  extra_work += 9 * static_cast<double>(shift_.size());
+  load_kernel(start);
   const decomposition::Support& support =
       presolve_ != nullptr ? presolve_->solve(*subproblem_, shift_, presolve_work_, cutoff)
                            : subproblem_->solve(shift_, cutoff);
@@ -221,60 +213,39 @@ const decomposition::Support& ScenarioLp::solve_from_current_basis(const Scenari
   return solve_from(nullptr, scenario, cutoff);
 }
 
-bool ScenarioLp::should_go_back() {
-  const auto [on, back] = average_work_;
-  const bool is_trial = kTrialShare * since_trial_ > std::max(std::abs(on - back), 0.2 * on);
-  if (is_trial) since_trial_ = 0;
-  return back == 0 || (back <= on) != is_trial;
-}
-
 const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double cutoff) {
   const double before = work();
   const std::int64_t pivots_before = counts.pivots;
-  Memory* const own = scenario.index >= 0 ? memory_of(scenario.index) : nullptr;
-  const bool goes_back = own != nullptr && !own->basis.empty() && should_go_back();
+  Start* const own = scenario.index >= 0 ? starts_.of(scenario.index) : nullptr;
+  const bool goes_back = own != nullptr && !own->basis.empty() && starts_.should_go_back();
   const bool is_there = presolve_ != nullptr && scenario.index == last_scenario_;
   rebuilding_work_ = 0;
   const decomposition::Support& support =
       solve_from(goes_back && !is_there ? own : nullptr, scenario, cutoff);
 
-  bool is_saved = false;
-  if (own != nullptr) {
-    is_saved = goes_back && !is_kernel_current_ && (own->snapshot || snapshot_room_ > 0);
-    if (is_saved && !(own->is_snapshot_current && counts.pivots == pivots_before)) {
-      if (!own->snapshot) own->snapshot = std::make_unique<lp::SmallSimplex::Snapshot>();
-      const double work = small_.simplex->work();
-      snapshot_room_ += static_cast<double>(own->snapshot->bytes());
-      small_.simplex->save(*own->snapshot);
-      snapshot_room_ -= static_cast<double>(own->snapshot->bytes());
-      extra_work += small_.simplex->work() - work;
-      own->basis = basis();
-    }
-    own->is_snapshot_current = is_saved;
-    if (!is_saved) own->basis = basis();
+  // A snapshot is taken only while going back, and only of a basis that has changed.
+  if (goes_back && !is_kernel_current_) {
+    const double unsaved = small_->simplex().work();
+    if (own->snapshot.empty() || counts.pivots > pivots_before) starts_.save(*small_, *own);
+    extra_work += small_->simplex().work() - unsaved;
+  } else if (own != nullptr) {
+    own->basis = basis();
+    own->snapshot = {};
   }
-  const double spent = work() - before;
-  solving_work_ += spent;
-  if (own != nullptr && average_work_[1] > 0) since_trial_ += spent;
-  double& average = average_work_[goes_back ? 1 : 0];
-  average += (average == 0 ? 1 : 0.2) * (spent - (is_saved ? rebuilding_work_ : 0) - average);
+  solving_work_ += work() - before;
+  const bool is_saved = own != nullptr && !own->snapshot.empty();
+  starts_.record(goes_back, work() - before - (is_saved ? rebuilding_work_ : 0));
   return support;
 }
 
-ScenarioLp::Memory* ScenarioLp::memory_of(std::int64_t scenario) {
-  if (memories_.size() < most_remembered_) return &memories_[scenario];
-  const auto known = memories_.find(scenario);
-  return known != memories_.end() ? &known->second : nullptr;
-}
-
 std::span<const lp::State> ScenarioLp::basis_of(std::int64_t scenario) const {
-  const auto known = memories_.find(scenario);
-  return known != memories_.end() ? std::span(known->second.basis) : std::span<const lp::State>();
+  const Start* const own = starts_.find(scenario);
+  return own != nullptr ? std::span(own->basis) : std::span<const lp::State>();
 }
 
 void ScenarioLp::remember(std::int64_t scenario, std::span<const lp::State> basis) {
-  if (std::ssize(basis) != model().columns() + model().rows()) return;
-  if (Memory* const own = memory_of(scenario)) *own = {{basis.begin(), basis.end()}};
+  if (std::ssize(basis) != core_.columns() + core_.rows()) return;
+  if (Start* const own = starts_.of(scenario)) *own = {{basis.begin(), basis.end()}};
 }
 
 // Far along a ray right-hand sides do not matter, so unless T is random a family needs one LP.
@@ -304,10 +275,6 @@ double ScenarioLp::follow_ray(const Box& piece, Tally& tally, Recorder* recorder
     } while (one_by_one && advance(problem_, family, scenario));
   } while (advance_family(problem_, piece, family));
   return rate;
-}
-
-double ScenarioLp::work_per_solve() const {
-  return average_work_[1] > 0 ? std::min(average_work_[0], average_work_[1]) : average_work_[0];
 }
 
 Counts ScenarioLp::all_counts() const {

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
 #include "lshaped/decomposition/internal/presolve.h"
@@ -12,14 +10,12 @@
 #include "lshaped/stochastic/solve.h"
 #include "stochastic/src/recourse/origin.h"
 #include "stochastic/src/recourse/pass.h"
-#include "stochastic/src/recourse/small_lps.h"
+#include "stochastic/src/recourse/starts.h"
 
 namespace lshaped::stochastic {
 
-// The second-stage LP of whichever scenario is at hand. It starts either from the basis it has,
-// which suited a neighbour, or from the one that this scenario ended on last time: that needs a
-// factorization but fewer pivots. It keeps trying both, and mostly does what has been less work.
-// A small LP goes to a SmallSimplex while that pays, and to the kernel where that has no answer.
+// The second-stage LP of whichever scenario is at hand. A small one goes to a SmallSimplex while
+// that pays, and to the kernel where that has no answer.
 class ScenarioLp {
  public:
   // It remembers bases up to `memory` bytes. With a presolve, which it borrows, its simplex is that
@@ -56,23 +52,33 @@ class ScenarioLp {
   void load(const Scenario& scenario);
   // Of the scenario that was loaded or solved last.
   [[nodiscard]] std::span<const double> shift() const { return shift_; }
+  [[nodiscard]] const lp::Model& model() const;
+  // These three are of the present basis.
+  std::span<const int> basic_variables();
+  void solve_basis(std::span<double> v);
+  double objective();
   // The kernel's LP, which is first brought to that scenario and to the present basis.
   decomposition::Subproblem& subproblem();
   lp::Simplex& simplex() { return subproblem().simplex(); }
 
   // The share of a tolerance that a variable's bounds get. It is small where the cost is a huge
   // penalty, since the value would be off by their product.
-  [[nodiscard]] double tolerance_factor(int variable);
+  [[nodiscard]] double tolerance_factor(int variable) const;
+  [[nodiscard]] double feasibility_tolerance() const {
+    return options_.kernel.feasibility_tolerance;
+  }
   // A violation that would hardly change the objective if the dearest column had to make it good.
   [[nodiscard]] double harmless_violation(double objective) const;
   // Solves for the duals of the basis. Those that pivots update keep the rounding of earlier ones.
   void get_duals(std::vector<double>& duals);
 
   // The operations that a solve has lately taken.
-  [[nodiscard]] double work_per_solve() const;
-  [[nodiscard]] double work() const  { return (subproblem_ ? subproblem_->work() : 0) + extra_work; }
+  [[nodiscard]] double work_per_solve() const { return starts_.work_per_solve(); }
+  [[nodiscard]] double work() const { return (subproblem_ ? subproblem_->work() : 0) + extra_work; }
   [[nodiscard]] double solving_work() const { return solving_work_; }  // The part spent in solve().
   [[nodiscard]] Counts all_counts() const;
+
+  double scenarios = kInfinity;  // About how many it is to serve.
 
   // For the procedures to add to.
   void count_pivot();
@@ -80,31 +86,18 @@ class ScenarioLp {
   double extra_work = 0;
 
  private:
-  // Where a scenario ended last time.
-  struct Memory {
-    lp::Basis basis;
-    std::unique_ptr<lp::SmallSimplex::Snapshot> snapshot;
-    bool is_snapshot_current = false;
-  };
-
-  [[nodiscard]] const lp::Model& model() const {
-    return presolve_ != nullptr ? presolve_->model() : problem_.stages.second;
-  }
   void aim(const Scenario& scenario);
-  // Calls apply(edit, value) where the scenario at hand is of other variants than those given.
-  void load_family(std::vector<int>& variants, const auto& apply);
-  void load_kernel(std::span<const lp::State> start);
+  void load_kernel(const Start* start);
   // From the present basis, if `start` is null.
-  const decomposition::Support& solve_from(const Memory* start, const Scenario& scenario,
+  const decomposition::Support& solve_from(const Start* start, const Scenario& scenario,
                                            double cutoff);
-  bool solve_small(const Memory* start);
-  Memory* memory_of(std::int64_t scenario);  // Null if there is no room.
-  bool should_go_back();
+  bool solve_small(const Start* start);
 
   const TwoStage& problem_;
   const decomposition::Options& options_;
   const Run& run_;
   const decomposition::Presolve* presolve_;
+  const lp::Model& core_;  // Of the LP that is solved.
   decomposition::Presolve::Work presolve_work_;
   std::optional<decomposition::Subproblem> subproblem_;  // Made on demand.
   double least_cost_ = kInfinity;  // In magnitude, of those that are not zero.
@@ -116,18 +109,14 @@ class ScenarioLp {
   bool is_exact_ = false;
 
   std::shared_ptr<SmallLps> small_lps_;  // Null where they do not suit.
-  SmallLps::Lp small_;
+  std::unique_ptr<SmallLp> small_;
   decomposition::Support small_support_;
   double small_savings_ = 0;  // Over the kernel.
   bool is_kernel_current_ = false;
   lp::Basis basis_;  // While neither simplex has it.
 
-  std::size_t most_remembered_;
-  double snapshot_room_;  // In bytes.
-  std::unordered_map<std::int64_t, Memory> memories_;  // By scenario.
-  std::array<double, 2> average_work_{};  // Going on, and going back.
-  double since_trial_ = 0;                // Work since the dearer of those had its turn.
-  double rebuilding_work_ = 0;            // Of the last solve, which a snapshot would have saved.
+  Starts starts_;
+  double rebuilding_work_ = 0;       // Of the last solve, which a snapshot would have saved.
   std::int64_t last_scenario_ = -1;  // That was solved.
   double solving_work_ = 0;
 };

@@ -2,46 +2,50 @@
 
 #include <memory>
 #include <mutex>
+#include <thread>
 #include <vector>
 
+#include "lshaped/base/internal/text/buffer.h"
 #include "lshaped/lp/internal/small_simplex.h"
 #include "stochastic/src/two_stage/two_stage.h"
 
 namespace lshaped::stochastic {
 
-// Copies of a small second stage, which lanes borrow while a thread works on them. So there are
-// only as many as threads, and they stay in their caches.
+// A small second stage, in one family at a time.
+class SmallLp {
+ public:
+  SmallLp(const TwoStage& problem, const lp::Options& kernel);
+
+  void load_family(std::span<const int> outcomes);
+  [[nodiscard]] const lp::Model& model() const { return model_; }
+  [[nodiscard]] lp::SmallSimplex& simplex() { return *simplex_; }
+  // Memory for a snapshot, which lasts as long as this object.
+  std::span<char> allocate(std::size_t size);
+
+ private:
+  const TwoStage& problem_;
+  lp::Model model_;
+  std::unique_ptr<lp::SmallSimplex> simplex_;
+  std::vector<int> variants_;
+  std::vector<text::Buffer> buffers_;
+};
+
+// Lanes borrow an LP while a thread works on them. So there are only as many as threads, and they
+// stay in the caches.
 class SmallLps {
  public:
-  struct Lp {
-    std::unique_ptr<lp::SmallSimplex> simplex;
-    std::vector<int> variants;  // Of the family that is loaded.
-  };
-
   // Borrows the problem.
   SmallLps(const TwoStage& problem, lp::Options kernel)
       : problem_(problem), kernel_(std::move(kernel)) {}
 
-  Lp take() {
-    if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
-      Lp last = std::move(idle_.back());
-      idle_.pop_back();
-      return last;
-    }
-    return {lp::SmallSimplex::make(problem_.stages.second, kernel_),
-            std::vector<int>(problem_.sources.size(), -1)};
-  }
-
-  void give_back(Lp borrowed) {
-    const std::scoped_lock lock(mutex_);
-    idle_.push_back(std::move(borrowed));
-  }
+  std::unique_ptr<SmallLp> take();
+  void give_back(std::unique_ptr<SmallLp> borrowed);
 
  private:
   const TwoStage& problem_;
   lp::Options kernel_;
   std::mutex mutex_;
-  std::vector<Lp> idle_;
+  std::vector<std::pair<std::thread::id, std::unique_ptr<SmallLp>>> idle_;  // With its last user.
 };
 
 }  // namespace lshaped::stochastic

@@ -50,8 +50,8 @@ class Trickling final : public Procedure {
     for (int i = 0; i < model_.rows(); ++i) {
       if (shift[i] != 0) at_root_ += shift[i] * root_inverse_.col(i);
     }
-    tolerance_ = std::min(kBoundTolerance * (1 + shift.cwiseAbs().sum()),
-                          lp_.subproblem().feasibility_tolerance());
+    tolerance_ =
+        std::min(kBoundTolerance * (1 + shift.cwiseAbs().sum()), lp_.feasibility_tolerance());
     Node* node = &nodes_.front();
     for (int depth = 0; node != nullptr && depth < kDeepest; ++depth) {
       const std::optional<Violation> violation = first_violation(*node);

@@ -3,31 +3,10 @@
 #include <algorithm>
 #include <random>
 
-#include "stochastic/src/two_stage/two_stage.h"
+#include "stochastic/src/two_stage/edits.h"
 
 namespace lshaped::stochastic {
 namespace {
-
-// The number of a model that an edit sets. A matrix entry must exist.
-double& number_at(lp::Model& model, const Location& edit) {
-  switch (edit.kind) {
-    case Location::Kind::kRowLower:
-      return model.row_lower[edit.row];
-    case Location::Kind::kRowUpper:
-      return model.row_upper[edit.row];
-    case Location::Kind::kColumnLower:
-      return model.column_lower[edit.column];
-    case Location::Kind::kColumnUpper:
-      return model.column_upper[edit.column];
-    case Location::Kind::kCost:
-      return model.cost[edit.column];
-    default:
-      return std::find_if(model.matrix.entries.begin() + model.matrix.starts[edit.column],
-                          model.matrix.entries.end(),
-                          [&](const lp::Entry& entry) { return entry.index == edit.row; })
-          ->value;
-  }
-}
 
 // The second stage with its edits averaged over a box.
 lp::Model mean_second_stage(const TwoStage& problem, const Box& box) {

@@ -110,6 +110,11 @@ struct Result : decomposition::Result {
   // Gives a scenario's duals, by the core's rows, per unit of the probability of the row's node.
   // They are zero in the first stage. Scenarios are numbered as in analysis.h.
   std::function<std::vector<double>(std::int64_t scenario)> scenario_duals;
+
+  // Of the L-shaped methods for two stages. A pass has this many lanes for threads to take, and
+  // this share of the counted work, with that of the starting samples, is outside any lane.
+  int lanes = 0;
+  double serial_share = 0;
 };
 
 // Integer columns need kAuto, kExtensive or one of the L-shaped methods for two stages.

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <vector>
 
 #include "lshaped/lp/basis.h"
 #include "lshaped/lp/model.h"
@@ -16,38 +15,6 @@ namespace lshaped::lp {
 // which it has checked more strictly than a Simplex would. All else is left to a Simplex.
 class SmallSimplex {
  public:
-  // What goes with an optimal basis: its inverse, values, reduced costs and weights.
-  struct Snapshot {
-    struct Run {
-      std::uint16_t column = 0;
-      std::uint16_t first = 0;
-    };
-
-    // With room to grow.
-    void resize_runs(std::size_t count, std::size_t length) {
-      if (count > runs.capacity()) {
-        runs.clear();
-        entries.clear();
-        runs.reserve(count + count / 8);
-        entries.reserve(length * runs.capacity());
-      }
-      runs.resize(count);
-      entries.resize(length * count);
-    }
-    [[nodiscard]] std::size_t bytes() const {
-      return 8 * (entries.capacity() + masks.size() + numbers.size()) +
-             4 * (runs.capacity() + basic.size());
-    }
-
-    std::vector<Run> runs;
-    std::vector<double> entries;
-    std::vector<std::uint64_t> masks;
-    std::vector<int> basic;
-    std::vector<double> numbers;
-    double largest_dual = 0;
-    double dual_drift = 0;
-  };
-
   // Whether the LP is small, and the options ask for no particular rule, factors or callback.
   static bool suits(const Model& model, const Options& options);
   // The model is a valid minimisation. Its constant is left out.
@@ -65,12 +32,18 @@ class SmallSimplex {
   virtual void restart(std::span<const State> basis) = 0;
   [[nodiscard]] virtual const Basis& basis() const = 0;
 
-  // After an optimum; and back to it, with its basis, for the same LP but any shift.
-  virtual void save(Snapshot& snapshot) = 0;
-  virtual void restore(std::span<const State> basis, const Snapshot& snapshot) = 0;
-
   // Returns the least objective, or NaN if there is none or it is in doubt.
   virtual double solve(std::span<const double> shift, std::span<double> duals) = 0;
+
+  // These come after an optimum, and are as in a Simplex.
+  [[nodiscard]] virtual std::span<const int> basic_variables() const = 0;
+  virtual void solve_basis(std::span<double> v) = 0;
+
+  // A snapshot is what goes with an optimal basis: its inverse, values, reduced costs and weights.
+  // It can be restored with that basis, in a simplex of the same LP.
+  virtual std::size_t snapshot_size() = 0;
+  virtual void save(std::span<char> snapshot) = 0;
+  virtual void restore(std::span<const State> basis, std::span<const char> snapshot) = 0;
 
   // Since the last restart. Work is in the units of Simplex::work().
   [[nodiscard]] virtual std::int64_t pivots() const = 0;
