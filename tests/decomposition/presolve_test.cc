@@ -114,6 +114,35 @@ TEST(Presolve, HasTheValueAndValidDualsAtEveryShift) {
   EXPECT_LT(2 * rows_left, rows);
 }
 
+// Three flows of at most 9 earn 1, 2 and 3. A capacity with no cost is at least each of them, and
+// at most 5. Their peak is also recorded, at no cost, and a last column is 2 at a cost of 4.
+TEST(Presolve, RemovesColumnsThatNoRowOrOneRowStops) {
+  lp::Model model;
+  for (int i = 0; i < 6; ++i) model.add_row(0, kInfinity);
+  const int limit = model.add_row(-kInfinity, 5);
+  const int equation = model.add_row(2, 2);
+  using Entries = std::vector<lp::Entry>;
+  model.add_column(0, 0, kInfinity, Entries{{0, 1}, {1, 1}, {2, 1}, {limit, 1}});
+  model.add_column(0, 0, kInfinity, Entries{{3, 1}, {4, 1}, {5, 1}});
+  for (int k = 0; k < 3; ++k) model.add_column(-1 - k, 0, 9, Entries{{k, -1}, {3 + k, -1}});
+  model.add_column(4, 0, 3, Entries{{equation, 1}});
+
+  const Presolve presolve(model, Edited(model));
+  EXPECT_EQ(presolve.model().rows(), 0);
+  Subproblem reduced(presolve.model(), {}, lshaped::Run());
+  Presolve::Work work;
+  std::vector<double> shift(model.rows(), 0.0);
+  for (const double more : {0.0, 2.0, 7.0, -6.0}) {
+    shift[limit] = more;
+    const Support& support = presolve.solve(reduced, shift, work);
+    ASSERT_EQ(support.status, more < -5 ? Status::kInfeasible : Status::kOptimal);
+    if (support.status != Status::kOptimal) continue;
+    EXPECT_DOUBLE_EQ(support.value, 8 - 6 * std::min(9.0, 5 + more));
+    EXPECT_DOUBLE_EQ(support.duals[limit], more < 4 ? -6 : 0);
+    EXPECT_DOUBLE_EQ(support.duals[equation], 4);
+  }
+}
+
 TEST(Presolve, HasTheRateAlongARayAndAValidCut) {
   std::map<Status, int> seen;
   for (int seed = 0; seed < testing::seed_count(3000); ++seed) {

@@ -77,9 +77,34 @@ TEST(LargeStage, TakesTensOfIterationsInAnyUnits) {
   }
 }
 
+TEST(LargeStage, AThousandRowsAgreeWithTheExtensiveForm) {
+  const Program program = power_system(1, 1000, 2);
+  EXPECT_TRUE(Reference(program).agrees_with(solve(program)));
+}
+
+// No load may be shed, so a plan with too little capacity is infeasible.
+Program firm_power_system(int scenarios) {
+  Program program = power_system(1, 72, scenarios);
+  for (int j = 3; j < program.core.columns(); j += 4) program.core.column_upper[j] = 0;
+  return program;
+}
+
+TEST(LargeStage, AnInfeasiblePlanCostsFewSolves) {
+  const Program program = firm_power_system(24);
+  Options options;
+  options.start = {0, 0, 0};
+  EXPECT_TRUE(Reference(program).agrees_with(solve(program, options)));
+  options.limits.iteration_limit = 1;
+  const Result first = solve(program, options);
+  EXPECT_EQ(first.feasibility_cuts, 1);
+  EXPECT_EQ(first.recourse_work.solves, 1);
+}
+
 TEST(LargeStage, AnyNumberOfThreadsGivesTheSameBits) {
   for (int seed = 0; seed < 12; ++seed) {
-    const Program program = seed == 0 ? power_system(3, 24, 6) : large_program(seed);
+    const Program program = seed == 0   ? power_system(3, 24, 6)
+                            : seed == 1 ? firm_power_system(24)
+                                        : large_program(seed);
     Options options;
     options.scenario_duals = true;
     options.threads = 1;
