@@ -37,6 +37,7 @@ class Inverse {
         stride_(blocks.length + kLanes),
         entries_(static_cast<std::size_t>(size) * stride_, 0.0),
         masks_(blocks.length, 0),
+        has_changed_(size, 0),
         runs_(static_cast<std::size_t>(size) * blocks.length / kLanes + 1),
         row_(size) {
     for (int at = 0; at < blocks.length; at += kLanes) block_of_run_.push_back(blocks.of(at));
@@ -49,6 +50,8 @@ class Inverse {
       column(k)[k] = -1;
       masks_[k] = block_of_run_[k / kLanes];
     }
+    std::ranges::fill(has_changed_, 1);
+    listed_ = 0;
     is_listed_ = false;
     work += 12.0 * size_;
   }
@@ -78,13 +81,19 @@ class Inverse {
       std::fill_n(base + run.column * stride + run.first, kLanes, 0.0);
   }
 
-  // Lists the runs with nonzeros, and removes noise from the entries and the masks.
+  // Lists the runs with nonzeros, and removes noise from the entries and the masks. Only the
+  // columns that have changed are looked at.
   void list() {
     if (std::exchange(is_listed_, true)) return;
     Run* end = runs_.data();
+    for (const Run run : std::span(runs_).first(listed_)) {
+      *end = run;
+      end += 1 - has_changed_[run.column];
+    }
+    work += 0.5 * (listed_ + size_);
     const Mask* const block_of_run = block_of_run_.data();
-    int visited = 0;
     for (int k = 0; k < size_; ++k) {
+      if (std::exchange(has_changed_[k], 0) == 0) continue;
       double* const entries = column(k);
       Mask mask = 0;
       for_each_run(masks_[k], [&](unsigned first) HWY_ATTR {
@@ -93,11 +102,10 @@ class Inverse {
         end += is_any ? 1 : 0;
         mask |= block_of_run[first / kLanes] & -Mask{is_any};
       });
-      visited += blocks.size_of(std::exchange(masks_[k], mask));
+      work += 8 + 0.5 * blocks.size_of(std::exchange(masks_[k], mask));
     }
     listed_ = static_cast<int>(end - runs_.data());
     spread_ = 0;
-    work += 6.0 * size_ + 0.4 * visited;
   }
 
   // Exchanges only add to the masks. Once that has gone far, this takes out what has cancelled.
@@ -208,6 +216,7 @@ class Inverse {
       column(k)[position] = value * reciprocal;
       spread += std::popcount(alpha.mask & ~masks_[k]);
       masks_[k] |= alpha.mask;
+      has_changed_[k] = 1;
     }
     spread_ += spread;
     is_listed_ = false;
@@ -267,6 +276,7 @@ class Inverse {
   std::ptrdiff_t stride_;  // Each column ends in a run of zeros.
   Aligned<double> entries_;
   Aligned<Mask> masks_;
+  std::vector<int> has_changed_;  // By column: 1 if it has since the last listing.
   std::vector<Mask> block_of_run_;
   std::vector<Run> runs_;
   int listed_ = 0;

@@ -57,7 +57,10 @@ class Solver final : public SmallSimplex {
     set_bound(v_.problem.upper, variable, bound);
   }
 
-  void set_basis(std::span<const State> basis) override { v_.move_to(basis); }
+  void set_basis(std::span<const State> basis) override {
+    v_.move_to(basis);
+    v_.refresh();
+  }
   void restart(std::span<const State> basis) override {
     for (int j = 0; j < v_.n + v_.m; ++j)
       v_.set_state(j, !basis.empty() ? basis[j] : j < v_.n ? State::kAtLower : State::kBasic);
@@ -250,7 +253,7 @@ class Solver final : public SmallSimplex {
 
   // The dual ratio test, where `sign` times the row is the rate at which reduced costs fall. A
   // little is added to each, so that a large pivot and a short column win a tie.
-  int choose_entering(double sign) {
+  HWY_NOINLINE int choose_entering(double sign) {
     const double* const row = v_.row.values.data();
     const double* const duals = v_.dual.data();
     const double* const directions = v_.direction.data();

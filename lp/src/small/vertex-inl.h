@@ -152,7 +152,7 @@ class Vertex {
   }
 
   // They follow the change in the shift, unless they are stale.
-  void compute_values(std::span<const double> new_shift) {
+  HWY_NOINLINE void compute_values(std::span<const double> new_shift) {
     for (int i = 0; i < m; ++i) rhs_[i] = new_shift[i] - shift[i];
     std::ranges::copy(new_shift, shift.begin());
     if (std::exchange(are_values_stale, false)) {
@@ -171,7 +171,7 @@ class Vertex {
     work() += m;
   }
 
-  void compute_row(int position) {
+  HWY_NOINLINE void compute_row(int position) {
     row.clear(by_variable);
     rho_ = basis.inverse.row(position);
     for (const auto [i, factor] : rho_) {

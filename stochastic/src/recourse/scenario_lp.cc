@@ -217,7 +217,9 @@ const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double
   const double before = work();
   const std::int64_t pivots_before = counts.pivots;
   Start* const own = scenario.index >= 0 ? starts_.of(scenario.index) : nullptr;
-  const bool goes_back = own != nullptr && !own->basis.empty() && starts_.should_go_back();
+  const bool has_none_at_hand = !small_ && !is_kernel_current_;
+  const bool goes_back =
+      own != nullptr && !own->basis.empty() && (has_none_at_hand || starts_.should_go_back());
   const bool is_there = presolve_ != nullptr && scenario.index == last_scenario_;
   rebuilding_work_ = 0;
   const decomposition::Support& support =
@@ -226,7 +228,7 @@ const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double
   // A snapshot is taken only while going back, and only of a basis that has changed.
   if (goes_back && !is_kernel_current_) {
     const double unsaved = small_->simplex().work();
-    if (own->snapshot.empty() || counts.pivots > pivots_before) starts_.save(*small_, *own);
+    if (own->snapshot.empty() || counts.pivots > pivots_before) starts_.save(*small_, *own, rebuilding_work_);
     extra_work += small_->simplex().work() - unsaved;
   } else if (own != nullptr) {
     own->basis = basis();

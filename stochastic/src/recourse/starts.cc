@@ -7,7 +7,10 @@ namespace lshaped::stochastic {
 namespace {
 
 constexpr double kTrialShare = 0.02;  // Of the work, for trying the start that has been dearer.
-constexpr double kPlaceBytes = 112;
+constexpr double kPlaceBytes = 120;
+// For each byte of a snapshot: to save and restore it, and to get its memory from the system.
+constexpr double kCopyingWork = 0.23;
+constexpr double kFirstUseWork = 0.5;
 
 }  // namespace
 
@@ -26,11 +29,15 @@ Start* Starts::of(std::int64_t scenario) {
   return known != by_scenario_.end() ? &known->second : nullptr;
 }
 
-void Starts::save(SmallLp& lp, Start& start) {
+void Starts::save(SmallLp& lp, Start& start, double rebuilding) {
   start.basis = lp.simplex().basis();
   start.snapshot = {};
   if (start.room.empty() && snapshot_bytes_ <= 0) return;
   const std::size_t size = lp.simplex().snapshot_size();
+  if (start.room.empty()) {
+    start.forgone += rebuilding - kCopyingWork * static_cast<double>(size);
+    if (start.forgone < kFirstUseWork * static_cast<double>(size)) return;
+  }
   if (size > start.room.size()) {
     if (snapshot_bytes_ <= 0) return;
     start.room = lp.allocate(size + size / (start.room.empty() ? 6 : 3));
@@ -50,7 +57,9 @@ bool Starts::should_go_back() {
 void Starts::record(bool went_back, double work) {
   if (average_work_[1] > 0) since_trial_ += work;
   double& average = average_work_[went_back ? 1 : 0];
-  average += (average == 0 ? 1 : 0.2) * (work - average);
+  // The average of the dearer start is from long ago.
+  const bool is_dearer = average > average_work_[went_back ? 0 : 1];
+  average += (average == 0 ? 1 : is_dearer ? 0.6 : 0.2) * (work - average);
 }
 
 double Starts::work_per_solve() const {

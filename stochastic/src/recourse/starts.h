@@ -13,6 +13,7 @@ struct Start {
   lp::Basis basis;
   std::span<char> snapshot;  // Empty if there is none for this basis.
   std::span<char> room;      // That its snapshots have been given.
+  double forgone = 0;        // The work that snapshots would have saved.
 };
 
 // A solve starts either from the basis at hand, which suited a neighbour, or from its scenario's
@@ -26,8 +27,9 @@ class Starts {
   [[nodiscard]] const Start* find(std::int64_t scenario) const;
   // It is made, with no basis, if it is new. Null if there is no room for it.
   Start* of(std::int64_t scenario);
-  // Takes the basis of a small LP that is at an optimum and, if there is room, its snapshot.
-  void save(SmallLp& lp, Start& start);
+  // Takes the basis of a small LP that is at an optimum, and its snapshot if that pays. Without one
+  // the LP took `rebuilding` work to go back.
+  void save(SmallLp& lp, Start& start, double rebuilding);
 
   bool should_go_back();
   void record(bool went_back, double work);
