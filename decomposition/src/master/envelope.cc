@@ -19,7 +19,7 @@ constexpr double kFlat = 1e-9;  // Of the slope at the start of a search.
 
 // In nanoseconds.
 constexpr double kPerProduct = 0.15;  // In vector instructions.
-constexpr double kPerCut = 1.5;       // In a scalar loop.
+constexpr double kPerCut = 1;         // In a scalar loop.
 constexpr double kPerCopy = 0.7;
 constexpr double kPerBreakpoint = 40;
 
@@ -31,7 +31,7 @@ Envelope::Envelope(const CutTable& cuts)
 void Envelope::forget_keys() {
   std::ranges::fill(keys_, kNone);
   is_tied_.clear();
-  scales_.clear();
+  places_.clear();
 }
 
 void Envelope::keep_ties(std::span<const int> cuts) {
@@ -66,81 +66,39 @@ double Envelope::survey(std::span<const double> x) {
     sum += height(key);
     dense::subtract_multiple(-1, cuts_.slope(key).data(), gradient_);
   }
-  work_ += (cuts_.size() + cuts_.groups()) * (2 * kPerProduct * cuts_.width() + 4 * kPerCut);
+
+  if (std::ssize(places_) != cuts_.size() || starts_.empty()) arrange();
+  for (int place = 0; const int cut : members_) {
+    key_places_[place] = places_[keys_[cuts_.group(cut)]];
+    heights_[place++] = is_tied(cut) ? -kInfinity : height(cut);
+  }
+  work_ += (cuts_.size() + cuts_.groups()) * (2 * kPerProduct * cuts_.width() + 6 * kPerCut);
   return sum;
 }
 
-double Envelope::select(double distance, int least) {
-  if (cuts_.size() <= cuts_.groups() + least) distance = kInfinity;
-  if (distance < kInfinity) {
-    measure_distances();
-    if (std::ranges::count_if(distances_, [&](double own) { return own <= distance; }) <
-        cuts_.groups() + least) {
-      std::vector<double> nearest = distances_;
-      const auto last = nearest.begin() + cuts_.groups() + least;
-      std::ranges::nth_element(nearest, last);
-      distance = *last;
-      work_ += 6 * kPerCut * cuts_.size();
-    }
-    if (*std::ranges::max_element(distances_) <= distance) distance = kInfinity;
-  }
-  gather(distance);
-  return distance;
-}
-
-// From the point to where each cut equals its key. It is zero for the key itself.
-void Envelope::measure_distances() {
-  scales_.resize(cuts_.size());
-  distances_.resize(cuts_.size());
-  for (int cut = 0; cut < cuts_.size(); ++cut) {
-    const int key = cuts_.group(cut) == Cut::kFeasibility ? cut : keys_[cuts_.group(cut)];
-    if (key == cut || is_tied(cut)) {
-      distances_[cut] = 0;
-      continue;
-    }
-    if (scales_[cut].key != key) {
-      const double square = dense::squared_distance(cuts_.slope(cut).data(), cuts_.slope(key));
-      scales_[cut] = {key, 1 / std::sqrt(square)};
-      work_ += 2 * kPerProduct * cuts_.width() + 4 * kPerCut;
-    }
-    const double slack = height(key) - height(cut);
-    distances_[cut] = slack > 0 ? slack * scales_[cut].inverse : 0;
-  }
-  work_ += 3 * kPerCut * cuts_.size();
-}
-
-// A key is left out if no other cut of its group is near.
-void Envelope::gather(double distance) {
-  const auto is_near = [&](int cut) {
-    return cuts_.group(cut) != Cut::kFeasibility &&
-           (distance == kInfinity || distances_[cut] <= distance);
-  };
+void Envelope::arrange() {
   std::vector<int> counts(cuts_.groups(), 0);
   for (int cut = 0; cut < cuts_.size(); ++cut) {
-    if (is_near(cut)) ++counts[cuts_.group(cut)];
+    if (cuts_.group(cut) != Cut::kFeasibility) ++counts[cuts_.group(cut)];
   }
   std::ranges::replace(counts, 1, 0);
   starts_.assign(cuts_.groups() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), starts_.begin() + 1);
 
   const int size = starts_.back();
-  const std::size_t stride = dense::padded(size);
   members_.resize(size);
   places_.resize(cuts_.size());
   for (int cut = 0; cut < cuts_.size(); ++cut) {
-    if (!is_near(cut) || counts[cuts_.group(cut)] == 0) continue;
-    places_[cut] = starts_[cuts_.group(cut) + 1] - counts[cuts_.group(cut)]--;
+    const int group = cuts_.group(cut);
+    if (group == Cut::kFeasibility || counts[group] == 0) continue;
+    places_[cut] = starts_[group + 1] - counts[group]--;
     members_[places_[cut]] = cut;
   }
+  const std::size_t stride = dense::padded(size);
   key_places_.resize(size);
-  heights_.resize(size);
+  heights_.assign(stride, 0.0);
   rates_.resize(stride);
-  slopes_.resize(std::max(slopes_.size(), stride * cuts_.width()));
-  for (int place = 0; place < size; ++place) {
-    const int cut = members_[place];
-    key_places_[place] = places_[keys_[cuts_.group(cut)]];
-    heights_[place] = is_tied(cut) ? -kInfinity : height(cut);
-  }
+  slopes_.resize(stride * cuts_.width());
   for (int first = 0; first < size; first += dense::kBlock) {
     std::array<const double*, dense::kBlock> rows{};
     for (int k = 0; k < dense::kBlock; ++k)
@@ -149,74 +107,96 @@ void Envelope::gather(double distance) {
       for (int k = 0; k < dense::kBlock; ++k) slopes_[j * stride + first + k] = rows[k][j];
     }
   }
-  work_ += 3 * kPerCut * cuts_.size() + size * (kPerCopy * cuts_.width() + 3 * kPerCut);
+  work_ += 3 * kPerCut * cuts_.size() + size * kPerCopy * cuts_.width();
 }
 
-// Most steps are short, so the breakpoints are looked for within a horizon that recedes.
+// Only the breakpoints within a horizon are sorted. It recedes until the objective stops falling.
 Envelope::Stop Envelope::search(std::span<const double> direction, double slope, double limit) {
-  constexpr double kRecession = 6;
-  constexpr int kMostHorizons = 3;
+  constexpr int kMostGuesses = 4;
   direction = direction.first(cuts_.width());
   const int columns =
       dense::combine_rows(direction, slopes_.data(), static_cast<int>(rates_.size()), rates_);
-  work_ += working_size() * (kPerProduct * columns + kPerCut / 2);
+  work_ += kPerProduct * (columns + 2) * static_cast<double>(rates_.size());
   const double length = lp::largest_magnitude(direction);
   const double flat = kFlat * slope;
 
   Stop stop;
-  double horizon = usual_move_ > 0 ? usual_move_ / length : limit;
-  for (int round = 1; stop.cut == kNone && length > 0; ++round, horizon *= kRecession) {
-    horizon = round > kMostHorizons ? limit : std::min(horizon, limit);
-    find_breakpoints(stop.step, horizon, length);
+  double horizon = 0;
+  for (int round = 0; stop.cut == kNone && horizon < limit; ++round) {
+    horizon = round < kMostGuesses ? guess_step(slope, limit, length) : limit;
+    find_breakpoints(horizon, length);
     while (stop.cut == kNone && !breakpoints_.empty()) {
       std::pop_heap(breakpoints_.begin(), breakpoints_.end());
-      const auto [step, place] = breakpoints_.back();
+      const auto [step, place, key_place] = breakpoints_.back();
       breakpoints_.pop_back();
-      stop.gain -= slope * (step - stop.step);
-      stop.step = step;
-      slope += rates_[place] - rates_[key_places_[place]];
+      work_ += kPerBreakpoint;
+      if (key_place != key_places_[place]) continue;
+      stop.gain -= slope * std::max(0.0, step - stop.step);
+      stop.step = std::max(stop.step, step);
+      slope += rates_[place] - rates_[key_place];
       if (slope >= flat) {
         stop.cut = members_[place];
       } else {
         set_key(members_[place]);
-        push_breakpoint(cuts_.group(members_[place]), step, horizon, length);
+        push_next_breakpoint(cuts_.group(members_[place]), horizon, length);
       }
     }
-    if (horizon == limit) break;
   }
   if (stop.cut == kNone) stop = {limit, kNone, stop.gain - slope * (limit - stop.step)};
-  if (stop.step == kInfinity) return stop;
-  for (int place = 0; place < working_size(); ++place) heights_[place] += stop.step * rates_[place];
-  usual_move_ = std::max(0.8 * usual_move_, 1.5 * stop.step * length);
+  if (stop.step < kInfinity) dense::subtract_multiple(-stop.step, rates_.data(), heights_);
   return stop;
 }
 
-void Envelope::find_breakpoints(double from, double horizon, double length) {
-  breakpoints_.clear();
-  const int size = working_size();
-  for (int place = 0; place < size; ++place) {
-    const int key = key_places_[place];
-    if (!(heights_[key] - heights_[place] < horizon * (rates_[place] - rates_[key]))) continue;
-    const int group = cuts_.group(members_[place]);
-    push_breakpoint(group, from, horizon, length);
-    place = starts_[group + 1] - 1;
-  }
-  work_ += kPerCut * size;
+// Where the cut overtakes its key. It has no place unless that is before the horizon.
+inline Envelope::Breakpoint Envelope::breakpoint(int place, double horizon, double length) const {
+  const int key = key_places_[place];
+  const double rise = rates_[place] - rates_[key];
+  const double slack = heights_[key] - heights_[place];
+  const bool overtakes =
+      slack < horizon * rise && rise > kParallel * length * cuts_.steepness(members_[key]);
+  return overtakes ? Breakpoint{slack / rise, place, key} : Breakpoint{horizon, kNone, key};
 }
 
-// The first cut of the group to overtake its key.
-void Envelope::push_breakpoint(int group, double from, double horizon, double length) {
-  const int key = places_[keys_[group]];
-  const double least_rise = kParallel * length * cuts_.steepness(keys_[group]);
-  Breakpoint first{horizon, kNone};
-  for (int place = starts_[group]; place < starts_[group + 1]; ++place) {
-    const double rise = rates_[place] - rates_[key];
-    const double slack = heights_[key] - heights_[place];
-    if (slack < first.step * rise && rise > least_rise) first = {slack / rise, place};
+// A step that is likely to be a little too long, from a sample of the cuts.
+double Envelope::guess_step(double slope, double limit, double length) {
+  constexpr int kSpacing = 17;  // A prime, so that it falls out of step with the groups.
+  constexpr double kMargin = 2;
+  breakpoints_.clear();
+  for (int place = 0; place < std::ssize(members_); place += kSpacing) {
+    const Breakpoint found = breakpoint(place, limit, length);
+    if (found.place != kNone) breakpoints_.push_back(found);
   }
-  work_ += kPerBreakpoint + kPerCut * (starts_[group + 1] - starts_[group]);
+  work_ += 6 * kPerCut * static_cast<double>(members_.size()) / kSpacing;
+  std::make_heap(breakpoints_.begin(), breakpoints_.end());
+  for (auto end = breakpoints_.end(); end != breakpoints_.begin(); --end) {
+    const auto [step, place, key_place] = breakpoints_.front();
+    if (slope >= 0 && step > 0) return step;
+    slope += kSpacing / kMargin * (rates_[place] - rates_[key_place]);
+    std::pop_heap(breakpoints_.begin(), end);
+  }
+  return limit;
+}
+
+void Envelope::find_breakpoints(double horizon, double length) {
+  breakpoints_.clear();
+  const int size = static_cast<int>(members_.size());
+  for (int place = 0; place < size; ++place) {
+    const Breakpoint found = breakpoint(place, horizon, length);
+    if (found.place != kNone) breakpoints_.push_back(found);
+  }
+  std::make_heap(breakpoints_.begin(), breakpoints_.end());
+  work_ += kPerCut * (size + 10 * static_cast<double>(breakpoints_.size()));
+}
+
+void Envelope::push_next_breakpoint(int group, double horizon, double length) {
+  Breakpoint first{horizon, kNone, kNone};
+  for (int place = starts_[group]; place < starts_[group + 1]; ++place) {
+    const Breakpoint found = breakpoint(place, first.step, length);
+    if (found.place != kNone) first = found;
+  }
+  work_ += 2 * kPerCut * (starts_[group + 1] - starts_[group]);
   if (first.place == kNone) return;
-  breakpoints_.push_back({std::max(first.step, from), first.place});
+  breakpoints_.push_back(first);
   std::push_heap(breakpoints_.begin(), breakpoints_.end());
 }
 

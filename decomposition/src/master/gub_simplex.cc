@@ -19,6 +19,7 @@ constexpr double kLeastSlope = 1e-14;
 constexpr double kLeastPivot = 1e-9;    // Of the product of a normal's and a direction's norms.
 constexpr double kHarrisShare = 1e-3;   // Of the tolerance: how far a step may pass a limit.
 constexpr double kRowRounding = 1e-14;  // Of a row's value.
+constexpr int kPivotsPerSurvey = 250;
 constexpr int kPivotsPerVariable = 50;  // More than this is taken for cycling.
 
 }  // namespace
@@ -43,60 +44,53 @@ double GubSimplex::work() const {
   return work_ + envelope_.work() + kPerProduct * basis_.edges.operations();
 }
 
-void GubSimplex::restart_at(std::span<const double> x) {
-  std::ranges::copy(x, x_.begin());
-  has_basis_ = false;
+void GubSimplex::forget_cuts() {
+  envelope_.forget_keys();
+  basis_.release_ties();
 }
 
-// Pivots see only a working set of cuts. Between runs of them, a survey of all cuts corrects the
-// keys. The set is as wide as the point is expected to travel until the next survey.
-GubSimplex::Verdict GubSimplex::solve(const Run& run, std::int64_t most_pivots,
-                                      double good_enough) {
-  constexpr double kPivotShare = 2;
-  constexpr double kReach = 0.5;
-  constexpr double kLeast = 4;
-  const std::int64_t allowed = std::min<std::int64_t>(
-      most_pivots, kPivotsPerVariable * (std::int64_t{limits_.variables()} + 20));
-  pivots_left_ = allowed;
-  good_enough_ = good_enough;
-  const auto end = [&](Verdict verdict) {
-    run.count_pivots(allowed - pivots_left_);
-    return verdict == Verdict::kLimit && allowed < most_pivots && pivots_left_ <= 0 ? Verdict::kLost
-                                                                                    : verdict;
-  };
-  prepare();
+void GubSimplex::restart_at(std::span<const double> x) {
+  std::ranges::copy(x, x_.begin());
+  forget_cuts();
+  // A new basis frees single columns, along which the cuts' rates are cheap to find. The edges of
+  // the old one are dense, and about `width` of them will be searched.
+  const double searches = static_cast<double>(cuts_.size()) * cuts_.width() * cuts_.width();
+  if (basis_.inversion_operations() < searches) has_basis_ = false;
+}
 
-  // A random direction in d dimensions meets a plane after √d times its distance.
-  const double detour = std::max(1.0, kReach * std::sqrt(cuts_.width()));
-  int least = static_cast<int>(kLeast * cuts_.width());
-  double travel = kInfinity;
-  double best = kInfinity;
-  for (Pause pause = Pause::kDue;;) {
-    if (run.has_expired() || pause == Pause::kLimit) return end(Verdict::kLimit);
-    const double before = work();
-    if (!make_feasible()) return end(pivots_left_ > 0 ? Verdict::kNoOptimum : Verdict::kLimit);
+GubSimplex::Verdict GubSimplex::solve(const Run& run, const Effort& effort) {
+  const std::int64_t allowed = std::min<std::int64_t>(
+      effort.most_pivots, kPivotsPerVariable * (std::int64_t{limits_.variables()} + 20));
+  pivots_left_ = allowed;
+  effort_ = effort;
+  prepare();
+  const Verdict verdict = iterate(run);
+  run.count_pivots(allowed - pivots_left_);
+  const bool cycles =
+      verdict == Verdict::kLimit && pivots_left_ == 0 && allowed < effort.most_pivots;
+  return cycles ? Verdict::kLost : verdict;
+}
+
+// Pivots update the point and the cuts' values. These are computed afresh now and then, and before
+// any verdict.
+GubSimplex::Verdict GubSimplex::iterate(const Run& run) {
+  gain_ = recent_gain_ = 0;
+  while (!run.has_expired()) {
+    if (!make_feasible()) return pivots_left_ > 0 ? Verdict::kNoOptimum : Verdict::kLimit;
     objective_ = lp::dot(costs_, x_) + envelope_.survey(x_);
     basis_.release_broken_ties();
-    if (!std::isfinite(objective_)) return end(Verdict::kLost);
-    if (best == kInfinity) recent_gain_ = 0, first_objective_ = objective_;
-    if (!is_feasible(x_)) return end(Verdict::kLost);
-    if (!price()) return end(Verdict::kOptimal);
-    if (pause == Pause::kGoodEnough && objective_ < std::min(best, good_enough))
-      return end(Verdict::kGoodEnough);
-    // The cuts that were left out have undone the pivots' gain.
-    if (objective_ >= best) least = std::min(2 * least, cuts_.size());
-    best = std::min(best, objective_);
-
-    const double reach = detour * envelope_.select(travel / detour, least);
-    const std::vector<double> from(x_.begin(), x_.begin() + cuts_.width());
-    const double budget = kPivotShare * (work() - before);
-    const double surveyed = work();
-    pause = descend(reach, budget);
-    if (pause == Pause::kRay) return end(Verdict::kNoOptimum);
-    travel = std::sqrt(dense::squared_distance(x_.data(), from));
-    if (pause == Pause::kFar) travel *= std::clamp(budget / (work() - surveyed), 1.0, 4.0);
-    if (pause == Pause::kFar && reach == 0) least = std::min(2 * least, cuts_.size());
+    if (!std::isfinite(objective_) || !is_feasible(x_)) return Verdict::kLost;
+    std::optional<Entering> entering = price();
+    if (!entering) return Verdict::kOptimal;
+    if (is_good_enough()) return Verdict::kGoodEnough;
+    for (int count = 0; entering && count < kPivotsPerSurvey && !is_good_enough(); ++count) {
+      if (pivots_left_ == 0) return Verdict::kLimit;
+      --pivots_left_;
+      if (!pivot(*entering)) return Verdict::kNoOptimum;
+      entering = price();
+    }
   }
+  return Verdict::kLimit;
 }
 
 // Brings the basis in line with limits that may have changed.
@@ -174,50 +168,34 @@ bool GubSimplex::make_feasible() {
   return false;
 }
 
-// Pivots until the point has left the reach of the working set, or a survey is due.
-GubSimplex::Pause GubSimplex::descend(double reach, double budget) {
-  const std::vector<double> from(x_.begin(), x_.begin() + cuts_.width());
-  const bool may_shrink = envelope_.working_size() > 8 * cuts_.width();
-  const double due = may_shrink ? work() + budget : kInfinity;
-  for (int count = 0; count < limits_.columns + 100 && work() <= due; ++count) {
-    std::optional<Entering> entering = price();
-    if (!entering) return Pause::kNoEdge;
-    if (pivots_left_-- <= 0) return pivots_left_ = 0, Pause::kLimit;
-    if (entering->is_key) swap_key(*entering);
-    if (const Active active = basis_.slots()[entering->slot]; active.kind == Kind::kTie)
-      envelope_.untie(active.index);
-    const double slope = leave(*entering);
+// Returns false if nothing stops the fall along the edge.
+bool GubSimplex::pivot(Entering entering) {
+  if (entering.is_key) swap_key(entering);
+  if (const Active active = basis_.slots()[entering.slot]; active.kind == Kind::kTie)
+    envelope_.untie(active.index);
+  leave(entering);
+  const Block block = find_block();
+  const Envelope::Stop stop =
+      block.step > 0 ? envelope_.search(direction_, -std::abs(entering.slope), block.step)
+                     : Envelope::Stop{};
+  if (stop.step == kInfinity) return false;
+  move(stop.step);
+  basis_.release_broken_ties();
+  if (stop.cut != Envelope::kNone) envelope_.tie(stop.cut);
+  basis_.activate(entering.slot,
+                  stop.cut != Envelope::kNone ? Active{Kind::kTie, stop.cut} : block.limit);
 
-    const Block block = find_block();
-    const auto moved = std::span<const double>(direction_).first(cuts_.width());
-    const double length = std::sqrt(dense::dot(moved.data(), moved));
-    const double limit = length > 0 ? std::min(block.step, reach / length) : block.step;
-    const Envelope::Stop stop =
-        limit > 0 ? envelope_.search(direction_, slope, limit) : Envelope::Stop{};
-    if (stop.step == kInfinity) return Pause::kRay;
-    move(stop.step);
-    basis_.release_broken_ties();
-    if (stop.cut != Envelope::kNone) {
-      envelope_.tie(stop.cut);
-      basis_.activate(entering->slot, {Kind::kTie, stop.cut});
-    } else if (limit == block.step) {
-      basis_.activate(entering->slot, block.limit);
-    } else {
-      return Pause::kFar;
-    }
-    if (is_good_enough(stop.gain)) return Pause::kGoodEnough;
-    if (dense::squared_distance(x_.data(), from) > reach * reach) return Pause::kFar;
-  }
-  return Pause::kDue;
+  // The recent gain is that of about so many pivots that gained anything.
+  const double memory = 4 + 0.25 * cuts_.width();
+  if (stop.gain > 0) recent_gain_ += stop.gain - recent_gain_ / memory;
+  gain_ += stop.gain;
+  objective_ -= stop.gain;
+  return true;
 }
 
-// Whether the last pivots have gained little beside all of them.
-bool GubSimplex::is_good_enough(double gain) {
-  constexpr double kShare = 0.01;
-  constexpr double kMemory = 0.25;
-  objective_ -= gain;
-  if (gain > 0) recent_gain_ = (1 - 1 / (4 + kMemory * cuts_.width())) * recent_gain_ + gain;
-  return objective_ < good_enough_ && recent_gain_ < kShare * (first_objective_ - objective_);
+bool GubSimplex::is_good_enough() const {
+  return objective_ < effort_.good_enough && gain_ > 0 &&
+         recent_gain_ <= effort_.tail_share * gain_;
 }
 
 std::optional<GubSimplex::Entering> GubSimplex::price() {
@@ -284,14 +262,13 @@ void GubSimplex::swap_key(const Entering& entering) {
   envelope_.swap_with_key(cut);
 }
 
-// Frees the slot and sets the direction. Returns the slope along it.
-double GubSimplex::leave(Entering entering) {
+// Frees the slot and sets the direction.
+void GubSimplex::leave(Entering entering) {
   basis_.release(entering.slot);
   basis_.edges.get(entering.slot, direction_);
   if (entering.slope > 0) {
     for (double& step : direction_) step = -step;
   }
-  return -std::abs(entering.slope);
 }
 
 // The two passes of Harris (1973). A variable that is outside its limits blocks on reaching them.

@@ -28,12 +28,11 @@ class GubSimplex {
   GubSimplex(const GubSimplex&) = delete;
   GubSimplex& operator=(const GubSimplex&) = delete;
 
-  // Needed after cuts were removed, or the rows have changed.
-  void forget_basis() { has_basis_ = false; }
+  void forget_cuts();                          // Needed after some were removed.
+  void forget_basis() { has_basis_ = false; }  // Needed after the rows have changed.
   [[nodiscard]] bool has_basis() const { return has_basis_; }
   void restart_at(std::span<const double> x);
-  // `good_enough` is as in Effort.
-  Verdict solve(const Run& run, std::int64_t most_pivots, double good_enough);
+  Verdict solve(const Run& run, const Effort& effort);  // From its own point.
 
   [[nodiscard]] std::span<const double> point() const { return x_; }
   // After an optimum: the same vertex without the cuts' perturbation, if that is feasible.
@@ -56,19 +55,19 @@ class GubSimplex {
     double step = kInfinity;
     Active limit;
   };
-  enum class Pause : std::uint8_t { kNoEdge, kFar, kDue, kGoodEnough, kLimit, kRay };
 
   void prepare();
   bool make_feasible();
   [[nodiscard]] int side_of(int variable, double value) const;
   [[nodiscard]] bool is_feasible(std::span<const double> x) const;
-  Pause descend(double reach, double budget);
-  bool is_good_enough(double gain);
+  Verdict iterate(const Run& run);
+  bool pivot(Entering entering);
+  [[nodiscard]] bool is_good_enough() const;
 
   std::optional<Entering> price();
   std::optional<Entering> choose(double least_slope, bool is_phase_one);
   void swap_key(const Entering& entering);
-  double leave(Entering entering);
+  void leave(Entering entering);
   Block find_block();
   void move(double step);
 
@@ -91,9 +90,9 @@ class GubSimplex {
 
   // Of the solve under way.
   std::int64_t pivots_left_ = 0;
-  double good_enough_ = -kInfinity;
-  double first_objective_ = 0;
+  Effort effort_;
   double objective_ = 0;
+  double gain_ = 0;
   double recent_gain_ = 0;
 
   double work_ = 0;

@@ -88,6 +88,10 @@ Status Master::solve(const Run& run, const Effort& effort) {
   return lp().solve(run, effort);
 }
 
+std::optional<double> Master::work_per_group() const {
+  return structured_ ? std::optional(structured_->work_per_group()) : std::nullopt;
+}
+
 Trial Master::completed(Trial trial) const {
   if (!is_complete()) trial.estimates.clear();
   return trial;

@@ -114,7 +114,8 @@ std::vector<int> StructuredLp::remove_slack(int least_age) {
   if (removed.empty()) return removed;
   std::erase_if(records_, [&](const Record& record) { return record.age >= least_age; });
   cuts_.remove(removed);
-  update_rows();
+  simplex_.forget_cuts();
+  if (!feasibility_cuts_.empty()) update_rows();
   work_ += 0.3 * size() * cuts_.width();
   return removed;
 }
@@ -143,8 +144,9 @@ Status StructuredLp::solve(const Run& run, const Effort& effort) {
   if (!effort.start.empty()) start_at(effort.start);
   trial_ = {Status::kLimit};
   duals_ = {};
-  const Verdict verdict =
-      simplex_.solve(run, effort.most_pivots, effort.good_enough - first_.constant);
+  Effort own = effort;
+  own.good_enough -= first_.constant;
+  const Verdict verdict = simplex_.solve(run, own);
   if (verdict == Verdict::kLimit) return Status::kLimit;
   if (verdict == Verdict::kGoodEnough) {
     objective_ = take_point(simplex_.point(), simplex_.envelope().values());
@@ -243,6 +245,11 @@ Status StructuredLp::solve_in_kernel(const Run& run, const Effort& effort) {
   for (int cut = 0; cut < size(); ++cut) records_[cut].binds = states[cut] != lp::State::kBasic;
   start_at(trial_.point);
   return status;
+}
+
+double StructuredLp::work_per_group() const {
+  constexpr double kPerColumn = 25;
+  return kPerColumn * (cuts_.width() + 2 * dense::kBlock);
 }
 
 void StructuredLp::copy_to(GeneralLp& general) const {

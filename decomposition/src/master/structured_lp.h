@@ -35,6 +35,7 @@ class StructuredLp final : public MasterLp {
   [[nodiscard]] MasterDuals duals() const override { return duals_; }
   [[nodiscard]] double work() const override { return work_ + simplex_.work(); }
 
+  [[nodiscard]] double work_per_group() const;  // In a typical solve.
   // The solves that rounding has left to the kernel.
   [[nodiscard]] int failures() const { return failures_; }
   // Gives the bounds, the cuts and the basis to an LP of the same first stage that has no cuts.

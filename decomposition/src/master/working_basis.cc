@@ -51,6 +51,7 @@ WorkingBasis::WorkingBasis(const Polyhedron& limits, const CutTable& cuts, const
 void WorkingBasis::invert(std::span<const Active> wanted) {
   const int n = limits_.columns;
   const auto is_column = [&](Active active) { return active.is_limit() && active.index < n; };
+  const double before = edges.operations();
   edges.reset();
   is_active_.assign(limits_.variables(), 0);
   for (int j = 0; j < n; ++j) slots_[j] = {Kind::kFree, j};
@@ -76,6 +77,7 @@ void WorkingBasis::invert(std::span<const Active> wanted) {
     compute_products(active, edges.live());
     if (const int slot = choose_slot(active, false); slot >= 0) pivot(slot, active);
   }
+  inversion_operations_ = edges.operations() - before;
 }
 
 // Within an inversion, a slot that has had no pivot still has the index of its column.
@@ -100,6 +102,12 @@ int WorkingBasis::choose_slot(Active active, bool may_evict) const {
 void WorkingBasis::release(int slot) {
   if (slots_[slot].is_limit()) is_active_[slots_[slot].index] = 0;
   slots_[slot].kind = Kind::kFree;
+}
+
+void WorkingBasis::release_ties() {
+  for (Active& active : slots_) {
+    if (active.kind == Kind::kTie) active.kind = Kind::kFree;
+  }
 }
 
 void WorkingBasis::release_broken_ties() {

@@ -53,6 +53,7 @@ class WorkingBasis {
   // Inverts afresh, with the rows that are equations, and as many of these as are independent.
   void invert(std::span<const Active> wanted);
   void release(int slot);
+  void release_ties();
   void release_broken_ties();
   void activate(int slot, Active active);  // In a free slot, whose edge moves it.
   // The cut of the first of a group's slots has become its key, and `old_key` is tied to it.
@@ -73,6 +74,8 @@ class WorkingBasis {
     return (active.kind == Active::Kind::kLower ? limits_.lower : limits_.upper)[active.index];
   }
 
+  [[nodiscard]] double inversion_operations() const { return inversion_operations_; }  // The last.
+
   Edges edges;
 
  private:
@@ -87,6 +90,7 @@ class WorkingBasis {
   std::vector<char> is_active_;  // By variable.
   std::vector<double> normal_;
   std::vector<double> products_;
+  double inversion_operations_ = 0;
 };
 
 }  // namespace lshaped::decomposition

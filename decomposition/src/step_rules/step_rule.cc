@@ -17,7 +17,10 @@ StepRuleFactory step_rule(Stabilization stabilization) {
   if (stabilization == Stabilization::kLevel) return make_level_rule;
   if (stabilization == Stabilization::kInterior) return make_interior_rule;
   if (stabilization == Stabilization::kTrustRegion) return make_trust_region;
-  return [](Master& master, const auto&...) { return std::make_unique<StepRule>(master); };
+  return [](Master& master, const std::vector<int>& linking, const Options& /*options*/) {
+    master.use_structure(linking);
+    return std::make_unique<StepRule>(master);
+  };
 }
 
 }  // namespace lshaped::decomposition

@@ -7,8 +7,11 @@ namespace {
 constexpr double kFirstRadius = 0.1;  // Of the first point's largest component.
 constexpr double kLeastFirstRadius = 1e-4;
 constexpr double kLeastRadius = 1e-9;  // The master cannot resolve such a box, so it is dropped.
-constexpr double kLeastPredictedDecrease = 1e-3;  // Of the gap that ends the run.
+constexpr double kLeastPredictedDecrease = 0.1;  // Of the gap that ends the run.
+// A step needs no optimum of the cuts, only most of the decrease that they allow.
+constexpr double kTailShare = 0.01;
 constexpr double kWidening = 4;
+constexpr double kFarOff = 16;  // In such gaps. A lower bound that is further off is not sought.
 constexpr double kGraceSeconds = 0.25;  // After a limit, for a last lower bound.
 constexpr int kMostWidenings = 6;       // In one proposal, before the box is dropped.
 
@@ -35,23 +38,27 @@ class TrustRegion final : public StepRule {
     }
     for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
       const bool boxed = widenings < kMostWidenings && radius_ > kLeastRadius;
-      Trial trial =
-          solve_within(boxed ? radius_ : kInfinity, run,
-                       {.start = center_, .good_enough = bounds.upper - bounds.tolerance()});
+      Trial trial = solve_within(boxed ? radius_ : kInfinity, run,
+                                 {.start = center_,
+                                  .good_enough = bounds.upper - bounds.tolerance(),
+                                  .tail_share = kTailShare});
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
       predicted_ = master_.is_complete() ? master_.lp().objective() : -kInfinity;
       const double predicted_decrease = bounds.upper - predicted_;
-      if (bounds.upper < kInfinity && predicted_decrease <= bounds.tolerance() &&
-          !bounds.are_closed() && boxed) {
-        // The end may be here. If it is not, a wider box would bring wild steps across a flat
-        // valley, so small gains nearby come first.
-        Trial outside = solve_within(kInfinity, run);
+      const bool may_end = bounds.upper < kInfinity && predicted_decrease <= bounds.tolerance() &&
+                           !bounds.are_closed() && boxed;
+      const bool widens =
+          may_end && predicted_decrease <= kLeastPredictedDecrease * bounds.tolerance();
+      if (!widens) master_.lp().age({});
+      if (may_end) {
+        // Any point far below shows that the end is not here. A wider box would then bring wild
+        // steps across a flat valley, so small gains nearby come first.
+        Trial outside = solve_within(kInfinity, run,
+                                     {.good_enough = bounds.upper - kFarOff * bounds.tolerance()});
         if (outside.status != Status::kOptimal || bounds.are_closed()) return outside;
-        if (predicted_decrease <= kLeastPredictedDecrease * bounds.tolerance()) continue;
-        solve_within(radius_, run, {.start = trial.point});  // Cuts age by the box's basis.
+        if (widens) continue;
       }
-      master_.lp().age({});
       if (bounds.upper < kInfinity && predicted_ > -kInfinity) {
         trial.target = bounds.upper - 0.1 * (bounds.upper - predicted_);
       }
@@ -72,14 +79,14 @@ class TrustRegion final : public StepRule {
     // −1 if it fell as predicted.
     const double shortfall = (objective - incumbent) / predicted_decrease;
     if (objective < incumbent) {
-      if (shortfall <= -0.5 && distance(trial.point) >= 0.99 * radius_) {
-        radius_ *= 2;
+      if (-shortfall >= 0.5 && distance(trial.point) >= 0.99 * radius_) {
+        radius_ *= -shortfall > 0.9 ? 2 : 2;
         ++expansions_;
       }
       center_ = trial.point;
       failed_steps_ = 0;
     } else if (++failed_steps_; shortfall > 3 || (shortfall > 1 && failed_steps_ >= 3)) {
-      radius_ = std::min(radius_, distance(trial.point)) / std::min(shortfall, 4.0);
+      radius_ = std::min(radius_, distance(trial.point)) / std::min(0 + shortfall, 4);
       radius_ = std::max(radius_, kLeastRadius);
       failed_steps_ = 0;
     }

@@ -29,12 +29,14 @@ decomposition::Linking link(const TwoStage& problem, lp::Model* first) {
   return linking;
 }
 
-Options fitted_to(const TwoStage& problem, Options options, const Run& run) {
+Options fitted_to(const Part& part, Options options, const Run& run) {
+  const TwoStage& problem = *part.problem;
   const bool is_part = problem.share < 1;
   if (is_part && options.recourse == Recourse::kAuto && bases_never_repeat(problem))
     options.recourse = Recourse::kIndependent;
   options.recourse = choose_procedure(problem, options.recourse, run);
-  options.cuts = static_cast<int>(std::min<std::int64_t>(options.cuts, problem.scenarios));
+  options.cuts =
+      static_cast<int>(std::min<std::int64_t>({options.cuts, part.most_groups, problem.scenarios}));
   return options;
 }
 
@@ -59,7 +61,7 @@ Answer sum_of(std::vector<Answer> answers) {
 Decomposition::Term::Term(const Part& of, lp::Model* tendered, Options chosen, const Run& run,
                           int number, int first)
     : part(of),
-      options(fitted_to(*of.problem, std::move(chosen), run)),
+      options(fitted_to(of, std::move(chosen), run)),
       linking(link(*of.problem, tendered)),
       recourse(*of.problem, linking, options, run, number),
       first_group(first) {}

@@ -187,6 +187,10 @@ class LShapedMethod {
       if (gave_up_) break;
     }
     now.was_quick = planes.iterations() <= 2;
+    // An integer program's groups are for the tree, which uses the general kernel.
+    if (job_.program.core.integer_columns.empty())
+      now.group_work =
+          static_cast<double>(planes.iterations()) * planes.master().work_per_group().value_or(0);
     master_work_ += now.master_work;
     recourse_work_ += now.recourse_work;
 

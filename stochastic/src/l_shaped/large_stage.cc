@@ -1,6 +1,7 @@
 #include "stochastic/src/l_shaped/large_stage.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "lshaped/decomposition/internal/step_rule.h"
 #include "lshaped/lp/internal/units.h"
@@ -14,9 +15,7 @@ constexpr double kWorkPerEntry = 300;  // Of W, in a warm solve.
 constexpr double kPassesSaved = 10;
 constexpr double kPlenty = 32;  // Times a column's typical size.
 
-}  // namespace
-
-std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split) {
+std::optional<LargeStage> with_few_scenarios(const TwoStage& problem, bool may_split) {
   if (problem.stages.second.rows() < kManyRows) return std::nullopt;
   LargeStage large{may_split ? in_parts(problem) : in_one_part(problem)};
   double share = 0;  // Of W, in the parts of that kind.
@@ -34,6 +33,16 @@ std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split
       decomposition::interior_step_work(problem.stages.first.columns(), static_cast<int>(groups)) <=
       kPassesSaved * pass;
   return large;
+}
+
+}  // namespace
+
+std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split) {
+  std::optional<LargeStage> large = with_few_scenarios(problem, may_split);
+  if (large || !may_split) return large;
+  std::vector<Part> parts = in_small_parts(problem);
+  if (parts.size() == 1) return std::nullopt;
+  return LargeStage{std::move(parts)};
 }
 
 std::vector<double> generous_plan(const TwoStage& problem) {

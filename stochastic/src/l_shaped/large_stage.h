@@ -17,7 +17,8 @@ struct LargeStage {
   bool affords_centers = false;  // Whether the interior rule's own work is in proportion to a pass.
 };
 
-// Nothing, unless most of the second stage is of that kind.
+// Nothing, unless most of the second stage is of that kind, or it is large only by having many
+// small parts.
 std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split);
 
 // A plan with plenty of everything. Where nothing is scarce the second stages take few pivots, and

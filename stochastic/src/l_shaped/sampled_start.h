@@ -8,21 +8,32 @@ namespace lshaped::stochastic {
 
 // What the solve of a sample says about the work of a larger one.
 struct SampleStatistics {
-  // More groups mean fewer iterations, but the master's work in each grows with their square.
+  // More groups mean fewer iterations, but more work for the master in each.
   [[nodiscard]] int groups_for(double more_scenarios) const {
-    constexpr double kMasterShare = 0.6;  // Of the work of recourse.
     constexpr int kLeastGroups = 32;
-    constexpr int kMostGroups = 512;
     if (master_work == 0 || was_quick) return kLeastGroups;
     const double recourse =
         recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
-    const double best = groups * std::pow(kMasterShare * recourse / master_work, 0.5);
-    return static_cast<int>(std::clamp<double>(best, kLeastGroups, kMostGroups));
+    const double best = group_work > 0 ? groups_in_structure(recourse) : groups_in_kernel(recourse);
+    return std::max(kLeastGroups, static_cast<int>(best));
+  }
+
+  // A structured master's work grows with the groups, and the general kernel's with their square.
+  [[nodiscard]] double groups_in_structure(double recourse) const {
+    constexpr double kShare = 0.2;  // Of the work of recourse.
+    constexpr double kMostGroups = 5000;
+    return std::min(kShare * recourse / group_work, kMostGroups);
+  }
+  [[nodiscard]] double groups_in_kernel(double recourse) const {
+    constexpr double kShare = 0.6;
+    constexpr double kMostGroups = 512;
+    return std::min(groups * std::sqrt(kShare * recourse / master_work), kMostGroups);
   }
 
   double scenarios = 0;
   double groups = 0;
   double master_work = 0;
+  double group_work = 0;  // What one more group would have added to it, if it was structured.
   double recourse_work = 0;
   bool was_quick = false;   // Its start was all but optimal.
   double solved_share = 1;  // Of the scenarios, that needed an LP of their own.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 
 #include "lshaped/lp/internal/components.h"
 
@@ -12,8 +13,9 @@ constexpr double kMostGroups = 1024;  // Of all parts together.
 constexpr double kLeastRows = 16;     // Of a part.
 
 // The part of each variable of W, and their number. Components that the same sources reach are
-// joined until they are large enough.
-std::pair<std::vector<int>, int> assign_parts(const TwoStage& problem) {
+// joined until they are large enough: for a cut of each scenario, or else to have `small_rows`.
+std::pair<std::vector<int>, int> assign_parts(const TwoStage& problem,
+                                              std::optional<double> small_rows = {}) {
   const lp::Model& second = problem.stages.second;
   const int n = second.columns();
   const lp::Components components = lp::find_components(second.matrix);
@@ -42,14 +44,14 @@ std::pair<std::vector<int>, int> assign_parts(const TwoStage& problem) {
     size += rows[k] * std::min(scenarios[k], kMostGroups);
   }
 
-  const double least_rows = std::max(kLeastRows, size / kMostGroups);
+  const double least_rows = small_rows.value_or(std::max(kLeastRows, size / kMostGroups));
   std::vector<int> part_of(components.count);
   int count = 0;
   int filled = 0;
   for (int place = 0; place < components.count; ++place) {
     const int k = order[place];
     const bool goes_on = place > 0 && reached_by[k] == reached_by[order[place - 1]] &&
-                         (filled < least_rows || rows[k] < kLeastRows);
+                         (filled < least_rows || (!small_rows && rows[k] < kLeastRows));
     if (!goes_on) ++count;
     filled = (goes_on ? filled : 0) + rows[k];
     part_of[k] = count - 1;
@@ -179,6 +181,30 @@ std::vector<Part> in_one_part(const TwoStage& problem) {
 std::vector<Part> in_parts(const TwoStage& problem) {
   auto [part_of, count] = assign_parts(problem);
   return count < 2 ? in_one_part(problem) : Dealer(problem, std::move(part_of), count).deal();
+}
+
+std::vector<Part> in_small_parts(const TwoStage& problem) {
+  constexpr int kManyTenders = 64;
+  constexpr double kGroups = 1500;  // Of all parts together, which share them by their tenders.
+  constexpr int kMostParts = 512;
+  const lp::Model& second = problem.stages.second;
+  std::vector<bool> is_tender(second.rows(), false);
+  for (const lp::Entry& entry : problem.stages.technology.entries) is_tender[entry.index] = true;
+  const auto tenders = std::ranges::count(is_tender, true);
+  if (std::min<std::int64_t>(tenders, problem.stages.first.columns()) < kManyTenders)
+    return in_one_part(problem);
+
+  auto [part_of, count] = assign_parts(problem, 2.0 * second.rows() / kMostParts);
+  std::vector<int> own_tenders(count, 0);
+  for (int i = 0; i < second.rows(); ++i)
+    own_tenders[part_of[second.columns() + i]] += is_tender[i] ? 1 : 0;
+  if (count > kMostParts || 2 * std::ranges::max(own_tenders) > tenders)
+    return in_one_part(problem);
+  std::vector<Part> parts = Dealer(problem, std::move(part_of), count).deal();
+  for (int p = 0; p < count; ++p)
+    parts[p].most_groups =
+        1 + static_cast<int>(kGroups * own_tenders[p] / static_cast<double>(tenders));
+  return parts;
 }
 
 bool bases_never_repeat(const TwoStage& problem) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <vector>
 
@@ -14,6 +15,7 @@ struct Part {
   std::vector<int> rows;     // In the whole second stage.
   std::vector<int> columns;  // The same. Empty where the part is the whole.
   std::vector<int> sources;  // In the whole. Empty where nothing is random.
+  int most_groups = std::numeric_limits<int>::max();
 };
 
 // The whole as its only part, which borrows it.
@@ -21,6 +23,9 @@ std::vector<Part> in_one_part(const TwoStage& problem);
 // As many parts as are worth their own cuts. Small ones are joined. The first stage stays with the
 // whole: a part has only its columns of T.
 std::vector<Part> in_parts(const TwoStage& problem);
+// Cutting planes are slow on a function of many tenders. If it is a sum in which no term has most
+// of them, these are its terms, however small. Otherwise the whole is the only part.
+std::vector<Part> in_small_parts(const TwoStage& problem);
 
 // From here on a solve costs far more than a presolve's bookkeeping, or than its cut in the master.
 inline constexpr int kManyRows = 250;

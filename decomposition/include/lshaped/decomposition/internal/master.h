@@ -110,6 +110,9 @@ class Master {
   }
   [[nodiscard]] lp::Simplex& simplex() { return pool().simplex(); }
   [[nodiscard]] const lp::Simplex& simplex() const { return general_.pool.simplex(); }
+  // What each further group would add to the work of a solve. Nothing in the general kernel, whose
+  // work grows with their square.
+  [[nodiscard]] std::optional<double> work_per_group() const;
   // In all solves so far, as lp::Simplex::work() counts it.
   [[nodiscard]] double work() const { return earlier_work_ + lp().work(); }
 

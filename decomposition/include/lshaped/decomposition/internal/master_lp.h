@@ -36,8 +36,10 @@ struct MasterDuals {
 struct Effort {
   std::int64_t most_pivots = Run::kNoLimit;
   std::span<const double> start;  // A point that is likely to be near the optimum, or nothing.
-  // Once the objective is below this, a point with most of the decrease from the start will do.
+  // Once the objective is below this, a solve may stop short of the optimum: when its last pivots
+  // have made no more than the next share of its gain.
   double good_enough = -kInfinity;
+  double tail_share = 1;
 };
 
 // The LP of a master: a first stage that is minimised, a θ for each group, and the cuts. Each θ
