@@ -86,7 +86,7 @@ class TrustRegion final : public StepRule {
       center_ = trial.point;
       failed_steps_ = 0;
     } else if (++failed_steps_; shortfall > 3 || (shortfall > 1 && failed_steps_ >= 3)) {
-      radius_ = std::min(radius_, distance(trial.point)) / std::min(0 + shortfall, 4);
+      radius_ = std::min(radius_, distance(trial.point)) / std::min(0 + shortfall, 4.0);
       radius_ = std::max(radius_, kLeastRadius);
       failed_steps_ = 0;
     }
