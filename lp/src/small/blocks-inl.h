@@ -99,6 +99,18 @@ struct BlockVector {
   Mask mask = 0;
 };
 
+// Of 0 and term(place), for the places below `size`. What pads them to kLanes must not count.
+template <class Term>
+HWY_INLINE double greatest(int size, const Term& term) {
+  auto most = hn::Zero(kTag);
+  for (int at = 0; at < size; at += kStep) most = hn::Max(most, term(at));
+  return hn::GetLane(hn::MaxOfLanes(kTag, most));
+}
+
+HWY_INLINE double greatest_magnitude(const double* values, int size) {
+  return greatest(size, [&](int at) HWY_ATTR { return hn::Abs(hn::LoadU(kTag, values + at)); });
+}
+
 // target ← target + factor · source, in some blocks.
 HWY_INLINE void add_multiple(const Blocks& blocks, Mask mask, double factor, const double* source,
                              double* target) {

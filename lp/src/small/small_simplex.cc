@@ -2,7 +2,6 @@
 
 #include "lshaped/base/internal/simd.h"
 #include "lshaped/base/internal/tolerances.h"
-#include "lshaped/lp/internal/kkt.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lp/src/small/small_simplex.cc"
@@ -37,7 +36,8 @@ class Solver final : public SmallSimplex {
         if (std::isfinite(limit)) largest_limit_ = std::max(largest_limit_, std::abs(limit));
       }
     }
-    shift_.resize(v_.m);
+    shift_.resize(v_.m + kLanes);
+    nonzeros_.resize(v_.m);
     choose_ties();
     restart({});
   }
@@ -77,8 +77,8 @@ class Solver final : public SmallSimplex {
       are_bounds_crossed_ = !std::ranges::equal(problem.lower, problem.upper, std::less_equal());
     if (are_bounds_crossed_) return kUnknown;
     if (std::exchange(is_cost_range_stale_, false)) find_cost_range();
-    for (int i = 0; i < v_.m; ++i) shift_[i] = shift[i] * row_factors_[i];
-    noise_ = kResolution * std::max(largest_limit_, largest_magnitude(shift_));
+    std::ranges::transform(shift, row_factors_, shift_.begin(), std::multiplies());
+    noise_ = kResolution * std::max(largest_limit_, greatest_magnitude(shift_.data(), v_.m));
     most_pivots_ = pivots_ + 100 + 10 * v_.m;
     Outcome outcome = optimize();
     if (outcome == Outcome::kInaccurate) {
@@ -89,12 +89,12 @@ class Solver final : public SmallSimplex {
       v_.are_duals_stale = v_.are_values_stale = true;
       return kUnknown;
     }
-    for (int i = 0; i < v_.m; ++i) {
-      const double dual = v_.dual[n + i];
-      const bool is_noise = std::abs(dual) <= negligible_;
-      duals[i] = is_noise ? 0 : dual * row_factors_[i] * problem.cost_scale;
-    }
-    v_.work() += 100 + 3.0 * v_.m;
+    std::ranges::transform(
+        std::span(v_.dual).subspan(n), row_factors_, duals.begin(),
+        [least = negligible_, scale = problem.cost_scale](double dual, double factor) {
+          return (std::abs(dual) > least ? dual : 0) * factor * scale;
+        });
+    v_.work() += 100 + v_.m;
     return objective_ * problem.cost_scale;
   }
 
@@ -162,7 +162,7 @@ class Solver final : public SmallSimplex {
   // restore the reduced costs.
   Outcome optimize() {
     v_.refresh();
-    v_.compute_values(shift_);
+    v_.compute_values(std::span(shift_).first(v_.m));
     if (int position = choose_row(); position >= 0) {
       if (make_dual_feasible()) position = choose_row();
       for (; position >= 0; position = choose_row()) {
@@ -357,6 +357,7 @@ class Solver final : public SmallSimplex {
   // greatest price. It also finds the objective, and the reduced costs that are negligible.
   bool check_values() {
     const ScaledProblem& problem = v_.problem;
+    const int m = v_.m;
     const int n = v_.n;
     std::vector<double>& residuals = v_.right_hand_side();
     double objective = 0;
@@ -365,35 +366,43 @@ class Solver final : public SmallSimplex {
       objective += problem.cost[j] * v_.rest_value[j];
       largest_value = std::max(largest_value, std::abs(v_.rest_value[j]));
     });
-    bool holds = true;
-    double violations = 0;
+    const double* const values = v_.value.values.data();
+    const int* const basic = v_.basis.basic.data();
+    largest_value = std::max(largest_value, greatest_magnitude(values, m));
+    const double violations = greatest(m, [&](int at) HWY_ATTR {
+      const auto value = hn::Load(kTag, values + at);
+      return hn::Max(hn::Sub(hn::Load(kTag, &v_.lower[at]), value),
+                     hn::Sub(value, hn::Load(kTag, &v_.upper[at])));
+    });
+    v_.doubtful = v_.by_position.all;
+    bool holds = violations <= least_tolerance_ || choose_row() < 0;
     double worst_dual = 0;
+    int count = 0;
+    for (int p = 0; p < m; ++p) {
+      worst_dual = std::max(worst_dual, std::abs(v_.dual[basic[p]]));
+      nonzeros_[count] = p;
+      count += values[p] != 0 ? 1 : 0;
+    }
     double terms = 0;
-    for (int p = 0; p < v_.m; ++p) {
-      const int j = v_.basis.basic[p];
-      const double value = v_.value.values[p];
-      const double violation = std::max({v_.lower[p] - value, value - v_.upper[p], 0.0});
-      holds &= violation <= tolerance_of(j);
-      violations = std::max(violations, violation);
-      worst_dual = std::max(worst_dual, std::abs(v_.dual[j]));
-      if (value == 0) continue;
-      objective += problem.cost[j] * value;
-      terms += std::abs(problem.cost[j] * value);
-      largest_value = std::max(largest_value, std::abs(value));
-      for (const auto [i, entry] : problem.matrix.column(j)) residuals[i] -= entry * value;
+    for (const int p : std::span(nonzeros_).first(count)) {
+      const double value = values[p];
+      objective += problem.cost[basic[p]] * value;
+      terms += std::abs(problem.cost[basic[p]] * value);
+      for (const auto [i, entry] : problem.matrix.column(basic[p])) residuals[i] -= entry * value;
     }
-    double largest_dual = 1;
-    double worst_residual = 0;
-    for (int i = 0; i < v_.m; ++i) {
-      const double dual = v_.dual[n + i];
-      const double size = std::abs(v_.shift[i]) + std::abs(v_.rest_value[n + i]);
-      holds &= std::abs(residuals[i]) <= tolerance_of(n + i) + kResolution * size;
-      objective += dual * residuals[i];
-      terms += std::abs(dual) * size;
-      worst_residual = std::max(worst_residual, std::abs(residuals[i]));
-      largest_dual = std::max(largest_dual, std::abs(dual));
+    const double* const duals = &v_.dual[n];
+    const double largest_dual = std::max(1.0, greatest_magnitude(duals, m));
+    const double worst_residual = greatest_magnitude(residuals.data(), m);
+    const auto size_of_row = [&](int i) {
+      return std::abs(v_.shift[i]) + std::abs(v_.rest_value[n + i]);
+    };
+    for (int i = 0; i < m; ++i) {
+      objective += duals[i] * residuals[i];
+      terms += std::abs(duals[i]) * size_of_row(i);
     }
-    v_.work() += 10.0 * v_.m;
+    for (int i = 0; i < m && worst_residual > least_tolerance_; ++i)
+      holds = holds && std::abs(residuals[i]) <= tolerance_of(n + i) + kResolution * size_of_row(i);
+    v_.work() += 3.0 * m + 8.0 * count;
 
     const double allowed =
         objective_tolerance_ * std::max(1 / problem.cost_scale, std::abs(objective));
@@ -402,8 +411,9 @@ class Solver final : public SmallSimplex {
     objective_ = objective;
     negligible_ =
         std::min({kOfDuals * largest_dual, kOfLeastCost * least_cost_, allowed / largest_value});
-    return holds && error <= allowed && kEpsilon * largest_value <= feasibility_ &&
-           negligible_ >= kResolution * largest_dual && worst_dual <= negligible_;
+    return holds && std::isfinite(objective) && error <= allowed &&
+           kEpsilon * largest_value <= feasibility_ && negligible_ >= kResolution * largest_dual &&
+           worst_dual <= negligible_;
   }
 
   Vertex v_;
@@ -414,6 +424,7 @@ class Solver final : public SmallSimplex {
   double noise_ = 0;          // What rounding may do to a value.
   std::vector<double> row_factors_;
   std::vector<double> shift_;
+  std::vector<int> nonzeros_;
   Aligned<double> ties_;  // By variable, up to 1.
   double objective_tolerance_;
   bool is_cost_range_stale_ = true;

@@ -29,7 +29,7 @@ class Vertex {
         shift(m),
         rest_value(n + m + kLanes, 0.0),
         direction(by_variable.length, 0.0),
-        dual(direction),
+        dual(by_variable.length + kLanes, 0.0),
         row(by_variable),
         value(by_position),
         lower(by_position.length, -kInfinity),
@@ -38,7 +38,7 @@ class Vertex {
         column(by_position),
         rows_(problem.matrix.transposed()),
         row_masks_(m, 0),
-        rhs_(m),
+        rhs_(m + kLanes, 0.0),
         moved_(m),
         costs_(by_position.length, 0.0),
         tau_(column.values) {
@@ -58,7 +58,9 @@ class Vertex {
     if (states[j] == State::kAtZero) std::erase(free, j);
     if (state == State::kAtZero) free.insert(std::ranges::lower_bound(free, j), j);
     states[j] = state;
+    columns_off_zero_ -= j < n && rest_value[j] != 0 ? 1 : 0;
     rest_value[j] = state == State::kAtLower ? low : state == State::kAtUpper ? high : 0;
+    columns_off_zero_ += j < n && rest_value[j] != 0 ? 1 : 0;
     direction[j] = low == high                ? 0
                    : state == State::kAtLower ? 1
                    : state == State::kAtUpper ? -1
@@ -119,7 +121,7 @@ class Vertex {
 
   void compute_duals() {
     for (int p = 0; p < m; ++p) costs_[p] = problem.cost[basis.basic[p]];
-    basis.inverse.get_duals_and_weights(costs_.data(), rhs_, weight);
+    basis.inverse.get_duals_and_weights(costs_.data(), std::span(rhs_).first(m), weight);
     std::ranges::copy(problem.cost, dual.begin());
     largest_dual = 1;
     for (int i = 0; i < m; ++i) {
@@ -134,7 +136,7 @@ class Vertex {
 
   // The shift, less the nonbasic variables' terms.
   std::vector<double>& right_hand_side() {
-    for (int i = 0; i < m; ++i) rhs_[i] = shift[i] + rest_value[n + i];
+    std::ranges::transform(shift, std::span(rest_value).subspan(n), rhs_.begin(), std::plus());
     for_each_nonzero_at_rest([&](int j) {
       for (const auto [i, entry] : problem.matrix.column(j)) rhs_[i] -= entry * rest_value[j];
     });
@@ -143,12 +145,13 @@ class Vertex {
 
   template <class Visit>
   HWY_INLINE void for_each_nonzero_at_rest(const Visit& visit) {
+    if (columns_off_zero_ == 0) return;
     for (int at = 0; at < n; at += kStep) {
       for_each_lane(hn::Ne(hn::LoadU(kTag, &rest_value[at]), hn::Zero(kTag)), at, [&](int j) {
         if (j < n) visit(j);
       });
     }
-    work() += 0.15 * n + 0.5 * m;
+    work() += 0.15 * n + 10.0 * columns_off_zero_;
   }
 
   // They follow the change in the shift, unless they are stale.
@@ -315,6 +318,7 @@ class Vertex {
   SparseMatrix rows_;
   std::vector<Mask> row_masks_;
   std::vector<int> entering_;
+  int columns_off_zero_ = 0;  // Nonbasic ones.
   std::vector<double> rhs_;
   std::vector<int> moved_;
   Aligned<double> costs_;

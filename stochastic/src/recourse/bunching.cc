@@ -73,8 +73,15 @@ class Bunching : public Procedure {
 
  private:
   static constexpr std::size_t kMostRecent = 256;
+  static constexpr int kFewScenarios = 8;
 
   bool evaluate_block(const Box& box, Tally& tally) {
+    const bool needs_cell = store_.is_empty() && size_of(box) < kFewScenarios;
+    if (!budget_.allows(needs_cell ? store_.building_work() : 0)) {
+      const bool goes_on = Procedure::evaluate_family(box, tally);
+      budget_.record(static_cast<double>(size_of(box)));
+      return goes_on;
+    }
     load_block(box);
     const Cell* last = nullptr;
     for (Block::Set open = block_.all(); open != 0;) {

@@ -54,6 +54,7 @@ class CellStore {
   // The cell of the LP's current basis, which is dual feasible for the scenario that is loaded.
   // Null if it is new and `may_build` is false, or if its inverse is too large or inexact.
   Cell* current(const Scenario& scenario, bool may_build = true);
+  [[nodiscard]] bool is_empty() const { return cells_.empty(); }
   // Forgets every cell if they have outgrown their memory, and says whether it did.
   bool make_room();
 

@@ -228,7 +228,8 @@ const decomposition::Support& ScenarioLp::solve(const Scenario& scenario, double
   // A snapshot is taken only while going back, and only of a basis that has changed.
   if (goes_back && !is_kernel_current_) {
     const double unsaved = small_->simplex().work();
-    if (own->snapshot.empty() || counts.pivots > pivots_before) starts_.save(*small_, *own, rebuilding_work_);
+    if (own->snapshot.empty() || counts.pivots > pivots_before)
+      starts_.save(*small_, *own, rebuilding_work_);
     extra_work += small_->simplex().work() - unsaved;
   } else if (own != nullptr) {
     own->basis = basis();
