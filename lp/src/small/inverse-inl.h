@@ -19,11 +19,9 @@ namespace lshaped::lp::HWY_NAMESPACE {
 
 // B⁻¹a, with a list of the runs of kLanes places that hold its nonzeros.
 struct Solved : BlockVector {
-  explicit Solved(const Blocks& blocks) : BlockVector(blocks), runs(blocks.length / kLanes + 4) {
-    values.resize(blocks.length + kLanes);
-  }
+  explicit Solved(const Blocks& blocks) : BlockVector(blocks), runs(blocks.length / kLanes + 4) {}
 
-  std::vector<int> runs;  // Their first places, and then thrice that of the padding.
+  std::vector<int> runs;  // Their first places. The last is repeated thrice more.
   int count = 0;
 };
 
@@ -34,7 +32,7 @@ class Inverse {
   explicit Inverse(int size)
       : blocks(size),
         size_(size),
-        stride_(blocks.length + kLanes),
+        stride_(blocks.length + (blocks.length % 32 == 0 ? 2 * kLanes : 0)),
         entries_(static_cast<std::size_t>(size) * stride_, 0.0),
         masks_(blocks.length, 0),
         has_changed_(size, 0),
@@ -134,7 +132,7 @@ class Inverse {
       count += is_any ? 1 : 0;
       mask |= block_of_run_[first / kLanes] & -Mask{is_any};
     });
-    std::fill_n(runs + count, 3, blocks.length);
+    if (count > 0) std::fill_n(runs + count, 3, runs[count - 1]);
     result.count = count;
     work += 20 + 0.4 * blocks.size_of(std::exchange(result.mask, mask));
   }
@@ -273,7 +271,7 @@ class Inverse {
   }
 
   int size_;
-  std::ptrdiff_t stride_;  // Each column ends in a run of zeros.
+  std::ptrdiff_t stride_;  // Of the columns. A round one would crowd a row into a few cache sets.
   Aligned<double> entries_;
   Aligned<Mask> masks_;
   std::vector<int> has_changed_;  // By column: 1 if it has since the last listing.
