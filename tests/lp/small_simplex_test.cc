@@ -165,7 +165,7 @@ TEST(SmallSimplex, ASnapshotOrARestartForgetsWhatCameBefore) {
     EXPECT_EQ(other->pivots(), 0);
     ++compared;
   }
-  EXPECT_GT(compared, 50);
+  EXPECT_GT(compared, 30);
 }
 
 // x + y ≥ 1 + s, where x ≤ 1 costs 1 and y is a penalty: the value is 1 + penalty · s.

@@ -391,7 +391,7 @@ class Solver final : public SmallSimplex {
       for (const auto [i, entry] : problem.matrix.column(basic[p])) residuals[i] -= entry * value;
     }
     const double* const duals = &v_.dual[n];
-    const double largest_dual = std::max(1.0, greatest_magnitude(duals, m));
+    const double largest_dual = std::max(std::min(1.0, least_cost_), greatest_magnitude(duals, m));
     const double worst_residual = greatest_magnitude(residuals.data(), m);
     const auto size_of_row = [&](int i) {
       return std::abs(v_.shift[i]) + std::abs(v_.rest_value[n + i]);
