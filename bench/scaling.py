@@ -28,6 +28,8 @@ class Cost:
     seconds: float
     megabytes: float
     recourse_seconds: float
+    lanes: int
+    serial_share: float
 
 
 def measure(problem: Problem, workers: int, arguments: argparse.Namespace) -> Cost:
@@ -42,7 +44,13 @@ def measure(problem: Problem, workers: int, arguments: argparse.Namespace) -> Co
     result = json.loads(output) if output.startswith("{") else {"status": output}
     if result["status"] != "optimal":
         sys.exit(f"{problem.name} was not solved: {result['status']}")
-    return Cost(process.seconds, int(kilobytes) * 1024e-6, result["recourse_work"]["seconds"])
+    return Cost(
+        process.seconds,
+        int(kilobytes) * 1024e-6,
+        result["recourse_work"]["seconds"],
+        result["lanes"],
+        result["serial_share"],
+    )
 
 
 def median(costs: Sequence[Cost]) -> Cost:
@@ -50,6 +58,8 @@ def median(costs: Sequence[Cost]) -> Cost:
         statistics.median(cost.seconds for cost in costs),
         statistics.median(cost.megabytes for cost in costs),
         statistics.median(cost.recourse_seconds for cost in costs),
+        costs[0].lanes,
+        costs[0].serial_share,
     )
 
 
@@ -83,11 +93,16 @@ def threads_table(
     problems: Sequence[Problem], costs: Sequence[tuple[Cost, Cost]], workers: str
 ) -> str:
     def row(problem: Problem, pair: tuple[Cost, Cost]) -> list[str]:
-        one, several = (cost.recourse_seconds for cost in pair)
-        gain = f"{one / several:.2f}" if several > 0 else ""  # The extensive form has no recourse.
-        return [problem.name, f"{one:.4f}", f"{several:.4f}", gain]
+        one, several = pair
+        times = [f"{one.seconds:.3f}", f"{several.seconds:.3f}"]
+        whole = f"{one.seconds / several.seconds:.2f}"
+        if several.recourse_seconds == 0:  # The extensive form has no recourse.
+            return [problem.name, *times, whole, "", "", ""]
+        recourse = f"{one.recourse_seconds / several.recourse_seconds:.2f}"
+        return [problem.name, *times, whole, recourse, str(one.lanes), f"{one.serial_share:.1%}"]
 
-    header = ["Recourse, s", "Alone", workers, "Speed-up"]
+    times = ["Alone, s", f"{workers}, s"]
+    header = ["Problem", *times, "Speed-up", "In recourse", "Lanes", "Serial share"]
     return markdown_table(header, map(row, problems, costs))
 
 
