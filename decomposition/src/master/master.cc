@@ -63,16 +63,25 @@ Master::Master(Master&& other) noexcept = default;
 Master& Master::operator=(Master&& other) noexcept = default;
 Master::~Master() = default;
 
-void Master::use_structure(std::span<const int> linking) {
-  lp::Model first = first_stage();
-  if (StructuredLp::pays(first, static_cast<int>(linking.size()), groups()))
-    structured_ = std::make_unique<StructuredLp>(std::move(first), linking, groups(), kernel_);
+// The first cuts decide the form.
+void Master::choose_form(std::span<const Cut> cuts) {
+  if (cuts.empty()) return;
+  if (!linking_.empty() && StructuredLp::pays(columns(), groups(), cuts))
+    structured_ = std::make_unique<StructuredLp>(first_stage(), linking_, groups(), kernel_);
+  linking_.clear();
+  if (structured_ && !structured_->can_hold(cuts)) leave_structure();
 }
 
 void Master::leave_structure() {
+  linking_.clear();
+  if (!structured_) return;
   earlier_work_ = structured_->work();
   structured_->copy_to(general_);
   structured_.reset();
+}
+
+double Master::work() const {
+  return general_.work() + (structured_ ? structured_->work() : earlier_work_);
 }
 
 MasterLp& Master::lp() { return structured_ ? static_cast<MasterLp&>(*structured_) : general_; }
@@ -180,7 +189,7 @@ void Master::add(std::span<const Cut> cuts, bool lasting) {
     has_cut_[cut.group] = true;
     --groups_without_cut_;
   }
-  if (structured_ && !structured_->can_hold(cuts)) leave_structure();
+  choose_form(cuts);
   lp().add(cuts, lasting);
 }
 

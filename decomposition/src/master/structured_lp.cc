@@ -53,8 +53,19 @@ Polyhedron limits_of(const lp::Model& first, std::span<const int> order) {
 
 }  // namespace
 
-bool StructuredLp::pays(const lp::Model& first, int linking, int groups) {
-  return linking > 0 && groups >= 16 && first.columns() <= 400;
+// A solve takes a pivot or two for each linking column, however few cuts are new, and a pivot's
+// work grows with the square of the columns. The kernel takes a pivot or two for each new cut, but
+// gains from a wide first stage's sparsity unless the cuts fill it in.
+bool StructuredLp::pays(int columns, int groups, std::span<const Cut> first_cuts) {
+  constexpr int kLeastGroups = 16;
+  constexpr int kFewColumns = 400;
+  constexpr int kMostColumns = 2000;
+  constexpr double kLeastFill = 0.125;  // A cut of each group, in entries of the working basis.
+  double entries = 0;
+  for (const Cut& cut : first_cuts) entries += static_cast<double>(cut.slope.size());
+  entries *= groups / static_cast<double>(first_cuts.size());
+  return groups >= kLeastGroups && columns <= kMostColumns &&
+         (columns <= kFewColumns || entries >= kLeastFill * columns * columns);
 }
 
 StructuredLp::StructuredLp(lp::Model first, std::span<const int> linking, int groups,

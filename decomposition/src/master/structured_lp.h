@@ -15,7 +15,7 @@ namespace lshaped::decomposition {
 class StructuredLp final : public MasterLp {
  public:
   // Whether it is likely to be quicker than the kernel.
-  static bool pays(const lp::Model& first, int linking, int groups);
+  static bool pays(int columns, int groups, std::span<const Cut> first_cuts);
 
   StructuredLp(lp::Model first, std::span<const int> linking, int groups, lp::Options kernel);
 

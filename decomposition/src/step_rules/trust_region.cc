@@ -9,11 +9,18 @@ constexpr double kLeastFirstRadius = 1e-4;
 constexpr double kLeastRadius = 1e-9;  // The master cannot resolve such a box, so it is dropped.
 constexpr double kLeastPredictedDecrease = 0.1;  // Of the gap that ends the run.
 // A step needs no optimum of the cuts, only most of the decrease that they allow.
-constexpr double kTailShare = 0.01;
+constexpr double kTailShare = 0.02;
 constexpr double kWidening = 4;
 constexpr double kFarOff = 16;  // In such gaps. A lower bound that is further off is not sought.
 constexpr double kGraceSeconds = 0.25;  // After a limit, for a last lower bound.
 constexpr int kMostWidenings = 6;       // In one proposal, before the box is dropped.
+
+// What a step gains or loses, in predicted decreases. Gains widen the box. It shrinks after a bad
+// loss, or after a poor one that is not the first.
+constexpr double kGoodGain = 0.5;
+constexpr double kFullGain = 0.9;
+constexpr double kPoorLoss = 0.5;
+constexpr double kBadLoss = 3;
 
 // The ℓ∞ trust region of Linderoth and Wright (2003). The box is no part of any proof: a lower
 // bound comes only from a solve in which it does not bind.
@@ -79,14 +86,17 @@ class TrustRegion final : public StepRule {
     // −1 if it fell as predicted.
     const double shortfall = (objective - incumbent) / predicted_decrease;
     if (objective < incumbent) {
-      if (-shortfall >= 0.5 && distance(trial.point) >= 0.99 * radius_) {
-        radius_ *= -shortfall > 0.9 ? 2 : 2;
+      if (shortfall <= -kGoodGain && distance(trial.point) >= 0.99 * radius_) {
+        radius_ *= shortfall <= -kFullGain ? 4 : 2;
         ++expansions_;
       }
       center_ = trial.point;
       failed_steps_ = 0;
-    } else if (++failed_steps_; shortfall > 3 || (shortfall > 1 && failed_steps_ >= 3)) {
-      radius_ = std::min(radius_, distance(trial.point)) / std::min(0 + shortfall, 4.0);
+    } else if (++failed_steps_;
+               shortfall > kBadLoss || (shortfall > kPoorLoss && failed_steps_ >= 2)) {
+      // A parabola with the predicted slope is back at the centre's value after this share of the
+      // step.
+      radius_ = std::min(radius_, distance(trial.point)) / std::min(1 + shortfall, 4.0);
       radius_ = std::max(radius_, kLeastRadius);
       failed_steps_ = 0;
     }

@@ -185,7 +185,6 @@ std::vector<Part> in_parts(const TwoStage& problem) {
 
 std::vector<Part> in_small_parts(const TwoStage& problem) {
   constexpr int kManyTenders = 64;
-  constexpr double kGroups = 1500;  // Of all parts together, which share them by their tenders.
   constexpr int kMostParts = 512;
   const lp::Model& second = problem.stages.second;
   std::vector<bool> is_tender(second.rows(), false);
@@ -201,9 +200,9 @@ std::vector<Part> in_small_parts(const TwoStage& problem) {
   if (count > kMostParts || 2 * std::ranges::max(own_tenders) > tenders)
     return in_one_part(problem);
   std::vector<Part> parts = Dealer(problem, std::move(part_of), count).deal();
-  for (int p = 0; p < count; ++p)
+  for (int p = 0; p < count; ++p)  // They share the groups by their tenders.
     parts[p].most_groups =
-        1 + static_cast<int>(kGroups * own_tenders[p] / static_cast<double>(tenders));
+        1 + static_cast<int>(kMostGroups * own_tenders[p] / static_cast<double>(tenders));
   return parts;
 }
 

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "lshaped/decomposition/internal/bounds.h"
@@ -45,7 +46,7 @@ class Master {
 
   // While there are no cuts: says which columns they will be in. Where it pays, the LP is then
   // solved in the space of the first stage, until someone asks for its pool or its simplex.
-  void use_structure(std::span<const int> linking);
+  void use_structure(std::vector<int> linking) { linking_ = std::move(linking); }
 
   // Step 1.
   Status solve(const Run& run, const Effort& effort = {});
@@ -105,7 +106,7 @@ class Master {
   [[nodiscard]] const MasterLp& lp() const;
   // The first two move the LP to the general kernel for good. The third needs it to be there.
   [[nodiscard]] CutPool& pool() {
-    if (structured_) leave_structure();
+    leave_structure();
     return general_.pool;
   }
   [[nodiscard]] lp::Simplex& simplex() { return pool().simplex(); }
@@ -114,7 +115,7 @@ class Master {
   // work grows with their square.
   [[nodiscard]] std::optional<double> work_per_group() const;
   // In all solves so far, as lp::Simplex::work() counts it.
-  [[nodiscard]] double work() const { return earlier_work_ + lp().work(); }
+  [[nodiscard]] double work() const;
 
   void report(const Run& run) const { bounds.report(run, lp().size(), work()); }
   [[nodiscard]] Result result(Status status) const;
@@ -123,6 +124,7 @@ class Master {
 
  private:
   [[nodiscard]] Trial completed(Trial trial) const;
+  void choose_form(std::span<const Cut> cuts);
   void leave_structure();
 
   std::vector<double> costs_;
@@ -130,7 +132,8 @@ class Master {
   lp::Options kernel_;
   GeneralLp general_;  // It has no cuts while there is the next.
   std::unique_ptr<StructuredLp> structured_;
-  double earlier_work_ = 0;
+  std::vector<int> linking_;  // From use_structure(), until the form is chosen.
+  double earlier_work_ = 0;   // Of a structured LP that has gone.
   MasterDuals duals_;
   std::vector<bool> has_cut_;
   int groups_without_cut_;
