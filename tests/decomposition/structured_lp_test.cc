@@ -260,5 +260,39 @@ TEST(Master, TakesACutOutsideTheLinkingColumns) {
   EXPECT_NEAR(master.lp().objective(), -1, 1e-12);
 }
 
+// The kernel's work on dense cuts is soon more than the structure's.
+TEST(Master, OfAWideFirstStageTakesItsCutsFromTheKernel) {
+  constexpr int kGroups = 300;
+  lp::Model first;
+  for (int j = 0; j < 401; ++j) first.add_column(0, -1, 1);
+  Master master(first, kGroups, {});
+  Master plain(first, kGroups, {});
+  std::vector<int> linking(12);
+  std::iota(linking.begin(), linking.end(), 0);
+  master.use_structure(linking);
+  EXPECT_FALSE(master.work_per_group());
+  std::mt19937 random(1);
+  const auto draw = [&] { return static_cast<double>(random() % 2001) / 1000 - 1; };
+  for (int round = 0; round < 4; ++round) {
+    std::vector<Cut> cuts;
+    for (int group = 0; group < kGroups; ++group) {
+      Cut& cut = cuts.emplace_back(Cut{group, draw(), {}, std::make_shared<int>()});
+      for (const int j : linking) cut.slope.push_back({j, 100 * draw()});
+    }
+    for (Master* one : {&master, &plain}) {
+      one->add(cuts, /*lasting=*/round == 0);
+      ASSERT_EQ(one->solve(lshaped::Run()), Status::kOptimal);
+    }
+    EXPECT_NEAR(master.lp().objective(), plain.lp().objective(), 1e-7);
+  }
+  EXPECT_TRUE(master.work_per_group());
+  double shares = 0;
+  const MasterDuals duals = master.lp().duals();
+  for (const MasterDuals::OfCut& cut : duals.cuts) shares += cut.multiplier;
+  EXPECT_NEAR(shares, kGroups, 1e-9);
+  master.lp().age({});
+  EXPECT_GE(master.lp().remove_slack(1).front(), kGroups);
+}
+
 }  // namespace
 }  // namespace lshaped::decomposition

@@ -63,25 +63,35 @@ Master::Master(Master&& other) noexcept = default;
 Master& Master::operator=(Master&& other) noexcept = default;
 Master::~Master() = default;
 
-// The first cuts decide the form.
-void Master::choose_form(std::span<const Cut> cuts) {
-  if (cuts.empty()) return;
-  if (!linking_.empty() && StructuredLp::pays(columns(), groups(), cuts))
-    structured_ = std::make_unique<StructuredLp>(first_stage(), linking_, groups(), kernel_);
-  linking_.clear();
-  if (structured_ && !structured_->can_hold(cuts)) leave_structure();
+void Master::use_structure(std::vector<int> linking) {
+  const double break_even =
+      StructuredLp::break_even(columns(), static_cast<int>(linking.size()), groups());
+  if (break_even == kInfinity) return;
+  offer_ = {first_stage(), std::move(linking), break_even};
+  if (break_even == 0) enter_structure();
+}
+
+void Master::enter_structure() {
+  const Offer offer = *std::exchange(offer_, std::nullopt);
+  auto structured = std::make_unique<StructuredLp>(offer.first, offer.linking, groups(), kernel_);
+  if (!structured->can_hold(general_.held_cuts())) return;
+  structured->copy_from(general_);
+  structured_ = std::move(structured);
+  if (general_.size() == 0) return;
+  earlier_work_ += general_.work();
+  general_ = GeneralLp(offer.first, groups(), kernel_);
 }
 
 void Master::leave_structure() {
-  linking_.clear();
+  offer_.reset();
   if (!structured_) return;
-  earlier_work_ = structured_->work();
+  earlier_work_ += structured_->work();
   structured_->copy_to(general_);
   structured_.reset();
 }
 
 double Master::work() const {
-  return general_.work() + (structured_ ? structured_->work() : earlier_work_);
+  return earlier_work_ + general_.work() + (structured_ ? structured_->work() : 0);
 }
 
 MasterLp& Master::lp() { return structured_ ? static_cast<MasterLp&>(*structured_) : general_; }
@@ -93,8 +103,16 @@ const MasterLp& Master::lp() const {
 Status Master::solve(const Run& run, const Effort& effort) {
   // Only the kernel can be asked for tighter tolerances.
   const bool is_tightened = general_.pool.tolerances.feasibility_share < kTighter;
-  if (structured_ && (is_tightened || structured_->failures() > kMostFailures)) leave_structure();
-  return lp().solve(run, effort);
+  if (is_tightened || (structured_ && structured_->failures() > kMostFailures)) leave_structure();
+  if (!offer_) return lp().solve(run, effort);
+  if (offer_->last_work > offer_->break_even) {
+    enter_structure();
+    return lp().solve(run, effort);
+  }
+  const double before = work();
+  const Status status = general_.solve(run, effort);
+  offer_->last_work = status == Status::kOptimal ? work() - before : 0;
+  return status;
 }
 
 std::optional<double> Master::work_per_group() const {
@@ -189,7 +207,7 @@ void Master::add(std::span<const Cut> cuts, bool lasting) {
     has_cut_[cut.group] = true;
     --groups_without_cut_;
   }
-  choose_form(cuts);
+  if (structured_ && !structured_->can_hold(cuts)) leave_structure();
   lp().add(cuts, lasting);
 }
 

@@ -54,18 +54,15 @@ Polyhedron limits_of(const lp::Model& first, std::span<const int> order) {
 }  // namespace
 
 // A solve takes a pivot or two for each linking column, however few cuts are new, and a pivot's
-// work grows with the square of the columns. The kernel takes a pivot or two for each new cut, but
-// gains from a wide first stage's sparsity unless the cuts fill it in.
-bool StructuredLp::pays(int columns, int groups, std::span<const Cut> first_cuts) {
+// work grows with the square of the columns. The kernel takes a pivot or two for each new cut, and
+// may gain much from a wide first stage's sparsity.
+double StructuredLp::break_even(int columns, int linking, int groups) {
   constexpr int kLeastGroups = 16;
   constexpr int kFewColumns = 400;
   constexpr int kMostColumns = 2000;
-  constexpr double kLeastFill = 0.125;  // A cut of each group, in entries of the working basis.
-  double entries = 0;
-  for (const Cut& cut : first_cuts) entries += static_cast<double>(cut.slope.size());
-  entries *= groups / static_cast<double>(first_cuts.size());
-  return groups >= kLeastGroups && columns <= kMostColumns &&
-         (columns <= kFewColumns || entries >= kLeastFill * columns * columns);
+  constexpr double kWorkPerEntry = 0.25;
+  if (linking == 0 || groups < kLeastGroups || columns > kMostColumns) return kInfinity;
+  return columns <= kFewColumns ? 0 : kWorkPerEntry * linking * columns * columns;
 }
 
 StructuredLp::StructuredLp(lp::Model first, std::span<const int> linking, int groups,
@@ -261,6 +258,20 @@ Status StructuredLp::solve_in_kernel(const Run& run, const Effort& effort) {
 double StructuredLp::work_per_group() const {
   constexpr double kPerColumn = 25;
   return kPerColumn * (cuts_.width() + 2 * dense::kBlock);
+}
+
+void StructuredLp::copy_from(const GeneralLp& general) {
+  const lp::Simplex& lp = general.pool.simplex();
+  for (const int j : order_) set_column_bounds(j, lp.lower(j), lp.upper(j));
+  std::vector<double> point(order_.size());
+  if (general.size() > 0) lp.get_values(0, point);
+  start_at(point);
+  std::vector<Cut> cuts = general.held_cuts();
+  for (int k = 0; Cut & cut : cuts) cut.origin = general.pool.label(k++).origin;
+  add(cuts, /*lasting=*/false);
+  for (int cut = 0; cut < size(); ++cut) {
+    if (general.pool.lasts(cut)) records_[cut].age = kNeverRemoved;
+  }
 }
 
 void StructuredLp::copy_to(GeneralLp& general) const {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/master/dual_bound.h"
-#include "decomposition/src/master/gub_simplex.h"
+#include "decomposition/src/gub/dual_bound.h"
+#include "decomposition/src/gub/gub_simplex.h"
 #include "lshaped/decomposition/internal/master_lp.h"
 
 namespace lshaped::decomposition {
@@ -14,8 +14,8 @@ namespace lshaped::decomposition {
 // weak duality proves it. Where there is no optimum or no proof, the general kernel decides.
 class StructuredLp final : public MasterLp {
  public:
-  // Whether it is likely to be quicker than the kernel.
-  static bool pays(int columns, int groups, std::span<const Cut> first_cuts);
+  // The work of a solve in the kernel, from which on this form is likely to be quicker.
+  static double break_even(int columns, int linking, int groups);
 
   StructuredLp(lp::Model first, std::span<const int> linking, int groups, lp::Options kernel);
 
@@ -38,7 +38,9 @@ class StructuredLp final : public MasterLp {
   [[nodiscard]] double work_per_group() const;  // In a typical solve.
   // The solves that rounding has left to the kernel.
   [[nodiscard]] int failures() const { return failures_; }
-  // Gives the bounds, the cuts and the basis to an LP of the same first stage that has no cuts.
+  // These pass the bounds, the cuts and the point or basis between LPs of the same first stage. The
+  // one that gets them has no cuts.
+  void copy_from(const GeneralLp& general);
   void copy_to(GeneralLp& general) const;
 
  private:

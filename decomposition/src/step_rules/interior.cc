@@ -242,7 +242,7 @@ double interior_step_work(int columns, int groups) {
                                 : kWorkPerTerm * n * n * (kCutsPerGroup * groups + n / 3);
 }
 
-std::unique_ptr<StepRule> make_interior_rule(Master& master, const std::vector<int>& linking,
+std::unique_ptr<StepRule> make_interior_rule(Master& master, const std::vector<int>& /*linking*/,
                                              const Options& options) {
   return std::make_unique<InteriorRule>(master, options.kernel);
 }

@@ -45,10 +45,9 @@ class TrustRegion final : public StepRule {
     }
     for (int widenings = 0;; ++widenings, radius_ *= kWidening) {
       const bool boxed = widenings < kMostWidenings && radius_ > kLeastRadius;
-      Trial trial = solve_within(boxed ? radius_ : kInfinity, run,
-                                 {.start = center_,
-                                  .good_enough = bounds.upper - bounds.tolerance(),
-                                  .tail_share = kTailShare});
+      Effort effort{.start = center_, .tail_share = kTailShare};
+      if (bounds.upper < kInfinity) effort.good_enough = bounds.upper - bounds.tolerance();
+      Trial trial = solve_within(boxed ? radius_ : kInfinity, run, effort);
       if (trial.status == Status::kInfeasible && boxed) continue;
       if (trial.status != Status::kOptimal) return trial;
       predicted_ = master_.is_complete() ? master_.lp().objective() : -kInfinity;
@@ -94,8 +93,7 @@ class TrustRegion final : public StepRule {
       failed_steps_ = 0;
     } else if (++failed_steps_;
                shortfall > kBadLoss || (shortfall > kPoorLoss && failed_steps_ >= 2)) {
-      // A parabola with the predicted slope is back at the centre's value after this share of the
-      // step.
+      // The share of the step at which a parabola with the predicted slope is level again.
       radius_ = std::min(radius_, distance(trial.point)) / std::min(1 + shortfall, 4.0);
       radius_ = std::max(radius_, kLeastRadius);
       failed_steps_ = 0;

@@ -189,9 +189,9 @@ class LShapedMethod {
     }
     now.was_quick = planes.iterations() <= 2;
     // An integer program's groups are for the tree, which uses the general kernel.
-    if (job_.program.core.integer_columns.empty())
-      now.group_work =
-          static_cast<double>(planes.iterations()) * planes.master().work_per_group().value_or(0);
+    const double solves =
+        job_.program.core.integer_columns.empty() ? static_cast<double>(planes.iterations()) : 0;
+    now.group_work = solves * planes.master().work_per_group().value_or(0);
     master_work_ += now.master_work;
     recourse_work_ += now.recourse_work;
 

@@ -62,6 +62,7 @@ class CutPool {
   Saved exchange(Saved other);
 
   [[nodiscard]] const Label& label(int k) const { return labels_[k]; }
+  [[nodiscard]] bool lasts(int k) const { return ages_[k] == kNeverRemoved; }
   Status solve(const Run& run, std::int64_t most_pivots = Run::kNoLimit) {
     return tolerances.solve(simplex_, run, most_pivots);
   }

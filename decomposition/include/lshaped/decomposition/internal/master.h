@@ -3,7 +3,6 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "lshaped/decomposition/internal/bounds.h"
@@ -46,7 +45,7 @@ class Master {
 
   // While there are no cuts: says which columns they will be in. Where it pays, the LP is then
   // solved in the space of the first stage, until someone asks for its pool or its simplex.
-  void use_structure(std::vector<int> linking) { linking_ = std::move(linking); }
+  void use_structure(std::vector<int> linking);
 
   // Step 1.
   Status solve(const Run& run, const Effort& effort = {});
@@ -123,8 +122,16 @@ class Master {
   Bounds bounds;
 
  private:
+  // A structure that is not used until a solve in the kernel has taken more work than it would.
+  struct Offer {
+    lp::Model first;
+    std::vector<int> linking;
+    double break_even;
+    double last_work = 0;
+  };
+
   [[nodiscard]] Trial completed(Trial trial) const;
-  void choose_form(std::span<const Cut> cuts);
+  void enter_structure();
   void leave_structure();
 
   std::vector<double> costs_;
@@ -132,8 +139,8 @@ class Master {
   lp::Options kernel_;
   GeneralLp general_;  // It has no cuts while there is the next.
   std::unique_ptr<StructuredLp> structured_;
-  std::vector<int> linking_;  // From use_structure(), until the form is chosen.
-  double earlier_work_ = 0;   // Of a structured LP that has gone.
+  std::optional<Offer> offer_;
+  double earlier_work_ = 0;  // Of LPs that have gone.
   MasterDuals duals_;
   std::vector<bool> has_cut_;
   int groups_without_cut_;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/master/cut_table.h"
+#include "decomposition/src/gub/cut_table.h"
 
 namespace lshaped::decomposition {
 

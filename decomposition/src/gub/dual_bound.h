@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/master/working_basis.h"
+#include "decomposition/src/gub/working_basis.h"
 
 namespace lshaped::decomposition {
 

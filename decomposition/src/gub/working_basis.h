@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/master/edges.h"
-#include "decomposition/src/master/envelope.h"
+#include "decomposition/src/gub/edges.h"
+#include "decomposition/src/gub/envelope.h"
 #include "lshaped/lp/sparse_matrix.h"
 
 namespace lshaped::decomposition {

@@ -1,4 +1,4 @@
-#include "decomposition/src/master/cut_table.h"
+#include "decomposition/src/gub/cut_table.h"
 
 #include <algorithm>
 #include <cmath>

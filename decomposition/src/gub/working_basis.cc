@@ -1,4 +1,4 @@
-#include "decomposition/src/master/working_basis.h"
+#include "decomposition/src/gub/working_basis.h"
 
 #include <algorithm>
 #include <cmath>

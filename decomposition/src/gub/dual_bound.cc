@@ -1,4 +1,4 @@
-#include "decomposition/src/master/dual_bound.h"
+#include "decomposition/src/gub/dual_bound.h"
 
 #include <algorithm>
 #include <cmath>

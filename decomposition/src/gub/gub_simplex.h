@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "decomposition/src/master/working_basis.h"
+#include "decomposition/src/gub/working_basis.h"
 #include "lshaped/decomposition/internal/master_lp.h"
 
 namespace lshaped::decomposition {

@@ -1,4 +1,4 @@
-#include "decomposition/src/master/gub_simplex.h"
+#include "decomposition/src/gub/gub_simplex.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "decomposition/src/master/envelope.h"
+#include "decomposition/src/gub/envelope.h"
 
 #include <algorithm>
 #include <array>

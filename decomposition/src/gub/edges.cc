@@ -1,4 +1,4 @@
-#include "decomposition/src/master/edges.h"
+#include "decomposition/src/gub/edges.h"
 
 #include <algorithm>
 #include <cmath>
