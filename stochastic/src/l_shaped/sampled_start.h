@@ -11,7 +11,10 @@ struct SampleStatistics {
   // More groups mean fewer iterations, but more work for the master in each.
   [[nodiscard]] int groups_for(double more_scenarios) const {
     constexpr int kLeastGroups = 32;
-    if (master_work == 0 || was_quick) return kLeastGroups;
+    // After a quick sample few iterations are likely, so groups pay only where they cost little.
+    // The first sample is too small to show whether scenarios bunch.
+    const bool are_cheap = group_work > 0 && solved_share > 0.5 && scenarios > kLeastGroups;
+    if (master_work == 0 || (was_quick && !are_cheap)) return kLeastGroups;
     const double recourse =
         recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
     const double best = group_work > 0 ? groups_in_structure(recourse) : groups_in_kernel(recourse);
