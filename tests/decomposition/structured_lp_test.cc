@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "lshaped/decomposition/internal/master.h"
+#include "tests/support/seeds.h"
 
 namespace lshaped::decomposition {
 namespace {
@@ -163,10 +164,11 @@ class Pair {
   GeneralLp general;
 };
 
-class StructuredMaster : public testing::TestWithParam<Shape> {};
+class StructuredMaster : public ::testing::TestWithParam<Shape> {};
 
 TEST_P(StructuredMaster, AgreesWithTheKernelAsCutsAndBoundsChange) {
-  const int seeds = 20'000 / (GetParam().columns * GetParam().groups) + 2;
+  const int seeds =
+      lshaped::testing::seed_count(20'000 / (GetParam().columns * GetParam().groups) + 2);
   int failing = 0;
   for (int seed = 0; seed < seeds; ++seed) {
     SCOPED_TRACE(seed);
@@ -220,11 +222,11 @@ TEST_P(StructuredMaster, ProvesNothingByAPointThatIsOnlyGoodEnough) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Shapes, StructuredMaster,
-                         testing::Values(Shape{"Degenerate"}, Shape{"Tiny", 3, 10},
-                                         Shape{"FewGroups", 30, 3}, Shape{"ManyGroups", 12, 400},
-                                         Shape{"InGeneralPosition", 25, 150, 0, false},
-                                         Shape{"BadlyScaled", 10, 30, 4},
-                                         Shape{"Open", 8, 12, 0, true, true}),
+                         ::testing::Values(Shape{"Degenerate"}, Shape{"Tiny", 3, 10},
+                                           Shape{"FewGroups", 30, 3}, Shape{"ManyGroups", 12, 400},
+                                           Shape{"InGeneralPosition", 25, 150, 0, false},
+                                           Shape{"BadlyScaled", 10, 30, 4},
+                                           Shape{"Open", 8, 12, 0, true, true}),
                          [](const auto& test) { return test.param.name; });
 
 // min −x + Σθ over 0 ≤ x, y ≤ 10, where each θ ≥ |x − 3|.

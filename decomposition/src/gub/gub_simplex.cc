@@ -231,13 +231,12 @@ std::optional<GubSimplex::Entering> GubSimplex::choose(double least_slope, bool 
   };
   for (int slot = 0; const auto [kind, index] : slots) {
     const double slope = multipliers_[slot];
-    if (kind == Kind::kFree || (kind == Kind::kTie && (slope < 0 || is_phase_one))) {
-      offer({slot, slope});
-    } else if (kind == Kind::kTie) {
+    if (kind == Kind::kTie && slope >= 0 && !is_phase_one) {
       const double key_share = 1 - tied_shares_[cuts_.group(index)];
       if (key_share < 0) offer({slot, key_share, true});
-    } else if ((kind == Kind::kLower) == (slope < 0) &&
-               limits_.lower[index] < limits_.upper[index]) {
+    } else if (kind == Kind::kFree || kind == Kind::kTie ||
+               ((kind == Kind::kLower) == (slope < 0) &&
+                limits_.lower[index] < limits_.upper[index])) {
       offer({slot, slope});
     }
     ++slot;
