@@ -45,7 +45,7 @@ class Master {
 
   // While there are no cuts: says which columns they will be in. Where it pays, the LP is then
   // solved in the space of the first stage, until someone asks for its pool or its simplex.
-  void use_structure(std::span<const int> linking);
+  void use_structure(std::vector<int> linking);
 
   // Step 1.
   Status solve(const Run& run, const Effort& effort = {});
@@ -105,7 +105,7 @@ class Master {
   [[nodiscard]] const MasterLp& lp() const;
   // The first two move the LP to the general kernel for good. The third needs it to be there.
   [[nodiscard]] CutPool& pool() {
-    if (structured_) leave_structure();
+    leave_structure();
     return general_.pool;
   }
   [[nodiscard]] lp::Simplex& simplex() { return pool().simplex(); }
@@ -114,7 +114,7 @@ class Master {
   // work grows with their square.
   [[nodiscard]] std::optional<double> work_per_group() const;
   // In all solves so far, as lp::Simplex::work() counts it.
-  [[nodiscard]] double work() const { return earlier_work_ + lp().work(); }
+  [[nodiscard]] double work() const;
 
   void report(const Run& run) const { bounds.report(run, lp().size(), work()); }
   [[nodiscard]] Result result(Status status) const;
@@ -122,7 +122,16 @@ class Master {
   Bounds bounds;
 
  private:
+  // A structure that is not used until a solve in the kernel has taken more work than it would.
+  struct Offer {
+    lp::Model first;
+    std::vector<int> linking;
+    double break_even;
+    double last_work = 0;
+  };
+
   [[nodiscard]] Trial completed(Trial trial) const;
+  void enter_structure();
   void leave_structure();
 
   std::vector<double> costs_;
@@ -130,7 +139,8 @@ class Master {
   lp::Options kernel_;
   GeneralLp general_;  // It has no cuts while there is the next.
   std::unique_ptr<StructuredLp> structured_;
-  double earlier_work_ = 0;
+  std::optional<Offer> offer_;
+  double earlier_work_ = 0;  // Of LPs that have gone.
   MasterDuals duals_;
   std::vector<bool> has_cut_;
   int groups_without_cut_;
