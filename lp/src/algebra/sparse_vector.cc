@@ -1,9 +1,9 @@
 #include "lshaped/lp/sparse_vector.h"
 
 #include <array>
-#include <bit>
 #include <cstdint>
 
+#include "lp/src/algebra/set_bits.h"
 #include "lshaped/base/internal/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -15,16 +15,6 @@ HWY_BEFORE_NAMESPACE();
 namespace lshaped::lp::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-
-// The places of the set bits in each number of four bits.
-constexpr auto kSetBits = [] {
-  std::array<std::array<int, 4>, 16> table{};
-  for (unsigned bits = 0; bits < 16; ++bits) {
-    for (unsigned rest = bits, k = 0; rest != 0; rest &= rest - 1)
-      table[bits][k++] = std::countr_zero(rest);
-  }
-  return table;
-}();
 
 int list_nonzeros(std::span<double> values, int* indices) {
   const hn::CappedTag<double, 4> reals;

@@ -16,6 +16,11 @@ constexpr int kMostRows = 200;        // The inverse then fits a processor's sec
 constexpr double kRowsPerPivot = 25;  // Inverting pays off after a pivot for each so many rows.
 constexpr int kRest = 8;
 
+void list_entries(const SparseVector& v, std::vector<Entry>& entries) {
+  entries.resize(v.count());
+  std::ranges::transform(v.nonzeros(), entries.begin(), [&](int i) { return Entry{i, v[i]}; });
+}
+
 }  // namespace
 
 // Solves UᵀLᵀX = I for all columns at once, so that each entry of the factors is a row operation.
@@ -39,8 +44,7 @@ bool ExplicitInverse::invert(const LuFactors& lu) {
 }
 
 void ExplicitInverse::solve(SparseVector& v) {
-  terms_.resize(v.count());
-  std::ranges::transform(v.nonzeros(), terms_.begin(), [&](int i) { return Entry{i, v[i]}; });
+  list_entries(v, terms_);
   std::ranges::fill(full_, 0.0);
   columns_.add_combination(terms_, full_);
   std::copy_n(full_.begin(), rows_, v.dense().begin());
@@ -59,27 +63,43 @@ void ExplicitInverse::solve_transposed(SparseVector& v) {
   v.reindex();
 }
 
+void ExplicitInverse::solve_leaving(SparseVector& v) {
+  solve_transposed(v);
+  list_entries(v, leaving_row_);
+}
+
 bool ExplicitInverse::replace(int position, const SparseVector& column) {
-  const double factor = -1 / column[position];
+  const double inverse_pivot = 1 / column[position];
+  std::ranges::transform(column.dense(), full_.begin(),
+                         [=](double x) { return x * -inverse_pivot; });
+  products_.resize(full_.size());
+  columns_.add_outer_product(leaving_row_, full_, products_);
   double largest_term = 0;
-  terms_.resize(rows_ + 1);
-  std::size_t count = 0;
-  for (int i = 0; i < rows_; ++i) {
-    const double entry = std::exchange(columns_[i][position], 0);
-    terms_[count] = {i, factor * entry};
-    count += std::abs(entry) > SparseVector::kTiny ? 1 : 0;
+  for (const auto [i, value] : leaving_row_) {
+    columns_[i][position] = value * inverse_pivot;
+    largest_term = std::max(largest_term, std::abs(value));
   }
-  terms_.resize(count);
-  for (const Entry& term : terms_) largest_term = std::max(largest_term, std::abs(term.value));
   double largest_entry = 1;
   for (const int i : column.nonzeros())
     largest_entry = std::max(largest_entry, std::abs(column[i]));
-
-  std::ranges::copy(column.dense(), full_.begin());
-  full_[position] = -1;
-  columns_.add_outer_product(terms_, full_);
-  error_ += kErrorPerPivot + largest_term * largest_entry;
+  error_ += kErrorPerPivot + largest_term * std::abs(inverse_pivot) * largest_entry;
   return error_ <= kMostError;
+}
+
+// The inverse gains the row aᵀB⁻¹, and a column like that which B gains.
+bool ExplicitInverse::add_row(SparseVector& row) {
+  solve_transposed(row);
+  columns_.grow(rows_ + 1, rows_ + 1);
+  full_.resize(columns_.stride());
+  double largest = 0;
+  for (const int i : row.nonzeros()) {
+    columns_[i][rows_] = row[i];
+    largest = std::max(largest, std::abs(row[i]));
+  }
+  columns_[rows_][rows_] = -1;
+  ++rows_;
+  error_ += kErrorPerPivot + largest;
+  return largest <= kLargestEntry && error_ <= kMostError;
 }
 
 FactorSize ExplicitInverse::size() const {
@@ -97,6 +117,12 @@ void AutomaticUpdate::reset(Factorization& factorization, int rows) {
     rest_ = kRest;
   }
   if (!is_dense_) sparse_.reset(factorization, rows);
+}
+
+bool AutomaticUpdate::add_row(SparseVector& row) {
+  ++rows_;
+  return is_dense_ ? rows_ <= kMostRows + kMostRows / 4 && dense_.add_row(row)
+                   : sparse_.add_row(row);
 }
 
 bool AutomaticUpdate::replace(int position, const SparseVector& column) {

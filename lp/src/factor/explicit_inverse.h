@@ -15,7 +15,10 @@ class ExplicitInverse {
   [[nodiscard]] bool invert(const LuFactors& lu);
   void solve(SparseVector& v);
   void solve_transposed(SparseVector& v);
+  void solve_leaving(SparseVector& v);
   [[nodiscard]] bool replace(int position, const SparseVector& column);
+  [[nodiscard]] std::span<const double> products() const { return products_; }
+  [[nodiscard]] bool add_row(SparseVector& row);
   [[nodiscard]] FactorSize size() const;
 
  private:
@@ -23,12 +26,14 @@ class ExplicitInverse {
   int rows_ = 0;
   double error_ = 0;  // An estimate, in units of rounding.
   std::vector<Entry> terms_;
+  std::vector<Entry> leaving_row_;
   std::vector<double> full_;
+  std::vector<double> products_;
 };
 
 // The default. After each factorization it takes the explicit inverse if the basis is small, well
 // conditioned and likely to see enough pivots, and the Forrest–Tomlin update otherwise.
-class AutomaticUpdate final : public Update {
+class AutomaticUpdate final : public ExtendedUpdate {
  public:
   [[nodiscard]] bool works_with(const Factorization& factorization) const override {
     return sparse_.works_with(factorization);
@@ -42,8 +47,15 @@ class AutomaticUpdate final : public Update {
     is_dense_ ? dense_.solve(v) : sparse_.solve_entering(v);
   }
   void solve_leaving(SparseVector& v) override {
-    is_dense_ ? dense_.solve_transposed(v) : sparse_.solve_leaving(v);
+    is_dense_ ? dense_.solve_leaving(v) : sparse_.solve_leaving(v);
   }
+  void solve_entering_with(SparseVector& v, const SparseVector& inverse_row) override {
+    is_dense_ ? dense_.solve(v) : sparse_.solve_entering_with(v, inverse_row);
+  }
+  [[nodiscard]] std::span<const double> products() const override {
+    return is_dense_ ? dense_.products() : sparse_.products();
+  }
+  bool add_row(SparseVector& row) override;
   bool replace(int position, const SparseVector& column) override;
   [[nodiscard]] FactorSize size() const override {
     return is_dense_ ? dense_.size() : sparse_.size();

@@ -2,18 +2,47 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lshaped/lp/internal/matrix_edits.h"
 
 namespace lshaped::lp {
 namespace {
 
-bool is_tiny(double value) { return std::abs(value) <= SparseVector::kTiny; }
+template <class Value>
+bool is_tiny(const Value& value) {
+  return magnitude(value) <= SparseVector::kTiny;
+}
 
-void load(SparseVector& v, const std::vector<int>& slot_of, SweepVector& work) {
+void load(SparseVector& v, const std::vector<int>& slot_of, SweepVector<double>& work) {
   work.start(v.count());
   for (const int i : v.nonzeros()) work.set(slot_of[i], v[i]);
   v.clear();
+}
+
+template <class Value>
+void sweep_lower(const LuFactors& lu, SweepVector<Value>& work) {
+  work.ascend(lu.first_lower, lu.rows(), [&](int k) {
+    if (!is_tiny(work[k])) work.subtract(work[k], lu.lower.column(k));
+  });
+}
+
+// Hands `put` each position that may be nonzero, with its value.
+template <class Value, class Put>
+void sweep_upper(const LuFactors& lu, SweepVector<Value>& work, Put put) {
+  work.drain(
+      lu.slots(),
+      [&](int k) {
+        const Value x = work[k] * lu.inverse_diagonal[k];
+        work[k] = {};
+        if (is_tiny(x)) return;
+        put(lu.position_of_slot[k], x);
+        work.subtract(x, lu.upper.column(k));
+      },
+      lu.first_upper,
+      [&](int k, const Value& x) {
+        if (lu.inverse_diagonal[k] != 0) put(lu.position_of_slot[k], x * lu.inverse_diagonal[k]);
+      });
 }
 
 }  // namespace
@@ -32,31 +61,33 @@ FactorSize LuFactors::upper_size(int begin, int end) const {
 
 void LuFactors::solve_lower(SparseVector& v) {
   load(v, slot_of_row, work);
-  work.ascend(first_lower, rows(), [&](int k) {
-    if (!is_tiny(work[k])) work.subtract(work[k], lower.column(k));
-  });
+  sweep_lower(*this, work);
 }
 
 void LuFactors::solve_upper(SparseVector& v) {
-  work.drain(
-      slots(),
-      [&](int k) {
-        const double x = work[k] * inverse_diagonal[k];
-        work[k] = 0;
-        if (is_tiny(x)) return;
-        v.insert(position_of_slot[k], x);
-        work.subtract(x, upper.column(k));
-      },
-      first_upper,
-      [&](int k, double x) {
-        if (inverse_diagonal[k] != 0)
-          v.insert_unless_tiny(position_of_slot[k], x * inverse_diagonal[k]);
-      });
+  sweep_upper(*this, work, [&](int position, double x) { v.insert_unless_tiny(position, x); });
+}
+
+void LuFactors::solve_lower(SparseVector& v, const SparseVector& w) {
+  pair_work.grow(slots());
+  pair_work.start(v.count() + w.count());
+  for (const int i : w.nonzeros()) pair_work.set(slot_of_row[i], {0, w[i]});
+  for (const int i : v.nonzeros()) pair_work.set(slot_of_row[i], {v[i], w[i]});
+  v.clear();
+  sweep_lower(*this, pair_work);
+}
+
+void LuFactors::solve_upper(SparseVector& v, std::span<double> w) {
+  sweep_upper(*this, pair_work, [&](int position, const Pair& x) {
+    v.insert_unless_tiny(position, x.first);
+    w[position] = x.second;
+  });
 }
 
 void LuFactors::solve_upper_transposed(SparseVector& v) {
   if (!has_rows) build_rows();
   load(v, slot_of_position, work);
+  upper_solution.clear();
   work.ascend(0, slots(), [&](int k) {
     const double x = work[k] * inverse_diagonal[k];
     if (is_tiny(x)) {
@@ -64,11 +95,14 @@ void LuFactors::solve_upper_transposed(SparseVector& v) {
       return;
     }
     work[k] = x;
+    upper_solution.push_back({k, x});
     work.subtract(x, upper_rows[k]);
   });
 }
 
 void LuFactors::solve_lower_transposed(SparseVector& v) {
+  for (int row = rows(); row < std::ssize(slot_of_row); ++row)
+    v.insert_unless_tiny(row, std::exchange(work[slot_of_row[row]], 0));
   work.drain(
       rows(),
       [&](int k) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -11,9 +12,23 @@
 
 namespace lshaped::lp {
 
+// An element of two vectors that are solved for in one sweep. The compiler makes each operation a
+// single instruction, so that the second vector costs little more than the nonzeros it adds.
+struct alignas(16) Pair {
+  double first = 0;
+  double second = 0;
+
+  Pair operator*(double factor) const { return {first * factor, second * factor}; }
+  void operator-=(const Pair& other) { *this = {first - other.first, second - other.second}; }
+};
+
+inline double magnitude(double x) { return std::abs(x); }
+inline double magnitude(const Pair& x) { return std::abs(x.first) + std::abs(x.second); }
+
 // The work vector of a triangular solve, in pivot order. A bit marks each element that may be
 // nonzero, so a hypersparse solve finds its next pivot without searching the factor's graph. Once
 // marking has cost as much as a plain scan would, the rest of the solve scans.
+template <class Value>
 class SweepVector {
  public:
   // The vector is zero between solves.
@@ -31,15 +46,15 @@ class SweepVector {
     marking_ = nonzeros * 3 < size_;
   }
 
-  [[nodiscard]] double& operator[](int k) { return values_[k]; }
+  [[nodiscard]] Value& operator[](int k) { return values_[k]; }
 
-  void set(int k, double value) {
+  void set(int k, Value value) {
     values_[k] = value;
     if (marking_) mark(k);
   }
 
-  void subtract(double multiple, std::span<const Entry> entries) {
-    double* const values = values_.data();
+  void subtract(const Value multiple, std::span<const Entry> entries) {
+    Value* const values = values_.data();
     work_ += std::ssize(entries);
     if (marking_) {
       for (const Entry& entry : entries) {
@@ -67,7 +82,7 @@ class SweepVector {
       if (work_ > size_) stop_marking();
     }
     for (; k < end; ++k) {
-      if (values_[k] != 0) visit(k);
+      if (magnitude(values_[k]) != 0) visit(k);
     }
   }
 
@@ -92,9 +107,9 @@ class SweepVector {
       return;
     }
     for (k = std::min(k, end - 1); k >= plain; --k) {
-      if (values_[k] != 0) visit(k);
+      if (magnitude(values_[k]) != 0) visit(k);
     }
-    for (; k >= 0; --k) take(k, std::exchange(values_[k], 0));
+    for (; k >= 0; --k) take(k, std::exchange(values_[k], {}));
   }
 
  private:
@@ -105,7 +120,7 @@ class SweepVector {
     std::fill_n(marks_.begin(), (size_ >> 6) + 1, 0);
   }
 
-  std::vector<double> values_;
+  std::vector<Value> values_;
   std::vector<std::uint64_t> marks_;
   int size_ = 0;
   std::int64_t work_ = 0;

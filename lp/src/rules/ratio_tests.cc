@@ -17,8 +17,7 @@ double harris_step(std::span<const Breakpoint> breakpoints, double tolerance) {
   for (const Breakpoint& point : breakpoints) {
     step = std::min(step, (point.slack + tolerance) / point.rate);
   }
-  // The margin keeps rounding from excluding the breakpoint that set the step.
-  return std::max(step, 0.0) * (1 + 1e-15);
+  return harris_limit(step);
 }
 
 // Moves the breakpoints from `begin` on that `step` reaches to the front, and takes their toll of

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -20,6 +21,10 @@ std::unique_ptr<Pricing> make_pricing(const Options& options, Algorithm algorith
 std::unique_ptr<RatioTest> make_ratio_test(const Options& options, Algorithm algorithm);
 // Throws an Error if the two do not fit each other.
 Inverse make_inverse(const Options& options);
+
+// The step for the least (slack + tolerance) / rate. The margin keeps rounding from excluding the
+// breakpoint that set it.
+inline double harris_limit(double least_ratio) { return std::max(least_ratio, 0.0) * (1 + 1e-15); }
 
 // The first breakpoint. Ties go to the larger pivot.
 class TextbookRatioTest final : public RatioTest {

@@ -49,10 +49,7 @@ void WeightedPricing::set_reference(const View& view, bool basic) {
   }
 }
 
-void DualSteepestEdge::reset(const View& view) {
-  weights_.resize(view.matrix().columns(), 1.0);
-  if (products_.size() != view.matrix().rows) products_.resize(view.matrix().rows);
-}
+void DualSteepestEdge::reset(const View& view) { weights_.resize(view.matrix().columns(), 1.0); }
 
 bool DualSteepestEdge::confirm(const View& /*view*/, int variable, const SparseVector& edge) {
   const double estimate = weights_[variable];
@@ -61,19 +58,27 @@ bool DualSteepestEdge::confirm(const View& /*view*/, int variable, const SparseV
 }
 
 void DualSteepestEdge::update(const View& view, const Pivot& pivot) {
+  if (products_.size() != view.matrix().rows) products_.resize(view.matrix().rows);
   products_.assign(pivot.inverse_row);
-  view.solve(products_);  // Of each row of B⁻¹ with the pivot's.
-  const std::span<const int> basic = view.basic_variables();
-  const double inverse_pivot = 1 / pivot.column[pivot.position];
-  const double weight = weights_[pivot.leaving] * square(inverse_pivot);
-  for (const int i : pivot.column.nonzeros()) {
-    const double entry = pivot.column[i];
+  view.solve(products_);
+  update_weights(view.basic_variables(), pivot.entering, pivot.leaving, pivot.position,
+                 pivot.column, products_.dense());
+}
+
+void DualSteepestEdge::update_weights(std::span<const int> basic, int entering, int leaving,
+                                      int position, const SparseVector& column,
+                                      std::span<const double> products) {
+  const double inverse_pivot = 1 / column[position];
+  const double leaving_weight = weights_[leaving];
+  const double weight = leaving_weight * square(inverse_pivot);
+  for (const int i : column.nonzeros()) {
+    const double entry = column[i];
     double& other = weights_[basic[i]];
     other =
-        std::max(kLeastWeight, other + entry * (entry * weight - 2 * inverse_pivot * products_[i]));
+        std::max(kLeastWeight, other + entry * (entry * weight - 2 * inverse_pivot * products[i]));
   }
-  weights_[pivot.entering] = std::max(kLeastWeight, weight);
-  weights_[pivot.leaving] = weight / square(inverse_pivot);
+  weights_[entering] = std::max(kLeastWeight, weight);
+  weights_[leaving] = leaving_weight;
 }
 
 void DualDevex::update(const View& view, const Pivot& pivot) {

@@ -31,6 +31,10 @@ class DualSteepestEdge final : public WeightedPricing {
   bool confirm(const View& view, int variable, const SparseVector& edge) override;
   void update(const View& view, const Pivot& pivot) override;
   void reset(const View& view) override;
+  // As update(), for a caller that has the products of the rows of B⁻¹ with the pivot's. `basic`
+  // may be from before the exchange or after it.
+  void update_weights(std::span<const int> basic, int entering, int leaving, int position,
+                      const SparseVector& column, std::span<const double> products);
 
  private:
   SparseVector products_;

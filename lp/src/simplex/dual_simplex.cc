@@ -1,5 +1,6 @@
 #include "lp/src/simplex/dual_simplex.h"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -75,22 +76,23 @@ Step DualSimplex::iterate() {
 
   const bool above = it_.value[leaving] > it_.upper[leaving];
   const double sign = above ? 1 : -1;
-  std::span<Breakpoint> breakpoints = collect_breakpoints(sign, kPivotTolerance);
+  const double slope = it_.bound_violation(leaving);
+  std::span<Breakpoint> breakpoints = collect_breakpoints(sign, slope, kPivotTolerance);
   if (breakpoints.empty()) {
     if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), sign, farkas_)) {
       return Step::kInfeasible;
     }
-    if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, kLastResortPivot);
+    if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, slope, kLastResortPivot);
     if (breakpoints.empty()) return set_aside(leaving);
   }
-  const RatioTest::Choice choice =
-      choose_breakpoint(breakpoints, it_.bound_violation(leaving), it_.dual_tolerance);
+  const RatioTest::Choice choice = choose_breakpoint(breakpoints, slope, it_.dual_tolerance);
   const int entering = breakpoints[choice.pivot].variable;
   const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
 
-  tableau.compute_column(entering);
+  steepest_edge_ != nullptr ? tableau.compute_column_and_products(entering)
+                            : tableau.compute_column(entering);
   if (!tableau.is_pivot_accurate(entering, position)) return set_aside(leaving);
-  announce(entering, position);
+  if (steepest_edge_ == nullptr) announce(entering, position);
 
   if (choice.passed > 0) flip(breakpoints.first(choice.passed));
   if (breakpoints[choice.pivot].slack < 0) shift_cost(entering, 0);  // Never step backwards.
@@ -99,6 +101,11 @@ Step DualSimplex::iterate() {
   it_.move_basics(tableau.column(), step);
   it_.value[entering] += step;
   it_.exchange(entering, position, above ? State::kAtUpper : State::kAtLower);
+  if (steepest_edge_ != nullptr) {
+    steepest_edge_->update_weights(tableau.basic(), entering, leaving, position, tableau.column(),
+                                   tableau.products());
+    ++priced_version_;
+  }
 
   monitor_.record(it_, {.algorithm = Algorithm::kDual,
                         .phase = phase_,
@@ -125,25 +132,32 @@ bool DualSimplex::is_cut_off() {
   return objective > monitor_.cutoff;
 }
 
-std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double least_pivot) {
-  const SparseVector& row = it_.tableau.row();
-  set_breakpoint_room(row.count());
-  Breakpoint* const points = breakpoints_.data();
-  const std::int8_t* const direction = it_.direction.data();
+// The row is screened in pieces, each by the longest step that the earlier ones allow.
+std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double slope,
+                                                       double least_pivot) {
+  constexpr int kFirstPiece = 64;
+  constexpr int kLongestPiece = 1024;
+  const TableauRow& row = it_.tableau.row();
+  TableauRow::Screen screen{it_.direction.data(), it_.dual.data(), sign, least_pivot, kInfinity};
+  std::array<int, kLongestPiece> found;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  double step = kInfinity;
   int count = 0;
-  for (const int j : row.nonzeros()) {
-    const double entry = sign * row[j];
-    const double rate = direction[j] == Iterate::kEither ? std::abs(entry) : direction[j] * entry;
-    points[count].variable = j;
-    points[count].rate = rate;
-    count += rate > least_pivot ? 1 : 0;
+  for (int begin = 0, piece = kFirstPiece; begin < row.length();
+       begin += piece, piece = std::min(4 * piece, kLongestPiece)) {
+    const int more = row.select(screen, begin, std::min(begin + piece, row.length()), found.data());
+    set_breakpoint_room(count + more);
+    for (const int j : std::span(found.data(), more)) {
+      const Breakpoint point{.variable = j,
+                             .slack = std::copysign(1.0, row[j]) * sign * it_.dual[j],
+                             .rate = std::abs(row[j]),
+                             .range = it_.upper[j] - it_.lower[j]};
+      breakpoints_[count++] = point;
+      if (point.rate * point.range >= slope)
+        step = std::min(step, (point.slack + it_.dual_tolerance) / point.rate);
+    }
+    screen.step = harris_limit(step);
   }
-  for (Breakpoint& point : std::span(points, count)) {
-    const int j = point.variable;
-    point.slack = std::copysign(1.0, row[j]) * sign * it_.dual[j];
-    point.range = it_.upper[j] - it_.lower[j];
-  }
-  return {points, points + count};
+  return {breakpoints_.data(), static_cast<std::size_t>(count)};
 }
 
 void DualSimplex::flip(std::span<const Breakpoint> passed) {
@@ -183,7 +197,7 @@ void DualSimplex::make_dual_feasible() {
       it_.rest(j, it_.dual[j] > 0 ? State::kAtLower : State::kAtUpper);
       it_.values_stale = true;
     } else {
-      const bool free = it_.direction[j] == Iterate::kEither;
+      const bool free = it_.direction[j] == kEither;
       shift_cost(j, free ? 0 : it_.direction[j] * jitter(j, 0) * it_.dual_tolerance);
     }
   }
@@ -209,7 +223,7 @@ bool DualSimplex::is_worth_perturbing() const {
 void DualSimplex::perturb_costs() {
   const double size = 5 * it_.dual_tolerance;
   for (int j = 0; j < it_.problem.variables(); ++j) {
-    if (it_.direction[j] == 0 || it_.direction[j] == Iterate::kEither) continue;
+    if (it_.direction[j] == 0 || it_.direction[j] == kEither) continue;
     const double way = it_.is_boxed(j) && it_.dual_violation(j) > it_.dual_tolerance
                            ? -it_.direction[j]
                            : it_.direction[j];

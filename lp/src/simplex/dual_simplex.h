@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lp/src/rules/weighted_pricing.h"
 #include "lp/src/simplex/method.h"
 
 namespace lshaped::lp {
@@ -8,7 +9,9 @@ namespace lshaped::lp {
 class DualSimplex final : public Method {
  public:
   DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
-      : Method(iterate, monitor, options, Algorithm::kDual), may_perturb_(options.perturbation) {}
+      : Method(iterate, monitor, options, Algorithm::kDual),
+        steepest_edge_(dynamic_cast<DualSteepestEdge*>(pricing_.get())),
+        may_perturb_(options.perturbation) {}
 
   // Ends at a primal feasible basis or with a proof that there is none. Costs are shifted as far
   // as that takes, so it never finds the problem unbounded.
@@ -24,8 +27,9 @@ class DualSimplex final : public Method {
   Step phase(int number);
   Step iterate();
   bool is_cut_off();
-  // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows.
-  std::span<Breakpoint> collect_breakpoints(double sign, double least_pivot);
+  // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows,
+  // without most of those that lie beyond a breakpoint which uses up the whole slope.
+  std::span<Breakpoint> collect_breakpoints(double sign, double slope, double least_pivot);
   void flip(std::span<const Breakpoint> passed);
   Step set_aside(int leaving);
 
@@ -35,6 +39,8 @@ class DualSimplex final : public Method {
   [[nodiscard]] bool is_worth_perturbing() const;
   void perturb_costs();
 
+  // The pricing rule, if it is that one. It needs no listed row, and the tableau does its solve.
+  DualSteepestEdge* steepest_edge_;
   bool may_perturb_;
   int phase_ = 2;
   double degenerate_work_ = 0;  // In this run.

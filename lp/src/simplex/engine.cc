@@ -97,7 +97,8 @@ void Simplex::Engine::pivot(int entering, int leaving, State rest) {
   tableau.compute_column(entering);
   tableau.compute_inverse_row(position);
   tableau.compute_row();
-  if (std::abs(tableau.column()[position]) < kLeastForcedPivot || tableau.row()[entering] == 0) {
+  if (std::abs(tableau.column()[position]) < kLeastForcedPivot ||
+      tableau.listed_row()[entering] == 0) {
     throw Error("the pivot of variables " + std::to_string(entering) + " and " +
                 std::to_string(leaving) + " is zero");
   }
@@ -110,9 +111,16 @@ void Simplex::Engine::pivot(int entering, int leaving, State rest) {
 void Simplex::Engine::add_rows(std::span<const Row> rows, std::span<const int> former) {
   const bool were_certified = iterate.duals_certified && !iterate.duals_stale;
   const std::int64_t version = iterate.basis_version;
-  problem.add_rows(rows);
-  reshape(former);
-  if (were_certified) iterate.refactorize();
+  const bool can_border = iterate.tableau.can_border(static_cast<int>(rows.size()));
+  const SparseMatrix scaled_rows = problem.add_rows(rows);
+  if (can_border && !problem.is_outgrown()) {
+    suspension_.reset();
+    iterate.add_rows(scaled_rows);
+    for (const Row& row : rows) crossed_bounds_ += row.lower > row.upper ? 1 : 0;
+  } else {
+    reshape(former);
+  }
+  if (were_certified && !iterate.tableau.is_factorized()) iterate.refactorize();
   // The new rows are basic with duals of zero, so under the same scales no reduced cost changes.
   if (were_certified && iterate.basis_version == version) {
     iterate.duals_stale = false;

@@ -25,6 +25,18 @@ void Iterate::reload(std::span<const State> basis) {
   duals_stale = true;
 }
 
+// The new rows have duals of zero, so no reduced cost changes.
+void Iterate::add_rows(const SparseMatrix& rows) {
+  const auto first = std::ssize(cost);
+  lower.insert(lower.end(), problem.lower.begin() + first, problem.lower.end());
+  upper.insert(upper.end(), problem.upper.begin() + first, problem.upper.end());
+  for (std::vector<double>* list : {&cost, &value, &dual}) list->resize(problem.variables());
+  direction.resize(problem.variables());
+  work_.resize(problem.rows());
+  tableau.add_rows(rows);
+  values_stale = true;
+}
+
 void Iterate::set_basis(std::span<const State> basis) {
   tableau.set_basis(basis, false);
   rest_all();
@@ -167,12 +179,10 @@ void Iterate::move_basics(const SparseVector& column, double step) {
 }
 
 void Iterate::exchange(int entering, int position, State leaving_state) {
-  const SparseVector& row = tableau.row();
+  const TableauRow& row = tableau.row();
   const int leaving = tableau.basic()[position];
   const double step = dual[entering] / row[entering];
-  if (step != 0) {
-    for (const int j : row.nonzeros()) dual[j] -= step * row[j];
-  }
+  if (step != 0) row.subtract_from(dual, step);
   dual[entering] = 0;
   dual[leaving] = -step;
 

@@ -29,6 +29,7 @@ class Iterate final : public View {
 
   // Each of these marks what it makes stale.
   void reload(std::span<const State> basis);  // After the problem's shape or scales changed.
+  void add_rows(const SparseMatrix& rows);    // As Tableau::add_rows.
   void set_basis(std::span<const State> basis);
   void set_bounds(int variable, double new_lower, double new_upper);
   void restore_bounds();
@@ -62,8 +63,6 @@ class Iterate final : public View {
   [[nodiscard]] bool is_dual_feasible() const;
   // With the problem's own costs.
   [[nodiscard]] double objective() const;
-
-  static constexpr std::int8_t kEither = 2;
 
   const ScaledProblem& problem;
   Tableau tableau;

@@ -98,9 +98,9 @@ void Method::refuse_choice(const std::string& fault) {
 }
 
 void Method::announce(int entering, int position) {
-  const Tableau& tableau = it_.tableau;
+  Tableau& tableau = it_.tableau;
   pricing_->update(it_, {entering, tableau.basic()[position], position, tableau.column(),
-                         tableau.inverse_row(), tableau.row()});
+                         tableau.inverse_row(), tableau.listed_row()});
   ++priced_version_;
 }
 

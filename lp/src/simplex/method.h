@@ -95,13 +95,13 @@ class Method {
   std::vector<Breakpoint> breakpoints_;
   std::vector<double> farkas_;
   SparseVector work_;
-  int perturbations_ = 0;  // In this run.
+  int perturbations_ = 0;             // In this run.
+  std::int64_t priced_version_ = -1;  // Of the basis, as the pricing rule knows it.
 
  private:
   // Leaves the true bounds and costs in place, so that the caller can solve again.
   [[noreturn]] void refuse_choice(const std::string& fault);
 
-  std::int64_t priced_version_ = -1;
   std::vector<int>
       former_;  // Each variable's number as the pricing rule knows it, if that differs.
   int degenerate_steps_ = 0;

@@ -126,7 +126,7 @@ Step PrimalSimplex::exchange(int entering, double sign, const Breakpoint& blocki
     it_.dual[leaving] -= std::exchange(it_.cost[leaving], 0);
     if (tableau.is_factorized()) update_infeasibility_costs();
   }
-  relist(tableau.row().nonzeros());
+  relist(tableau.listed_row().nonzeros());
   relist(std::array{leaving});
 
   monitor_.record(it_, {.algorithm = Algorithm::kPrimal,
@@ -199,8 +199,9 @@ void PrimalSimplex::update_infeasibility_costs() {
   if (work_.count() == 0) return;
   it_.tableau.solve_transposed(work_);
   it_.tableau.by_rows().multiply_nonbasic(work_, product_);
-  for (const int j : product_.nonzeros()) it_.dual[j] -= product_[j];
-  relist(product_.nonzeros());
+  const std::span<const int> changed = product_.listed().nonzeros();
+  product_.subtract_from(it_.dual, 1);
+  relist(changed);
 }
 
 void PrimalSimplex::relist(std::span<const int> variables) {

@@ -37,7 +37,7 @@ class PrimalSimplex final : public Method {
 
   int phase_ = 2;
   CandidateList attractive_;
-  SparseVector product_;
+  TableauRow product_;
   std::vector<double> ray_;
 };
 

@@ -6,12 +6,23 @@
 #include <utility>
 
 namespace lshaped::lp {
+namespace {
 
-void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
+// A row of the tableau is held full if it takes a multiplication for each so many variables.
+constexpr int kVariablesPerTerm = 8;
+
+bool is_dense(const SparseMatrix& matrix) {
   const int n = matrix.columns() - matrix.rows;
   const double size = static_cast<double>(n) * matrix.rows;
   // Zeros are cheap to multiply by, but not to fetch from beyond the cache.
-  is_dense_ = matrix.starts[n] > (size < 1e6 ? 0.12 : 0.5) * size;
+  return matrix.starts[n] > (size < 1e6 ? 0.12 : 0.5) * size;
+}
+
+}  // namespace
+
+void RowCopy::build(const SparseMatrix& matrix, std::span<const State> states) {
+  const int n = matrix.columns() - matrix.rows;
+  is_dense_ = is_dense(matrix);
   if (!is_dense_) return build_sparse(matrix, states);
   dense_.assign(matrix.rows, n);
   for (int j = 0; j < n; ++j) {
@@ -31,7 +42,7 @@ void RowCopy::build_sparse(const SparseMatrix& matrix, std::span<const State> st
   columns_.resize(size);
   values_.resize(size);
   places_.resize(size);
-  sources_.resize(size);
+  offsets_.resize(size);
   for (int j = 0; j < matrix.columns(); ++j) {
     const bool basic = states[j] == State::kBasic;
     for (int k = matrix.starts[j], end = matrix.starts[j + 1]; k < end; ++k) {
@@ -39,10 +50,45 @@ void RowCopy::build_sparse(const SparseMatrix& matrix, std::span<const State> st
       const int place = basic ? --next_[i] : first_basic_[i]++;
       columns_[place] = j;
       values_[place] = value;
-      sources_[place] = k;
+      offsets_[place] = k - matrix.starts[j];
       places_[k] = place;
     }
   }
+}
+
+void RowCopy::add_rows(const SparseMatrix& matrix, const SparseMatrix& rows,
+                       std::span<const State> states) {
+  if (is_dense(matrix) != is_dense_) return build(matrix, states);
+  const int n = matrix.columns() - matrix.rows;
+  const int first = matrix.rows - rows.columns();
+  if (is_dense_) {
+    dense_.grow(matrix.rows, n);
+    for (int i = first; i < matrix.rows; ++i) {
+      for (const auto [j, value] : rows.column(i - first)) dense_[i][j] = value;
+    }
+    is_nonbasic_.resize(states.size(), 0);
+    return;
+  }
+  for (int i = first; i < matrix.rows; ++i) {
+    const auto append = [&](int j) {
+      int k = matrix.starts[j + 1] - 1;
+      while (matrix.entries[k].index != i) --k;
+      columns_.push_back(j);
+      values_.push_back(matrix.entries[k].value);
+      offsets_.push_back(k - matrix.starts[j]);
+    };
+    for (const bool basic : {false, true}) {
+      if (basic) first_basic_.push_back(static_cast<int>(columns_.size()));
+      for (const Entry& entry : rows.column(i - first)) {
+        if ((states[entry.index] == State::kBasic) == basic) append(entry.index);
+      }
+    }
+    append(n + i);
+    starts_.push_back(static_cast<int>(columns_.size()));
+  }
+  places_.resize(columns_.size());
+  for (int place = 0; place < std::ssize(columns_); ++place)
+    places_[matrix.starts[columns_[place]] + offsets_[place]] = place;
 }
 
 void RowCopy::update_entry(const SparseMatrix& matrix, int column, int place_in_matrix) {
@@ -61,8 +107,8 @@ void RowCopy::move(const SparseMatrix& matrix, int column, bool to_basic) {
     const int to = to_basic ? --border : border++;
     std::swap(columns_[from], columns_[to]);
     std::swap(values_[from], values_[to]);
-    std::swap(sources_[from], sources_[to]);
-    places_[sources_[from]] = from;
+    std::swap(offsets_[from], offsets_[to]);
+    places_[matrix.starts[columns_[from]] + offsets_[from]] = from;
     places_[k] = to;
   }
 }
@@ -76,15 +122,13 @@ void RowCopy::multiply_dense(const SparseVector& y) const {
   for (const auto [i, value] : terms_) product_[n + i] = -value;
 }
 
-int RowCopy::multiply_nonbasic(const SparseVector& y, SparseVector& result) const {
+int RowCopy::multiply_nonbasic(const SparseVector& y, TableauRow& result) const {
   if (is_dense_) {
     multiply_dense(y);
     std::transform(is_nonbasic_.begin(), is_nonbasic_.end(), product_.begin(),
-                   result.dense().begin(), std::multiplies());
-    result.reindex();
+                   result.start(true).dense().begin(), std::multiplies());
     return y.count() * static_cast<int>(dense_.stride() / 6) + result.size();
   }
-  result.clear();
   int work = 0;
   for (const int i : y.nonzeros()) work += first_basic_[i] - starts_[i];
   const auto for_each_term = [&](auto add) {
@@ -96,11 +140,11 @@ int RowCopy::multiply_nonbasic(const SparseVector& y, SparseVector& result) cons
         add(columns[k], multiple * values[k]);
     }
   };
-  if (4 * work < result.size()) {
-    for_each_term([&](int j, double term) { result.add(j, term); });
+  SparseVector& sum = result.start(work >= result.size() / kVariablesPerTerm);
+  if (result.is_full()) {
+    for_each_term([dense = sum.dense()](int j, double term) { dense[j] += term; });
   } else {
-    for_each_term([dense = result.dense()](int j, double term) { dense[j] += term; });
-    result.reindex();
+    for_each_term([&](int j, double term) { sum.add(j, term); });
   }
   return work;
 }

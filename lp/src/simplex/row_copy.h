@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lp/src/algebra/dense_rows.h"
+#include "lp/src/simplex/tableau_row.h"
 #include "lshaped/lp/basis.h"
 #include "lshaped/lp/sparse_matrix.h"
 #include "lshaped/lp/sparse_vector.h"
@@ -15,12 +16,15 @@ namespace lshaped::lp {
 class RowCopy {
  public:
   void build(const SparseMatrix& matrix, std::span<const State> states);
+  // Follows the matrix, which has gained these rows (here as columns) at the ends of its columns.
+  void add_rows(const SparseMatrix& matrix, const SparseMatrix& rows,
+                std::span<const State> states);
   void make_basic(const SparseMatrix& matrix, int column) { move(matrix, column, true); }
   void make_nonbasic(const SparseMatrix& matrix, int column) { move(matrix, column, false); }
   void update_entry(const SparseMatrix& matrix, int column, int place_in_matrix);
 
   // result ← yᵀ times the nonbasic columns. Returns the number of multiplications.
-  int multiply_nonbasic(const SparseVector& y, SparseVector& result) const;
+  int multiply_nonbasic(const SparseVector& y, TableauRow& result) const;
   // result ← result − yᵀ times all columns.
   void subtract_product(const SparseVector& y, std::span<double> result) const;
 
@@ -40,7 +44,7 @@ class RowCopy {
   std::vector<int> columns_;
   std::vector<double> values_;
   std::vector<int> places_;   // Here, of each entry of the matrix.
-  std::vector<int> sources_;  // In the matrix, of each entry here.
+  std::vector<int> offsets_;  // In its column of the matrix, of each entry here.
   std::vector<int> next_;
 };
 

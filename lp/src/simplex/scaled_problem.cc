@@ -99,10 +99,12 @@ void ScaledProblem::rescale() {
   has_unscaled_column_ = false;
 }
 
+bool ScaledProblem::is_outgrown() const {
+  return scaling_ && (has_unscaled_column_ || matrix.entries.size() >= 2 * scaled_nonzeros_);
+}
+
 bool ScaledProblem::rescale_if_outgrown() {
-  if (!scaling_ || (!has_unscaled_column_ && matrix.entries.size() < 2 * scaled_nonzeros_)) {
-    return false;
-  }
+  if (!is_outgrown()) return false;
   rescale();
   return true;
 }
@@ -120,26 +122,30 @@ Model ScaledProblem::unscaled() const {
   return model;
 }
 
-void ScaledProblem::add_rows(std::span<const Row> new_rows) {
-  const int n = columns();
-  remove_unit_columns(matrix);
-
-  // Open a gap after each column, from the last, and then fill the gaps.
-  std::vector<int> next(n, 0);
+SparseMatrix ScaledProblem::add_rows(std::span<const Row> new_rows) {
+  SparseMatrix scaled{.rows = columns()};
+  std::vector<int> next(columns(), 0);
   int shift = 0;
   for (const Row& row : new_rows) {
     for (const Entry& entry : row.entries) ++next[entry.index];
     shift += static_cast<int>(row.entries.size());
   }
-  matrix.entries.resize(matrix.entries.size() + shift);
-  for (int j = n - 1; j >= 0 && shift > 0; --j) {
-    const auto begin = matrix.entries.begin() + matrix.starts[j];
-    const auto end = matrix.entries.begin() + matrix.starts[j + 1];
-    has_unscaled_column_ = has_unscaled_column_ || (begin == end && next[j] > 0 && was_empty_[j]);
+  scaled.entries.reserve(shift);
+
+  // Open a gap after each column that grows, from the last, and then fill the gaps.
+  int unmoved = matrix.starts.back();
+  matrix.entries.resize(unmoved + shift);
+  for (int j = columns(); j < variables(); ++j) matrix.starts[j + 1] += shift;
+  for (int j = columns() - 1; shift > 0; --j) {
+    const int end = matrix.starts[j + 1];
     matrix.starts[j + 1] += shift;
+    if (next[j] == 0) continue;
+    has_unscaled_column_ = has_unscaled_column_ || (matrix.starts[j] == end && was_empty_[j]);
+    const auto entries = matrix.entries.begin();
+    std::move_backward(entries + end, entries + unmoved, entries + unmoved + shift);
+    unmoved = end;
     shift -= next[j];
-    next[j] = matrix.starts[j + 1] - next[j];
-    if (shift > 0) std::move_backward(begin, end, end + shift);
+    next[j] = end + shift;
   }
   for (const Row& row : new_rows) {
     double greatest = 0;
@@ -147,15 +153,18 @@ void ScaledProblem::add_rows(std::span<const Row> new_rows) {
       greatest = std::max(greatest, std::abs(value) * scale[j]);
     const double unit = scaling_ && greatest > 0 ? nearest_power_of_two(greatest) : 1;
     for (const auto [j, value] : row.entries) {
-      matrix.entries[next[j]++] = {matrix.rows, value * scale[j] / unit};
+      scaled.entries.push_back({j, value * scale[j] / unit});
+      matrix.entries[next[j]++] = {matrix.rows, scaled.entries.back().value};
     }
-    ++matrix.rows;
+    scaled.close_column();
+    matrix.entries.push_back({matrix.rows++, -1});
+    matrix.close_column();
     cost.push_back(0);
     lower.push_back(row.lower / unit);
     upper.push_back(row.upper / unit);
     scale.push_back(unit);
   }
-  add_unit_columns(matrix);
+  return scaled;
 }
 
 void ScaledProblem::add_columns(std::span<const Column> new_columns) {

@@ -25,7 +25,7 @@ struct ScaledProblem {
 
   void set_scaled_cost(int column, double value);
   // These take unscaled numbers.
-  void add_rows(std::span<const Row> new_rows);
+  SparseMatrix add_rows(std::span<const Row> new_rows);  // Returns them scaled, as columns.
   void add_columns(std::span<const Column> new_columns);
   // Returns the entry's place in the matrix, or −1 if the edit is pending. A new entry is, and so
   // is any edit after it. They must be merged before anything else uses the matrix.
@@ -35,6 +35,7 @@ struct ScaledProblem {
   // Keeps the variables listed, which ascend. A row goes with its variable.
   void keep(std::span<const int> kept);
 
+  [[nodiscard]] bool is_outgrown() const;
   // Scales afresh if the matrix has outgrown its scales, and says whether it did.
   bool rescale_if_outgrown();
   // Returns to the model's own units for good, and says whether that is a change.

@@ -8,7 +8,9 @@
 namespace lshaped::lp {
 
 Tableau::Tableau(const SparseMatrix& matrix, Inverse inverse)
-    : matrix_(matrix), inverse_(std::move(inverse)) {}
+    : matrix_(matrix),
+      inverse_(std::move(inverse)),
+      extended_(dynamic_cast<ExtendedUpdate*>(inverse_.update.get())) {}
 
 void Tableau::set_basis(std::span<const State> states, bool pattern_changed) {
   const int m = matrix_.rows;
@@ -55,6 +57,31 @@ void Tableau::set_basis(std::span<const State> states, bool pattern_changed) {
 void Tableau::coefficient_changed(int column, int place_in_matrix) {
   by_rows_.update_entry(matrix_, column, place_in_matrix);
   if (is_basic(column)) factorized_ = false;
+}
+
+bool Tableau::can_border(int rows) const {
+  return factorized_ && extended_ != nullptr && rows <= 4 + matrix_.rows / 64;
+}
+
+void Tableau::add_rows(const SparseMatrix& rows) {
+  states_.resize(matrix_.columns(), State::kBasic);
+  by_rows_.add_rows(matrix_, rows, states_);
+  for (int k = 0; k < rows.columns(); ++k) {
+    const auto position = static_cast<int>(basic_.size());
+    inverse_row_.resize(position);
+    for (const auto [j, value] : rows.column(k)) {
+      if (is_basic(j) && value != 0) inverse_row_.insert(positions_[j], value);
+    }
+    factorized_ = factorized_ && extended_->add_row(inverse_row_);
+    basic_.push_back(static_cast<int>(positions_.size()));
+    positions_.push_back(position);
+    ++updates_;
+    work_ += 100 + work_per_nonzero_ * position / 4;
+  }
+  column_.resize(matrix_.rows);
+  inverse_row_.resize(matrix_.rows);
+  row_.resize(matrix_.columns());
+  work_ += 2 * static_cast<double>(matrix_.entries.size());
 }
 
 bool Tableau::factorize() {
@@ -108,11 +135,27 @@ void Tableau::solve_dense(std::span<double> v, void (Tableau::*solver)(SparseVec
   std::ranges::transform(work.dense(), v.begin(), [unit](double x) { return x * unit; });
 }
 
-void Tableau::compute_column(int variable) {
+void Tableau::load_column(int variable) {
   column_.clear();
   for (const auto [i, value] : matrix_.column(variable)) column_.add(i, value);
+}
+
+void Tableau::compute_column(int variable) {
+  load_column(variable);
   inverse_.update->solve_entering(column_);
   work_ += 100 + (10 + work_per_nonzero_) * column_.count();
+}
+
+void Tableau::compute_column_and_products(int variable) {
+  if (extended_ == nullptr) {
+    if (products_.size() != matrix_.rows) products_.resize(matrix_.rows);
+    products_.assign(inverse_row_);
+    solve(products_);
+    return compute_column(variable);
+  }
+  load_column(variable);
+  extended_->solve_entering_with(column_, inverse_row_);
+  work_ += 150 + (10 + work_per_nonzero_) * (column_.count() + inverse_row_.count());
 }
 
 void Tableau::compute_inverse_row(int position) {
@@ -124,7 +167,12 @@ void Tableau::compute_inverse_row(int position) {
 
 void Tableau::compute_row() {
   work_ += 2 * by_rows_.multiply_nonbasic(inverse_row_, row_);
-  work_ += 10 * row_.count();
+  work_ += (row_.is_full() ? 1 : 8) * row_.length();
+}
+
+const SparseVector& Tableau::listed_row() {
+  if (row_.is_full()) work_ += 8 * row_.listed().count();
+  return row_.listed();
 }
 
 bool Tableau::is_pivot_accurate(int entering, int position) const {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "lp/src/factor/extended_update.h"
 #include "lp/src/rules/rules.h"
 #include "lp/src/simplex/row_copy.h"
 #include "lshaped/lp/basis.h"
@@ -24,6 +25,10 @@ class Tableau {
   void set_basis(std::span<const State> states, bool pattern_changed);
   void set_nonbasic_state(int variable, State state) { states_[variable] = state; }
   void coefficient_changed(int column, int place_in_matrix);
+  // Whether so many new rows cost less as a border of the factors than a factorization would.
+  [[nodiscard]] bool can_border(int rows) const;
+  // If so: follows the matrix, which has gained these rows (here as columns). They become basic.
+  void add_rows(const SparseMatrix& rows);
 
   [[nodiscard]] bool is_factorized() const { return factorized_; }
   [[nodiscard]] bool is_fresh() const { return factorized_ && updates_ == 0; }
@@ -38,11 +43,18 @@ class Tableau {
 
   // An exchange needs both, in either order.
   void compute_column(int variable);
+  // The same, after the inverse row ρ. Once the exchange is made, products() has the old B⁻¹ρ at
+  // the column's nonzeros: the product of each of those rows of B⁻¹ with ρ.
+  void compute_column_and_products(int variable);
   void compute_inverse_row(int position);
   void compute_row();  // From the inverse row.
   [[nodiscard]] const SparseVector& column() const { return column_; }
   [[nodiscard]] const SparseVector& inverse_row() const { return inverse_row_; }
-  [[nodiscard]] const SparseVector& row() const { return row_; }
+  [[nodiscard]] const TableauRow& row() const { return row_; }
+  const SparseVector& listed_row();
+  [[nodiscard]] std::span<const double> products() const {
+    return extended_ != nullptr ? extended_->products() : products_.dense();
+  }
   // Whether the row and the column agree on the pivot that they share.
   [[nodiscard]] bool is_pivot_accurate(int entering, int position) const;
   // May leave the basis unfactorized.
@@ -54,10 +66,12 @@ class Tableau {
   void count_work(double operations) const { work_ += operations; }
 
  private:
+  void load_column(int variable);
   void put(int entering, int position, State rest);
 
   const SparseMatrix& matrix_;
   Inverse inverse_;
+  ExtendedUpdate* extended_;  // The update, if it is one.
   RowCopy by_rows_;
   Basis states_;
   std::vector<int> basic_;
@@ -67,7 +81,8 @@ class Tableau {
 
   SparseVector column_;
   SparseVector inverse_row_;
-  SparseVector row_;
+  SparseVector products_;
+  TableauRow row_;
 
   double work_per_nonzero_ = 0;  // Of a solve's result.
   mutable double work_ = 0;
