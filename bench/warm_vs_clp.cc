@@ -6,9 +6,9 @@
 
 #include <ClpSimplex.hpp>
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <ctime>
 #include <deque>
 #include <filesystem>
 #include <string>
@@ -128,7 +128,7 @@ class Clp {
 };
 
 struct Outcome {
-  double seconds = kInfinity;  // Per re-solve, in the fastest pass.
+  double seconds = kInfinity;  // Of the processor, per re-solve, in the fastest pass.
   std::vector<double> objectives;
 };
 
@@ -149,11 +149,11 @@ void measure(benchmark::State& state, const lp::Model& model, const std::vector<
     Solver solver(model);
     solver.template warm_up<Edit>();
     const std::int64_t cold_pivots = solver.pivots();
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     for (std::size_t k = 0; k < edits.size(); ++k) outcome.objectives[k] = solver.resolve(edits[k]);
-    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
-    state.SetIterationTime(time.count());
-    outcome.seconds = std::min(outcome.seconds, time.count() / count);
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    state.SetIterationTime(seconds);
+    outcome.seconds = std::min(outcome.seconds, seconds / count);
     state.counters["resolves"] = count;
     state.counters["pivots_each"] = static_cast<double>(solver.pivots() - cold_pivots) / count;
   }

@@ -5,7 +5,9 @@
 #include <numeric>
 #include <string>
 
+#include "lp/src/factor/explicit_inverse.h"
 #include "lshaped/lp/factorization.h"
+#include "lshaped/lp/internal/matrix_edits.h"
 #include "lshaped/lp/variants.h"
 #include "tests/support/random_lp.h"
 
@@ -47,6 +49,21 @@ struct Square {
     for (const int i : sum.nonzeros()) matrix.entries.push_back({i, sum[i]});
     matrix.close_column();
     columns[position] = matrix.columns() - 1;
+  }
+
+  // Adds a row with a few entries, and a basic column of −1 in it. Returns the row by position.
+  SparseVector add_row(Dice& dice) {
+    const int m = matrix.rows++;
+    SparseVector row(m);
+    std::vector<Triplet> entries;
+    for (int position = dice.between(0, 5); position < m; position += dice.between(1, m)) {
+      row.insert(position, dice.nonzero(4));
+      entries.push_back({m, columns[position], row[position]});
+    }
+    add_entries(matrix, entries);
+    columns.push_back(matrix.columns());
+    matrix.add_column(std::vector<Entry>{{m, -1}});
+    return row;
   }
 
   // ‖Bx − b‖ / (‖B‖ ‖x‖ + ‖b‖), with the largest magnitude as the norm.
@@ -188,6 +205,54 @@ TEST(Updates, SolveWithTheBasisAsItsColumnsAreReplaced) {
       basis.columns[position] = entering;
     }
     EXPECT_LT(factorizations, 80);
+  }
+}
+
+// The sizes and densities reach the explicit inverse, and marked, flat and long-column solves.
+TEST(Updates, TakeNewRowsAndGiveTheProductsOfSteepestEdge) {
+  for (const auto& [rows, density] : {std::pair(10, 30), {220, 0}, {220, 1}, {220, 8}}) {
+    SCOPED_TRACE(std::to_string(rows) + " rows, density " + std::to_string(density));
+    Dice dice(rows + density);
+    Square basis(dice, rows, density);
+    const auto factorization = make("markowitz");
+    AutomaticUpdate update;
+    int factorizations = 0;
+    for (int step = 0, kept = 0; step < 120; ++step) {
+      const int m = basis.matrix.rows;
+      if (kept == 0) {
+        ASSERT_TRUE(factorization->factorize(basis.matrix, basis.columns).empty());
+        update.reset(*factorization, m);
+        ++factorizations;
+      }
+      for (const bool transposed : {false, true}) {
+        const SparseVector b = random_vector(dice, m);
+        ASSERT_LT(basis.backward_error(solved(update, b, transposed), b, transposed), 1e-9);
+      }
+      if (step % 3 == 0) {
+        SparseVector row = basis.add_row(dice);
+        kept = update.add_row(row) ? kept + 1 : 0;
+        continue;
+      }
+      const int entering = dice.between(0, basis.matrix.columns() - 1);
+      SparseVector column(m);
+      for (const auto [i, value] : basis.matrix.column(entering)) column.insert(i, value);
+      const SparseVector expected = solved(update, column, false);
+      const int position =
+          std::ranges::max(expected.nonzeros(), {}, [&](int i) { return std::abs(expected[i]); });
+      SparseVector row(m);
+      row.insert(position, 1);
+      update.solve_leaving(row);
+      const SparseVector products = solved(update, row, false);
+      ASSERT_LT(basis.backward_error(products, row, false), 1e-9);
+      update.solve_entering_with(column, row);
+      kept = update.replace(position, column) ? kept + 1 : 0;
+      for (const int i : column.nonzeros()) {
+        ASSERT_NEAR(column[i], expected[i], 1e-9);
+        ASSERT_NEAR(update.products()[i], products[i], 1e-9 * (1 + std::abs(products[i])));
+      }
+      basis.columns[position] = entering;
+    }
+    EXPECT_LT(factorizations, 10);
   }
 }
 

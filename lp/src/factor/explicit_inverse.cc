@@ -15,6 +15,7 @@ constexpr double kErrorPerPivot = 200;
 constexpr int kMostRows = 200;        // The inverse then fits a processor's second-level cache.
 constexpr double kRowsPerPivot = 25;  // Inverting pays off after a pivot for each so many rows.
 constexpr int kRest = 8;
+constexpr int kRowsPerListedEntry = 8;  // A sparser vector is not multiplied as a full one.
 
 void list_entries(const SparseVector& v, std::vector<Entry>& entries) {
   entries.resize(v.count());
@@ -56,6 +57,13 @@ void ExplicitInverse::solve_transposed(SparseVector& v) {
     const int position = v.nonzeros().front();
     const double multiple = v[position];
     for (int i = 0; i < rows_; ++i) v.dense()[i] = multiple * columns_[i][position];
+  } else if (v.count() * kRowsPerListedEntry < rows_) {
+    list_entries(v, terms_);
+    for (int i = 0; i < rows_; ++i) {
+      double sum = 0;
+      for (const auto [position, value] : terms_) sum += value * columns_[i][position];
+      v.dense()[i] = sum;
+    }
   } else {
     std::ranges::copy(v.dense(), full_.begin());
     columns_.multiply(full_, v.dense());

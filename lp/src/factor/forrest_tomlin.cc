@@ -16,9 +16,12 @@ constexpr double kLargestMultiple = 1e4;
 constexpr int kMostUpdates = 2000;
 // A refactorization also has the basic solution recomputed, which about doubles its cost.
 constexpr double kRefactorizationCost = 2;
-
-double first_of(double x) { return x; }
-double first_of(const Pair& x) { return x.first; }
+// A column is sparse with one nonzero in so many rows, and a row fills in with one in so many.
+constexpr double kSparseColumn = 20;
+constexpr double kFillingRow = 50;
+// In multiply-adds.
+constexpr int kWorkPerOperation = 8;
+constexpr int kWorkPerUse = 4;
 
 }  // namespace
 
@@ -30,97 +33,126 @@ void ForrestTomlin::reset(Factorization& factorization, int rows) {
   lu_ = &dynamic_cast<Markowitz&>(factorization).factors();
   make_empty(row_operations_, rows);
   retired_.clear();
-  overhead_ = 0;
+  first_use_.assign(rows, -1);
+  uses_.clear();
 }
 
+// A hypersparse vector goes through the operations that use its nonzeros, and any other through
+// all.
 template <class Value>
-void ForrestTomlin::apply_row_operations(SweepVector<Value>& work) {
-  for (int t = 0, slot = lu_->rows(); t < std::ssize(retired_); ++t, ++slot) {
-    Value x = std::exchange(work[retired_[t]], {});
-    for (const Entry& entry : row_operations_.column(t)) x -= work[entry.index] * entry.value;
-    if (magnitude(x) != 0) work.set(slot, x);
+void ForrestTomlin::apply_row_operations(SweepVector<Value>& work, bool keeps_spike) {
+  const auto is_in_spike = [x = work.data()](int k) {
+    return !(std::abs(first_of(x[k])) <= SparseVector::kTiny);
+  };
+  if (keeps_spike) spike_.clear();
+  if (work.is_marking()) {
+    std::int64_t count = 0;
+    work.ascend(0, lu_->slots(), [&](int k) {
+      for (int at = first_use_[k]; at >= 0; at = uses_[at].next, ++count) {
+        Value target = work[uses_[at].slot];
+        target -= work[k] * uses_[at].multiple;
+        work.set(uses_[at].slot, target);
+      }
+      if (keeps_spike && is_in_spike(k) && lu_->inverse_diagonal[k] != 0)
+        spike_.push_back({k, first_of(work[k])});
+    });
+    lu_->update_work += kWorkPerUse * count;
+    return;
   }
+  for (int t = 0, slot = lu_->rows(); t < std::ssize(retired_); ++t, ++slot) {
+    const std::span<const Entry> entries = row_operations_.column(t);
+    Value x = std::exchange(work[retired_[t]], {});
+    Value y = {};  // Two sums, so that neither waits for the other.
+    std::size_t k = 0;
+    for (; k + 1 < entries.size(); k += 2) {
+      x -= work[entries[k].index] * entries[k].value;
+      y -= work[entries[k + 1].index] * -entries[k + 1].value;
+    }
+    if (k < entries.size()) x -= work[entries[k].index] * entries[k].value;
+    x -= y;
+    work[slot] = x;
+  }
+  lu_->update_work +=
+      kWorkPerOperation * std::ssize(retired_) + std::ssize(row_operations_.entries);
+  if (!keeps_spike) return;
+  for (const int k : work.find(lu_->slots(), is_in_spike)) spike_.push_back({k, first_of(work[k])});
 }
 
+// An added row's element stays where it is.
 void ForrestTomlin::apply_row_operations_transposed() {
   SweepVector<double>& work = lu_->work;
-  for (int t = static_cast<int>(retired_.size()) - 1, slot = lu_->slots() - 1; t >= 0;
-       --t, --slot) {
+  const int rows = lu_->rows();
+  lu_->update_work -= work.work();
+  work.descend(rows, lu_->slots(), [&](int slot) {
     const double x = work[slot];
-    if (x == 0) continue;
-    work[slot] = 0;
-    work.set(retired_[t], x);
-    work.subtract(x, row_operations_.column(t));
-  }
-}
-
-template <class Value>
-void ForrestTomlin::keep_spike(SweepVector<Value>& work) {
-  spike_.clear();
-  work.ascend(0, lu_->slots(), [&](int k) {
-    const double x = first_of(work[k]);
-    if (std::abs(x) > SparseVector::kTiny) spike_.push_back({k, x});
+    if (const int source = retired_[slot - rows]; source != slot) {
+      work[slot] = 0;
+      work.set(source, x);
+    }
+    work.subtract(x, row_operations_.column(slot - rows));
   });
-}
-
-void ForrestTomlin::count_overhead(const SparseVector& result) {
-  const double spikes = lu_->upper.starts.back() - lu_->upper.starts[lu_->rows()];
-  const double density = result.count() / (lu_->rows() + 1.0);
-  overhead_ += 4 * static_cast<double>(retired_.size()) +
-               0.7 * static_cast<double>(row_operations_.entries.size()) +
-               std::min(1.0, 2 * density) * spikes;
+  lu_->update_work += work.work();
 }
 
 void ForrestTomlin::solve(SparseVector& v) {
   lu_->solve_lower(v);
-  apply_row_operations(lu_->work);
+  apply_row_operations(lu_->work, false);
   lu_->solve_upper(v);
-  count_overhead(v);
 }
 
 void ForrestTomlin::solve_entering(SparseVector& v) {
   lu_->solve_lower(v);
-  apply_row_operations(lu_->work);
-  keep_spike(lu_->work);
+  apply_row_operations(lu_->work, true);
   lu_->solve_upper(v);
-  count_overhead(v);
 }
 
 void ForrestTomlin::solve_entering_with(SparseVector& v, const SparseVector& inverse_row) {
   products_.resize(v.size());
-  lu_->solve_lower(v, inverse_row);
-  apply_row_operations(lu_->pair_work);
-  keep_spike(lu_->pair_work);
-  lu_->solve_upper(v, products_);
-  count_overhead(v);
+  // One sweep for both pays only if the column has a fair share of their nonzeros.
+  if (usual_column_ * kSparseColumn < v.size() && inverse_row.count() * kFillingRow > v.size()) {
+    solve_entering(v);
+    if (row_copy_.size() != v.size()) row_copy_.resize(v.size());
+    row_copy_.assign(inverse_row);
+    lu_->solve_lower(row_copy_);
+    apply_row_operations(lu_->work, false);
+    lu_->solve_upper_at(v.nonzeros(), products_);
+  } else {
+    lu_->solve_lower(v, inverse_row);
+    apply_row_operations(lu_->pair_work, true);
+    lu_->solve_upper(v, products_);
+  }
+  usual_column_ += (v.count() - usual_column_) / 8;
 }
 
 void ForrestTomlin::solve_transposed(SparseVector& v) {
   lu_->solve_upper_transposed(v);
   apply_row_operations_transposed();
   lu_->solve_lower_transposed(v);
-  count_overhead(v);
 }
 
 void ForrestTomlin::solve_leaving(SparseVector& v) {
-  lu_->solve_upper_transposed(v);
+  solve_transposed(v);
   leaving_row_.swap(lu_->upper_solution);
-  apply_row_operations_transposed();
-  lu_->solve_lower_transposed(v);
-  count_overhead(v);
 }
 
 bool ForrestTomlin::is_worn() const {
-  return overhead_ > kRefactorizationCost * lu_->factorization_work ||
+  return static_cast<double>(lu_->update_work) > kRefactorizationCost * lu_->factorization_work ||
          std::ssize(retired_) >= kMostUpdates;
 }
 
 void ForrestTomlin::close_slot(int source, int position, double diagonal) {
+  const int slot = lu_->slots();
+  const auto note_use = [&](int k, double multiple) {
+    uses_.push_back({slot, std::exchange(first_use_[k], static_cast<int>(uses_.size())), multiple});
+  };
   row_operations_.close_column();
+  for (const auto [k, multiple] : row_operations_.column(slot - lu_->rows())) note_use(k, multiple);
+  if (source != slot) note_use(source, -1);
+  first_use_.push_back(-1);
   retired_.push_back(source);
   lu_->upper.close_column();
   lu_->upper_rows.add_list(4);
-  lu_->slot_of_position[position] = lu_->slots();
+  lu_->slot_of_position[position] = slot;
   lu_->position_of_slot.push_back(position);
   lu_->inverse_diagonal.push_back(1 / diagonal);
   lu_->work.grow(lu_->slots());
@@ -131,8 +163,7 @@ bool ForrestTomlin::add_row(SparseVector& row) {
   if (is_worn()) return false;
   lu_->solve_upper_transposed(row);
   SweepVector<double>& work = lu_->work;
-  work.drain(
-      lu_->slots(), [&](int k) { work[k] = 0; }, 0, [](int, double) {});
+  work.descend(0, lu_->slots(), [&](int k) { work[k] = 0; });
   double largest = 0;
   for (const Entry& entry : lu_->upper_solution) {
     row_operations_.entries.push_back(entry);
@@ -166,7 +197,7 @@ bool ForrestTomlin::replace(int position, const SparseVector& column) {
     lu_->upper.entries.push_back(entry);
     lu_->upper_rows.push(entry.index, {new_slot, entry.value});
   }
-  lu_->inverse_diagonal[old_slot] = 0;
+  lu_->retire(old_slot);
   close_slot(old_slot, position, old_diagonal * pivot);
   return std::abs(pivot - column[position]) <= kDiagonalTolerance * std::abs(pivot);
 }

@@ -27,24 +27,30 @@ class ForrestTomlin final : public ExtendedUpdate {
 
  private:
   template <class Value>
-  void apply_row_operations(SweepVector<Value>& work);
+  void apply_row_operations(SweepVector<Value>& work, bool keeps_spike);
   void apply_row_operations_transposed();
-  template <class Value>
-  void keep_spike(SweepVector<Value>& work);
   [[nodiscard]] bool is_worn() const;
   // Ends the row operation and the column of U whose entries have been appended.
   void close_slot(int source, int position, double diagonal);
-  void count_overhead(const SparseVector& result);
 
   LuFactors* lu_ = nullptr;
   // Operation t makes slot rows + t from the slot retired_[t], less these multiples of others.
   // For an added row, those two slots are the same.
   SparseMatrix row_operations_;
   std::vector<int> retired_;
+  // The same by the slot that is used, as linked lists.
+  struct Use {
+    int slot;  // That which is made.
+    int next;
+    double multiple;
+  };
+  std::vector<int> first_use_;
+  std::vector<Use> uses_;
   std::vector<Entry> spike_;
   std::vector<Entry> leaving_row_;  // Of U⁻¹.
   std::vector<double> products_;
-  double overhead_ = 0;  // The work that fresh factors would have saved.
+  SparseVector row_copy_;
+  double usual_column_ = 0;  // Its nonzeros.
 };
 
 }  // namespace lshaped::lp

@@ -47,7 +47,10 @@ class ListPool {
 
   void claim(int room) {
     used_ += room;
-    if (used_ > std::ssize(items_)) items_.resize(used_ + used_ / 2);
+    if (used_ <= std::ssize(items_)) return;
+    const auto size = static_cast<std::size_t>(used_) + std::min(used_ / 2, 4096);
+    if (size > items_.capacity()) items_.reserve(2 * size);  // That costs nothing until it is used.
+    items_.resize(size);
   }
 
   void move_to_end(int k) {

@@ -18,9 +18,7 @@ std::vector<Factorization::Dependency> Markowitz::factorize(const SparseMatrix& 
   lu_.row_of_slot.resize(m);
   lu_.position_of_slot.resize(m);
   lu_.inverse_diagonal.resize(m);
-  lu_.has_rows = false;
   lu_.factorization_work = 0;
-  lu_.work.grow(m);
   make_empty(lu_.lower, m);
   make_empty(lu_.upper, m);
 
@@ -36,6 +34,7 @@ std::vector<Factorization::Dependency> Markowitz::factorize(const SparseMatrix& 
   for (Entry& entry : lu_.lower.entries) entry.index = lu_.slot_of_row[entry.index];
   lu_.factorization_work +=
       20.0 * m + 10 * static_cast<double>(lu_.lower.entries.size() + lu_.upper.entries.size());
+  lu_.finish();
   return {};
 }
 
@@ -58,7 +57,6 @@ void Markowitz::take_unit_columns() {
     }
   }
   lu_.upper.starts.resize(pivots_ + 1, 0);
-  lu_.first_upper = pivots_;
 }
 
 // Counts the active entries, and lists each active row's positions.

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "lshaped/lp/sparse_matrix.h"
@@ -24,10 +23,12 @@ struct alignas(16) Pair {
 
 inline double magnitude(double x) { return std::abs(x); }
 inline double magnitude(const Pair& x) { return std::abs(x.first) + std::abs(x.second); }
+inline double first_of(double x) { return x; }
+inline double first_of(const Pair& x) { return x.first; }
 
 // The work vector of a triangular solve, in pivot order. A bit marks each element that may be
 // nonzero, so a hypersparse solve finds its next pivot without searching the factor's graph. Once
-// marking has cost as much as a plain scan would, the rest of the solve scans.
+// that has used up its budget, the marks are given up, and the rest of the solve takes every slot.
 template <class Value>
 class SweepVector {
  public:
@@ -37,16 +38,21 @@ class SweepVector {
     if (size > std::ssize(values_)) {
       values_.resize(size + 64);
       marks_.resize(values_.size() / 64 + 1);
+      found_.resize(values_.size() + 1);
     }
   }
 
   // Starts a solve whose right-hand side has this many nonzeros.
-  void start(int nonzeros) {
+  void start(int nonzeros, std::int64_t budget) {
     work_ = 0;
-    marking_ = nonzeros * 3 < size_;
+    budget_ = budget - kWorkPerVisit * nonzeros;
+    marking_ = budget_ > 0;
   }
 
+  [[nodiscard]] bool is_marking() const { return marking_; }
+  [[nodiscard]] std::int64_t work() const { return work_; }  // In multiply-adds, so far.
   [[nodiscard]] Value& operator[](int k) { return values_[k]; }
+  [[nodiscard]] Value* data() { return values_.data(); }
 
   void set(int k, Value value) {
     values_[k] = value;
@@ -55,20 +61,22 @@ class SweepVector {
 
   void subtract(const Value multiple, std::span<const Entry> entries) {
     Value* const values = values_.data();
-    work_ += std::ssize(entries);
+    work_ += kWorkPerVisit + std::ssize(entries);
     if (marking_) {
       for (const Entry& entry : entries) {
         values[entry.index] -= multiple * entry.value;
         mark(entry.index);
       }
     } else {
+#pragma GCC unroll 4
       for (const Entry& entry : entries) values[entry.index] -= multiple * entry.value;
     }
   }
 
-  // Visits the nonzeros from `begin` up to `end`. A visit may fill later elements.
+  // Visits the marked elements from `begin` up to `end`. A visit may fill later ones. Returns where
+  // the slots begin that are still to be done, because the marks were given up.
   template <class Visit>
-  void ascend(int begin, int end, Visit visit) {
+  int ascend_marked(int begin, int end, Visit visit) {
     int k = begin;
     while (marking_ && k < end) {
       const std::uint64_t ahead = marks_[k >> 6] >> (k & 63);
@@ -77,42 +85,65 @@ class SweepVector {
         continue;
       }
       k += std::countr_zero(ahead);
-      if (k >= end) return;
+      if (k >= end) break;
       visit(k++);
-      if (work_ > size_) stop_marking();
+      if (work_ > budget_) stop_marking();
     }
-    for (; k < end; ++k) {
-      if (magnitude(values_[k]) != 0) visit(k);
-    }
+    return std::min(k, end);
   }
 
-  // The last pass of a solve: visits the nonzeros below `end` in descending order, and unmarks
-  // them. A visit may fill earlier elements, and must zero its own. Those below `plain` fill none:
-  // a scan hands them all to `take`, zeros too, which is quicker than telling them apart.
-  template <class Visit, class Take>
-  void drain(int end, Visit visit, int plain, Take take) {
-    int k = end - 1;
-    for (int word = k >> 6; marking_ && word >= 0; --word) {
+  // The same downwards, in the last pass of a solve. It takes the marks away, and a visit must zero
+  // its element. Returns where the slots end that are still to be done.
+  template <class Visit>
+  int descend_marked(int begin, int end, Visit visit) {
+    if (!marking_) return end;
+    for (int word = (end - 1) >> 6; word >= begin >> 6; --word) {
       while (marks_[word] != 0) {
         const int bit = 63 - std::countl_zero(marks_[word]);
+        const int k = word * 64 + bit;
+        if (k < begin) return begin;
         marks_[word] ^= std::uint64_t{1} << bit;
-        k = word * 64 + bit;
-        if (k < end) visit(k);
-        --k;
-        if (work_ > size_ / 2) stop_marking();
+        visit(k);
+        if (work_ <= budget_) continue;
+        stop_marking();
+        return k;
       }
     }
-    if (marking_) {
-      std::fill(marks_.begin() + (end >> 6), marks_.begin() + (size_ >> 6) + 1, 0);
-      return;
-    }
-    for (k = std::min(k, end - 1); k >= plain; --k) {
-      if (magnitude(values_[k]) != 0) visit(k);
-    }
-    for (; k >= 0; --k) take(k, std::exchange(values_[k], {}));
+    return begin;
   }
 
+  // These visit every nonzero, with the marks or without.
+  template <class Visit>
+  void ascend(int begin, int end, Visit visit) {
+    for (int k = ascend_marked(begin, end, visit); k < end; ++k) {
+      if (magnitude(values_[k]) != 0) visit(k);
+    }
+  }
+  template <class Visit>
+  void descend(int begin, int end, Visit visit) {
+    for (int k = descend_marked(begin, end, visit) - 1; k >= begin; --k) {
+      if (magnitude(values_[k]) != 0) visit(k);
+    }
+  }
+
+  // The slots below `end` that pass a test, found without a branch.
+  template <class Test>
+  std::span<const int> find(int end, Test test) {
+    int* next = found_.data();
+#pragma GCC unroll 4
+    for (int k = 0; k < end; ++k) {
+      *next = k;
+      next += static_cast<int>(test(k));
+    }
+    return {found_.data(), next};
+  }
+
+  void zero(int end) { std::fill_n(values_.begin(), end, Value{}); }
+
  private:
+  // A loop of unforeseen length costs as much as so many multiply-adds.
+  static constexpr std::int64_t kWorkPerVisit = 10;
+
   void mark(int k) { marks_[k >> 6] |= std::uint64_t{1} << (k & 63); }
 
   void stop_marking() {
@@ -122,8 +153,10 @@ class SweepVector {
 
   std::vector<Value> values_;
   std::vector<std::uint64_t> marks_;
+  std::vector<int> found_;
   int size_ = 0;
   std::int64_t work_ = 0;
+  std::int64_t budget_ = 0;
   bool marking_ = true;
 };
 

@@ -40,6 +40,7 @@ UnitFit::UnitFit(int variables)
 UnitFit::UnitFit(const Model& model) : UnitFit(model.columns() + model.rows()) {
   const int n = model.columns();
   noise_ = noise_level({model.column_lower, model.column_upper, model.row_lower, model.row_upper});
+  links_.reserve(model.matrix.entries.size() + 3 * (std::size_t{1} + n + model.rows()));
   for (const int j : model.integer_columns) is_pinned_[j] = true;
   for (int j = 0; j < n; ++j) {
     add_cost(j, model.cost[j]);
@@ -86,6 +87,17 @@ void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) c
   }
   for (std::size_t k = 0; k < size; ++k) inverse[k] = is_pinned_[k] ? 0 : 1 / inverse[k];
 
+  // The steps read the links in this smaller form: in runs that come from one node.
+  std::vector<std::pair<int, std::size_t>> runs;
+  std::vector<int> targets(links.size());
+  std::vector<double> weights(links.size());
+  for (std::size_t k = 0; k < links.size(); ++k) {
+    if (runs.empty() || runs.back().first != links[k].from) runs.emplace_back(links[k].from, 0);
+    runs.back().second = k + 1;
+    targets[k] = links[k].to;
+    weights[k] = links[k].weight;
+  }
+
   std::vector<double> wanted(size);
   std::vector<double> direction(size, 0.0);
   std::vector<double> image(size);
@@ -98,10 +110,16 @@ void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) c
       direction[k] = wanted[k] + norm / last_norm * direction[k];
       image[k] = kRegularization * direction[k];
     }
-    for (const auto& [to, from, exponent, weight] : links) {
-      const double pull = weight * (direction[to] - direction[from]);
-      image[to] += pull;
-      image[from] -= pull;
+    for (std::size_t run = 0, k = 0; run < runs.size(); ++run) {
+      const auto [from, end] = runs[run];
+      const double own = direction[from];
+      double sum = image[from];
+      for (; k < end; ++k) {
+        const double pull = weights[k] * (direction[targets[k]] - own);
+        image[targets[k]] += pull;
+        sum -= pull;
+      }
+      image[from] = sum;
     }
     const double length = norm / dot(direction, image);
     for (std::size_t k = 0; k < size; ++k) {

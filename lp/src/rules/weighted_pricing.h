@@ -13,6 +13,8 @@ class WeightedPricing : public Pricing {
   int choose(const View& view, std::span<const Candidate> candidates) final;
   void renumber(const View& view, std::span<const int> former) override;
 
+  [[nodiscard]] double& weight(int variable) { return weights_[variable]; }
+
  protected:
   // Starts the unit weights of a new reference framework: the variables for which `basic` holds.
   void set_reference(const View& view, bool basic);

@@ -7,12 +7,28 @@
 #include "lp/src/simplex/certificate.h"
 
 namespace lshaped::lp {
+namespace {
+
+// A perturbation, relative to the costs, is at least so many tolerances.
+constexpr double kLeastPerturbation = 5;
+// A cold start has far to go, and can afford more to clean up.
+constexpr double kColdPerturbation = 6e-6;
+
+}  // namespace
+
+DualSimplex::DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
+    : Method(iterate, monitor, options, Algorithm::kDual),
+      steepest_edge_(dynamic_cast<DualSteepestEdge*>(pricing_.get())),
+      sifting_(iterate),
+      tie_break_(iterate),
+      breaks_ties_(dynamic_cast<BoundFlippingRatioTest*>(ratio_test_.get()) != nullptr),
+      may_perturb_(options.perturbation) {}
 
 Step DualSimplex::run(bool perturb) {
   perturbations_ = 0;
   degenerate_work_ = 0;
   it_.refresh_duals();
-  if (perturb) perturb_costs();
+  if (perturb) perturb_costs(kColdPerturbation);
   phase_ = can_start() ? 2 : 1;
   if (phase_ == 1) box_for_phase_one();
   return resume();
@@ -50,13 +66,19 @@ void DualSimplex::box_for_phase_one() {
 Step DualSimplex::phase(int number) {
   phase_ = number;
   make_dual_feasible();
+  sifting_.start(monitor_.is_watched() ? nullptr : steepest_edge_);
   Step step = Step::kContinue;
   while (step == Step::kContinue) step = iterate();
+  if (sifting_.is_in_stretch()) sifting_.end_stretch();
   return step;
 }
 
 Step DualSimplex::iterate() {
   Tableau& tableau = it_.tableau;
+  if (sifting_.is_in_stretch() && (it_.infeasible.empty() || sifting_.is_stretch_over())) {
+    sifting_.end_stretch();
+    make_dual_feasible();
+  }
   if (it_.infeasible.empty()) return Step::kOptimal;
   if (monitor_.must_stop() || is_cut_off()) return Step::kLimit;
   if (monitor_.is_basis_recurring()) return Step::kFailed;
@@ -72,12 +94,16 @@ Step DualSimplex::iterate() {
   const int position = tableau.position(leaving);
   tableau.compute_inverse_row(position);
   if (!pricing_->confirm(it_, leaving, tableau.inverse_row())) return Step::kContinue;
-  tableau.compute_row();
+  const bool is_row_whole = sifting_.compute_row();
 
-  const bool above = it_.value[leaving] > it_.upper[leaving];
-  const double sign = above ? 1 : -1;
+  const double sign = it_.value[leaving] > it_.upper[leaving] ? 1 : -1;
   const double slope = it_.bound_violation(leaving);
   std::span<Breakpoint> breakpoints = collect_breakpoints(sign, slope, kPivotTolerance);
+  if (breakpoints.empty() && !is_row_whole) {
+    sifting_.end_stretch(/*has_failed=*/true);
+    make_dual_feasible();
+    return Step::kContinue;
+  }
   if (breakpoints.empty()) {
     if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), sign, farkas_)) {
       return Step::kInfeasible;
@@ -85,17 +111,35 @@ Step DualSimplex::iterate() {
     if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, slope, kLastResortPivot);
     if (breakpoints.empty()) return set_aside(leaving);
   }
-  const RatioTest::Choice choice = choose_breakpoint(breakpoints, slope, it_.dual_tolerance);
-  const int entering = breakpoints[choice.pivot].variable;
-  const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
+  RatioTest::Choice choice = choose_breakpoint(breakpoints, slope, it_.dual_tolerance);
+  if (breaks_ties_ && perturbations_ == 0 && breakpoints.size() > 1)
+    choice.pivot = tie_break_.choose(breakpoints, choice, position, sign * slope);
+  if (!exchange(leaving, breakpoints[choice.pivot], breakpoints.first(choice.passed)))
+    return set_aside(leaving);
 
+  const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
+  if (is_stalled(degenerate)) {
+    if (!monitor_.tolerate_setback()) return Step::kFailed;
+    perturb_costs();
+  }
+  if (degenerate) degenerate_work_ += tableau.work() - work_before;
+  if (is_worth_perturbing()) perturb_costs();
+  return Step::kContinue;
+}
+
+bool DualSimplex::exchange(int leaving, const Breakpoint& blocking,
+                           std::span<const Breakpoint> passed) {
+  Tableau& tableau = it_.tableau;
+  const int entering = blocking.variable;
+  const int position = tableau.position(leaving);
+  const bool above = it_.value[leaving] > it_.upper[leaving];
   steepest_edge_ != nullptr ? tableau.compute_column_and_products(entering)
                             : tableau.compute_column(entering);
-  if (!tableau.is_pivot_accurate(entering, position)) return set_aside(leaving);
+  if (!tableau.is_pivot_accurate(entering, position)) return false;
   if (steepest_edge_ == nullptr) announce(entering, position);
 
-  if (choice.passed > 0) flip(breakpoints.first(choice.passed));
-  if (breakpoints[choice.pivot].slack < 0) shift_cost(entering, 0);  // Never step backwards.
+  if (!passed.empty()) flip(passed);
+  if (blocking.slack < 0) shift_cost(entering, 0);  // Never step backwards.
   const double bound = above ? it_.upper[leaving] : it_.lower[leaving];
   const double step = (it_.value[leaving] - bound) / tableau.column()[position];
   it_.move_basics(tableau.column(), step);
@@ -106,19 +150,15 @@ Step DualSimplex::iterate() {
                                    tableau.products());
     ++priced_version_;
   }
+  sifting_.note_leaving(leaving);
+  tie_break_.note_leaving(leaving);
 
   monitor_.record(it_, {.algorithm = Algorithm::kDual,
                         .phase = phase_,
                         .entering = entering,
                         .leaving = leaving,
                         .step = step});
-  if (is_stalled(degenerate)) {
-    if (!monitor_.tolerate_setback()) return Step::kFailed;
-    perturb_costs();
-  }
-  if (degenerate) degenerate_work_ += tableau.work() - work_before;
-  if (is_worth_perturbing()) perturb_costs();
-  return Step::kContinue;
+  return true;
 }
 
 // The objective takes a pass over the columns, so it is looked at only now and then.
@@ -186,6 +226,7 @@ Step DualSimplex::set_aside(int leaving) {
 
 void DualSimplex::rebuild() {
   it_.refactorize();
+  if (sifting_.is_in_stretch()) sifting_.end_stretch();
   make_dual_feasible();
 }
 
@@ -219,16 +260,20 @@ bool DualSimplex::is_worth_perturbing() const {
   return may_perturb_ && perturbations_ == 0 && degenerate_work_ > kPasses * size + kLeastWork;
 }
 
-// Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely.
-void DualSimplex::perturb_costs() {
-  const double size = 5 * it_.dual_tolerance;
+// Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely. That
+// of a long column moves further, which keeps the basis sparse (Koberstein 2005).
+void DualSimplex::perturb_costs(double size) {
+  constexpr std::size_t kLongColumn = 32;
+  size = std::max(size, kLeastPerturbation * it_.dual_tolerance);
   for (int j = 0; j < it_.problem.variables(); ++j) {
     if (it_.direction[j] == 0 || it_.direction[j] == kEither) continue;
     const double way = it_.is_boxed(j) && it_.dual_violation(j) > it_.dual_tolerance
                            ? -it_.direction[j]
                            : it_.direction[j];
-    shift_cost(j,
-               it_.dual[j] + way * size * (1 + std::abs(it_.cost[j])) * jitter(j, perturbations_));
+    const auto length =
+        std::clamp<std::size_t>(it_.problem.matrix.column(j).size(), 1, kLongColumn);
+    const double unit = (1 + std::abs(it_.cost[j])) * static_cast<double>(length);
+    shift_cost(j, it_.dual[j] + way * size * unit * jitter(j, perturbations_));
   }
   it_.duals_certified = false;
   ++perturbations_;

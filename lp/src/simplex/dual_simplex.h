@@ -2,16 +2,15 @@
 
 #include "lp/src/rules/weighted_pricing.h"
 #include "lp/src/simplex/method.h"
+#include "lp/src/simplex/sifting.h"
+#include "lp/src/simplex/tie_break.h"
 
 namespace lshaped::lp {
 
 // The dual simplex method (Lemke 1954), organised as in Koberstein (2005).
 class DualSimplex final : public Method {
  public:
-  DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
-      : Method(iterate, monitor, options, Algorithm::kDual),
-        steepest_edge_(dynamic_cast<DualSteepestEdge*>(pricing_.get())),
-        may_perturb_(options.perturbation) {}
+  DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options);
 
   // Ends at a primal feasible basis or with a proof that there is none. Costs are shifted as far
   // as that takes, so it never finds the problem unbounded.
@@ -30,6 +29,8 @@ class DualSimplex final : public Method {
   // The nonbasic variables whose reduced costs move towards zero as the leaving variable's grows,
   // without most of those that lie beyond a breakpoint which uses up the whole slope.
   std::span<Breakpoint> collect_breakpoints(double sign, double slope, double least_pivot);
+  // Returns false, and changes nothing, if the pivot is inaccurate.
+  bool exchange(int leaving, const Breakpoint& blocking, std::span<const Breakpoint> passed);
   void flip(std::span<const Breakpoint> passed);
   Step set_aside(int leaving);
 
@@ -37,10 +38,13 @@ class DualSimplex final : public Method {
   void make_dual_feasible();
   void shift_cost(int variable, double reduced_cost);
   [[nodiscard]] bool is_worth_perturbing() const;
-  void perturb_costs();
+  void perturb_costs(double size = 0);
 
   // The pricing rule, if it is that one. It needs no listed row, and the tableau does its solve.
   DualSteepestEdge* steepest_edge_;
+  Sifting sifting_;
+  TieBreak tie_break_;
+  bool breaks_ties_;  // Any other ratio test than the default keeps its own choice.
   bool may_perturb_;
   int phase_ = 2;
   double degenerate_work_ = 0;  // In this run.

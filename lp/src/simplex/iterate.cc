@@ -34,7 +34,13 @@ void Iterate::add_rows(const SparseMatrix& rows) {
   direction.resize(problem.variables());
   work_.resize(problem.rows());
   tableau.add_rows(rows);
-  values_stale = true;
+  values_stale = values_stale || !tableau.is_factorized();
+  if (values_stale) return;
+  infeasible.grow(problem.variables());
+  for (int k = 0, j = static_cast<int>(first); k < rows.columns(); ++k, ++j) {
+    for (const Entry& entry : rows.column(k)) value[j] += entry.value * value[entry.index];
+    infeasible.set(j, bound_violation(j), primal_tolerance);
+  }
 }
 
 void Iterate::set_basis(std::span<const State> basis) {
@@ -170,12 +176,11 @@ void Iterate::refine() {
 
 void Iterate::move_basics(const SparseVector& column, double step) {
   const std::span<const int> basic = tableau.basic();
-  const double tolerance = primal_tolerance;
-  for (const int i : column.nonzeros()) {
+  infeasible.set_each(column.nonzeros(), primal_tolerance, [&](int i) {
     const int j = basic[i];
     value[j] -= step * column[i];
-    infeasible.set(j, bound_violation(j), tolerance);
-  }
+    return Candidate{j, bound_violation(j)};
+  });
 }
 
 void Iterate::exchange(int entering, int position, State leaving_state) {

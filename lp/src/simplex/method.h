@@ -36,6 +36,11 @@ class Monitor {
   // perturbation. Having said so, it starts to watch afresh.
   [[nodiscard]] bool is_basis_recurring();
 
+  // Whether anybody relies on each basis along the way.
+  [[nodiscard]] bool is_watched() const {
+    return options_.on_iteration || cutoff < kInfinity || least_gain > 0;
+  }
+
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
 

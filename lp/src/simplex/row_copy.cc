@@ -9,7 +9,7 @@ namespace lshaped::lp {
 namespace {
 
 // A row of the tableau is held full if it takes a multiplication for each so many variables.
-constexpr int kVariablesPerTerm = 8;
+constexpr int kVariablesPerTerm = 6;
 
 bool is_dense(const SparseMatrix& matrix) {
   const int n = matrix.columns() - matrix.rows;
@@ -69,10 +69,13 @@ void RowCopy::add_rows(const SparseMatrix& matrix, const SparseMatrix& rows,
     is_nonbasic_.resize(states.size(), 0);
     return;
   }
+  std::vector<std::pair<int, int>> added;  // Their places in the matrix, and here.
+  added.reserve(matrix.entries.size() - columns_.size());
   for (int i = first; i < matrix.rows; ++i) {
     const auto append = [&](int j) {
       int k = matrix.starts[j + 1] - 1;
       while (matrix.entries[k].index != i) --k;
+      added.emplace_back(k, static_cast<int>(columns_.size()));
       columns_.push_back(j);
       values_.push_back(matrix.entries[k].value);
       offsets_.push_back(k - matrix.starts[j]);
@@ -86,9 +89,15 @@ void RowCopy::add_rows(const SparseMatrix& matrix, const SparseMatrix& rows,
     append(n + i);
     starts_.push_back(static_cast<int>(columns_.size()));
   }
+  std::ranges::sort(added);
+  auto unmoved = std::ssize(places_);
   places_.resize(columns_.size());
-  for (int place = 0; place < std::ssize(columns_); ++place)
-    places_[matrix.starts[columns_[place]] + offsets_[place]] = place;
+  for (auto shift = std::ssize(added); shift > 0; --shift) {
+    const auto [k, place] = added[shift - 1];
+    const auto end = places_.begin() + std::exchange(unmoved, k + 1 - shift);
+    std::move_backward(places_.begin() + unmoved, end, end + shift);
+    places_[k] = place;
+  }
 }
 
 void RowCopy::update_entry(const SparseMatrix& matrix, int column, int place_in_matrix) {
@@ -122,21 +131,28 @@ void RowCopy::multiply_dense(const SparseVector& y) const {
   for (const auto [i, value] : terms_) product_[n + i] = -value;
 }
 
+int RowCopy::count_terms(const SparseVector& y) const {
+  if (is_dense_) return y.count() * static_cast<int>(dense_.stride() / 6);
+  int terms = 0;
+  for (const int i : y.nonzeros()) terms += first_basic_[i] - starts_[i];
+  return terms;
+}
+
 int RowCopy::multiply_nonbasic(const SparseVector& y, TableauRow& result) const {
   if (is_dense_) {
     multiply_dense(y);
     std::transform(is_nonbasic_.begin(), is_nonbasic_.end(), product_.begin(),
                    result.start(true).dense().begin(), std::multiplies());
-    return y.count() * static_cast<int>(dense_.stride() / 6) + result.size();
+    return count_terms(y) + result.size();
   }
-  int work = 0;
-  for (const int i : y.nonzeros()) work += first_basic_[i] - starts_[i];
+  const int work = count_terms(y);
   const auto for_each_term = [&](auto add) {
     const int* const columns = columns_.data();
     const double* const values = values_.data();
     for (const int i : y.nonzeros()) {
       const double multiple = y[i];
-      for (int k = starts_[i], end = first_basic_[i]; k < end; ++k)
+#pragma GCC unroll 4
+      for (std::ptrdiff_t k = starts_[i], end = first_basic_[i]; k < end; ++k)
         add(columns[k], multiple * values[k]);
     }
   };

@@ -25,6 +25,7 @@ class RowCopy {
 
   // result ← yᵀ times the nonbasic columns. Returns the number of multiplications.
   int multiply_nonbasic(const SparseVector& y, TableauRow& result) const;
+  [[nodiscard]] int count_terms(const SparseVector& y) const;  // In that product.
   // result ← result − yᵀ times all columns.
   void subtract_product(const SparseVector& y, std::span<double> result) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 
 #include "lshaped/lp/status.h"
 
@@ -14,9 +15,10 @@ constexpr int kMostPasses = 8;
 class Extremes {
  public:
   void add(double magnitude) {
-    least_ = std::min(least_, magnitude > 0 ? magnitude : kInfinity);
+    least_ = std::min(least_, magnitude);
     greatest_ = std::max(greatest_, magnitude);
   }
+  [[nodiscard]] double least() const { return least_; }
   [[nodiscard]] double greatest() const { return greatest_ > 0 ? greatest_ : 1; }
   // An entry far below the rest is taken for noise, which must not set the scale.
   [[nodiscard]] double middle() const {
@@ -28,11 +30,16 @@ class Extremes {
   double greatest_ = 0;
 };
 
-// The magnitudes of A, without the entries that are mere rounding beside both their row and their
-// column. Passes of scaling would otherwise chase those without end.
-SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
+// A without the entries that are mere rounding beside both their row and their column, if it may
+// have any. Passes of scaling would otherwise chase those without end.
+std::optional<SparseMatrix> without_noise(const SparseMatrix& matrix) {
   constexpr double kNegligibleEntry = 1e-13;
   const int n = matrix.columns() - matrix.rows;
+  Extremes all;
+  for (const Entry& entry : std::span(matrix.entries).first(matrix.starts[n]))
+    all.add(std::abs(entry.value));
+  if (all.least() > kNegligibleEntry * all.greatest()) return std::nullopt;
+
   std::vector<Extremes> rows(matrix.rows);
   for (const auto [i, value] : std::span(matrix.entries).first(matrix.starts[n]))
     rows[i].add(std::abs(value));
@@ -43,7 +50,7 @@ SparseMatrix significant_magnitudes(const SparseMatrix& matrix) {
     for (const Entry& entry : matrix.column(j)) column.add(std::abs(entry.value));
     for (const auto [i, value] : matrix.column(j)) {
       if (std::abs(value) > kNegligibleEntry * std::min(rows[i].greatest(), column.greatest()))
-        result.entries.push_back({i, std::abs(value)});
+        result.entries.push_back({i, value});
     }
     result.close_column();
   }
@@ -58,17 +65,20 @@ std::vector<double> equilibrating_units(const SparseMatrix& matrix) {
   std::vector<double> units(n + m, 1.0);
   std::vector<double> row_factors(m, 1.0);
   std::vector<Extremes> rows;
-  const SparseMatrix magnitudes = significant_magnitudes(matrix);
+  const std::optional<SparseMatrix> cleaned = without_noise(matrix);
+  const SparseMatrix& significant = cleaned ? *cleaned : matrix;
   const auto column_extremes = [&](int j) {
     Extremes column;
-    for (const auto [i, value] : magnitudes.column(j)) column.add(value * row_factors[i]);
+    for (const auto [i, value] : significant.column(j))
+      column.add(std::abs(value) * row_factors[i]);
     return column;
   };
   for (int pass = 0; pass < kMostPasses; ++pass) {
     rows.assign(m, {});
     for (int j = 0; j < n; ++j) {
       if (pass > 0) units[j] = 1 / column_extremes(j).middle();
-      for (const auto [i, value] : magnitudes.column(j)) rows[i].add(value * units[j]);
+      const double unit = units[j];
+      for (const auto [i, value] : significant.column(j)) rows[i].add(std::abs(value) * unit);
     }
     bool settled = true;
     for (int i = 0; i < m; ++i) {

@@ -170,6 +170,11 @@ void Tableau::compute_row() {
   work_ += (row_.is_full() ? 1 : 8) * row_.length();
 }
 
+void Tableau::compute_row(WorkingSet& columns) {
+  work_ += 2 * columns.multiply(matrix_, inverse_row_, row_);
+  work_ += 8 * row_.length();
+}
+
 const SparseVector& Tableau::listed_row() {
   if (row_.is_full()) work_ += 8 * row_.listed().count();
   return row_.listed();

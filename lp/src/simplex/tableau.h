@@ -5,6 +5,7 @@
 #include "lp/src/factor/extended_update.h"
 #include "lp/src/rules/rules.h"
 #include "lp/src/simplex/row_copy.h"
+#include "lp/src/simplex/working_set.h"
 #include "lshaped/lp/basis.h"
 
 namespace lshaped::lp {
@@ -48,6 +49,8 @@ class Tableau {
   void compute_column_and_products(int variable);
   void compute_inverse_row(int position);
   void compute_row();  // From the inverse row.
+  // Only the entries of those columns and of the rows' variables, basic or not.
+  void compute_row(WorkingSet& columns);
   [[nodiscard]] const SparseVector& column() const { return column_; }
   [[nodiscard]] const SparseVector& inverse_row() const { return inverse_row_; }
   [[nodiscard]] const TableauRow& row() const { return row_; }
