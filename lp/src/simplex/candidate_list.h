@@ -19,8 +19,6 @@ class CandidateList {
     size_ = 0;
   }
 
-  void grow(int variables) { places_.resize(variables, -1); }
-
   void set(int variable, double violation, double tolerance) {
     int& place = places_[variable];
     if (violation <= tolerance) {

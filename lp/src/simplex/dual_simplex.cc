@@ -9,10 +9,11 @@
 namespace lshaped::lp {
 namespace {
 
-// A perturbation, relative to the costs, is at least so many tolerances.
-constexpr double kLeastPerturbation = 5;
-// A cold start has far to go, and can afford more to clean up.
-constexpr double kColdPerturbation = 6e-6;
+// Perturbations, in tolerances. A cold start has far to go, and can afford more to clean up, but a
+// loose tolerance does not raise that.
+constexpr double kWarmPerturbation = 5;
+constexpr double kColdPerturbation = 60;
+constexpr double kUsualTolerance = 1e-7;
 
 }  // namespace
 
@@ -28,7 +29,7 @@ Step DualSimplex::run(bool perturb) {
   perturbations_ = 0;
   degenerate_work_ = 0;
   it_.refresh_duals();
-  if (perturb) perturb_costs(kColdPerturbation);
+  if (perturb) perturb_costs(kColdPerturbation * std::min(it_.dual_tolerance, kUsualTolerance));
   phase_ = can_start() ? 2 : 1;
   if (phase_ == 1) box_for_phase_one();
   return resume();
@@ -264,7 +265,7 @@ bool DualSimplex::is_worth_perturbing() const {
 // of a long column moves further, which keeps the basis sparse (Koberstein 2005).
 void DualSimplex::perturb_costs(double size) {
   constexpr std::size_t kLongColumn = 32;
-  size = std::max(size, kLeastPerturbation * it_.dual_tolerance);
+  size = std::max(size, kWarmPerturbation * it_.dual_tolerance);
   for (int j = 0; j < it_.problem.variables(); ++j) {
     if (it_.direction[j] == 0 || it_.direction[j] == kEither) continue;
     const double way = it_.is_boxed(j) && it_.dual_violation(j) > it_.dual_tolerance

@@ -34,13 +34,7 @@ void Iterate::add_rows(const SparseMatrix& rows) {
   direction.resize(problem.variables());
   work_.resize(problem.rows());
   tableau.add_rows(rows);
-  values_stale = values_stale || !tableau.is_factorized();
-  if (values_stale) return;
-  infeasible.grow(problem.variables());
-  for (int k = 0, j = static_cast<int>(first); k < rows.columns(); ++k, ++j) {
-    for (const Entry& entry : rows.column(k)) value[j] += entry.value * value[entry.index];
-    infeasible.set(j, bound_violation(j), primal_tolerance);
-  }
+  values_stale = true;
 }
 
 void Iterate::set_basis(std::span<const State> basis) {
