@@ -8,7 +8,7 @@
 namespace lshaped::lp {
 
 // The first columns of a unit triangular matrix as one list of multiply-adds. A solve with it skips
-// no zero, but has no branch either, and most columns of a basis are shorter than a branch is dear.
+// no zero, but has no branch either. Most columns cost less than a mispredicted branch does.
 class FlatFactor {
  public:
   void clear() { terms_.clear(); }
