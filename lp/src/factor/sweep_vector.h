@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -138,7 +139,7 @@ class SweepVector {
     return {found_.data(), next};
   }
 
-  void zero(int end) { std::fill_n(values_.begin(), end, Value{}); }
+  void zero(int end) { std::memset(static_cast<void*>(values_.data()), 0, end * sizeof(Value)); }
 
  private:
   // A loop of unforeseen length costs as much as so many multiply-adds.

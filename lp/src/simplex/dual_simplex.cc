@@ -225,7 +225,10 @@ Step DualSimplex::set_aside(int leaving) {
   return Step::kContinue;
 }
 
+// In the variables' order, passes over the basis read memory in turn. Another pricing rule may keep
+// something by position.
 void DualSimplex::rebuild() {
+  if (steepest_edge_ != nullptr) it_.tableau.sort_positions();
   it_.refactorize();
   if (sifting_.is_in_stretch()) sifting_.end_stretch();
   make_dual_feasible();

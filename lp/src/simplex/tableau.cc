@@ -45,8 +45,13 @@ void Tableau::set_basis(std::span<const State> states, bool pattern_changed) {
     set_state(j, count > m ? State::kAtLower : State::kBasic);
     count += count > m ? -1 : 1;
   }
-  basic_.resize(m + 1);
-  for (int j = 0, position = 0; j < size; ++j) {
+  sort_positions();
+}
+
+void Tableau::sort_positions() {
+  factorized_ = false;
+  basic_.resize(matrix_.rows + 1);
+  for (int j = 0, position = 0, size = matrix_.columns(); j < size; ++j) {
     basic_[position] = j;
     positions_[j] = position;
     position += is_basic(j) ? 1 : 0;

@@ -24,6 +24,8 @@ class Tableau {
   // Takes a basis for the matrix as it now is. Surplus basic variables are dropped, from the last,
   // and rows make up a lack.
   void set_basis(std::span<const State> states, bool pattern_changed);
+  // Puts the basic variables in their own order, and leaves the basis unfactorized.
+  void sort_positions();
   void set_nonbasic_state(int variable, State state) { states_[variable] = state; }
   void coefficient_changed(int column, int place_in_matrix);
   // Whether so many new rows cost less as a border of the factors than a factorization would.
