@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "lp/src/simplex/scaling.h"
 #include "lshaped/lp/internal/kkt.h"
@@ -27,6 +28,63 @@ constexpr int kMostSteps = 50;
 // Near to log₂, and the same on every platform.
 double exponent_of(double magnitude) {
   return static_cast<double>(std::bit_cast<std::int64_t>(magnitude)) * 0x1p-52 - 1023;
+}
+
+// The matrix of the normal equations: a weighted graph, in runs of links that come from one node.
+class Laplacian {
+ public:
+  explicit Laplacian(std::size_t links) : weights(links) { targets_.reserve(links); }
+
+  void add(int to, int from) {
+    if (runs_.empty() || runs_.back().first != from) runs_.emplace_back(from, 0);
+    targets_.push_back(to);
+    runs_.back().second = targets_.size();
+  }
+
+  void add_product(std::span<const double> x, std::span<double> result) const {
+    for (std::size_t k = 0; const auto& [from, end] : runs_) {
+      const double own = x[from];
+      double sum = result[from];
+      for (; k < end; ++k) {
+        const double pull = weights[k] * (x[targets_[k]] - own);
+        result[targets_[k]] += pull;
+        sum -= pull;
+      }
+      result[from] = sum;
+    }
+  }
+
+  std::vector<double> weights;
+
+ private:
+  std::vector<std::pair<int, std::size_t>> runs_;  // The node, and where its links end.
+  std::vector<int> targets_;
+};
+
+// Conjugate gradients, with the inverse of the diagonal as the preconditioner.
+void add_solution(const Laplacian& laplacian, std::span<const double> inverse,
+                  std::vector<double> residual, std::span<double> exponents) {
+  const std::size_t size = exponents.size();
+  std::vector<double> wanted(size);
+  std::vector<double> direction(size, 0.0);
+  std::vector<double> image(size);
+  double last_norm = 1;
+  for (int step = 0; step < kMostSteps; ++step) {
+    for (std::size_t k = 0; k < size; ++k) wanted[k] = inverse[k] * residual[k];
+    if (largest_magnitude(wanted) < 0.01) return;
+    const double norm = dot(wanted, residual);
+    for (std::size_t k = 0; k < size; ++k) {
+      direction[k] = wanted[k] + norm / last_norm * direction[k];
+      image[k] = kRegularization * direction[k];
+    }
+    laplacian.add_product(direction, image);
+    const double length = norm / dot(direction, image);
+    for (std::size_t k = 0; k < size; ++k) {
+      exponents[k] += length * direction[k];
+      residual[k] -= length * image[k];
+    }
+    last_norm = norm;
+  }
 }
 
 }  // namespace
@@ -72,76 +130,33 @@ void UnitFit::add_hint(int variable, double value) { link(variable, one_, value,
 
 void UnitFit::add_cost(int variable, double cost) { link(objective_, variable, cost, kHintWeight); }
 
-// Conjugate gradients on the normal equations, with their diagonal as the preconditioner.
+// Each round gives less weight to the links that the last one left far off.
 void UnitFit::fit(std::span<const Link> links, std::vector<double>& exponents) const {
-  const std::size_t size = exponents.size();
-  std::vector<double> inverse(size, kRegularization);
-  std::vector<double> residual(size);
-  for (std::size_t k = 0; k < size; ++k) residual[k] = -kRegularization * exponents[k];
-  for (const auto& [to, from, exponent, weight] : links) {
-    const double pull = weight * (exponent - exponents[to] + exponents[from]);
-    residual[to] += pull;
-    residual[from] -= pull;
-    inverse[to] += weight;
-    inverse[from] += weight;
-  }
-  for (std::size_t k = 0; k < size; ++k) inverse[k] = is_pinned_[k] ? 0 : 1 / inverse[k];
-
-  // The steps read the links in this smaller form: in runs that come from one node.
-  std::vector<std::pair<int, std::size_t>> runs;
-  std::vector<int> targets(links.size());
-  std::vector<double> weights(links.size());
-  for (std::size_t k = 0; k < links.size(); ++k) {
-    if (runs.empty() || runs.back().first != links[k].from) runs.emplace_back(links[k].from, 0);
-    runs.back().second = k + 1;
-    targets[k] = links[k].to;
-    weights[k] = links[k].weight;
-  }
-
-  std::vector<double> wanted(size);
-  std::vector<double> direction(size, 0.0);
-  std::vector<double> image(size);
-  double last_norm = 1;
-  for (int step = 0; step < kMostSteps; ++step) {
-    for (std::size_t k = 0; k < size; ++k) wanted[k] = inverse[k] * residual[k];
-    if (largest_magnitude(wanted) < 0.01) return;
-    const double norm = dot(wanted, residual);
-    for (std::size_t k = 0; k < size; ++k) {
-      direction[k] = wanted[k] + norm / last_norm * direction[k];
-      image[k] = kRegularization * direction[k];
+  Laplacian laplacian(links.size());
+  for (const Link& one : links) laplacian.add(one.to, one.from);
+  for (int round = 0; round < kRounds; ++round) {
+    std::vector<double> inverse(exponents.size(), kRegularization);
+    std::vector<double> residual = exponents;
+    for (double& pull : residual) pull *= -kRegularization;
+    for (std::size_t k = 0; k < links.size(); ++k) {
+      const auto& [to, from, exponent, given_weight] = links[k];
+      const double error = exponent - exponents[to] + exponents[from];
+      const double excess = round == 0 ? 0 : error / kOutlier;
+      const double weight = laplacian.weights[k] = given_weight / (1 + excess * excess);
+      residual[to] += weight * error;
+      residual[from] -= weight * error;
+      inverse[to] += weight;
+      inverse[from] += weight;
     }
-    for (std::size_t run = 0, k = 0; run < runs.size(); ++run) {
-      const auto [from, end] = runs[run];
-      const double own = direction[from];
-      double sum = image[from];
-      for (; k < end; ++k) {
-        const double pull = weights[k] * (direction[targets[k]] - own);
-        image[targets[k]] += pull;
-        sum -= pull;
-      }
-      image[from] = sum;
-    }
-    const double length = norm / dot(direction, image);
-    for (std::size_t k = 0; k < size; ++k) {
-      exponents[k] += length * direction[k];
-      residual[k] -= length * image[k];
-    }
-    last_norm = norm;
+    for (std::size_t k = 0; k < inverse.size(); ++k)
+      inverse[k] = is_pinned_[k] ? 0 : 1 / inverse[k];
+    add_solution(laplacian, inverse, std::move(residual), exponents);
   }
 }
 
-// Each round gives less weight to the links that the last one left far off.
 std::vector<double> UnitFit::sizes(std::span<const Link> given) const {
   std::vector<double> exponents(is_pinned_.size(), 0.0);
-  std::vector<Link> links(given.begin(), given.end());
-  for (int round = 0; round < kRounds; ++round) {
-    fit(links, exponents);
-    for (std::size_t k = 0; k < links.size(); ++k) {
-      const auto& [to, from, exponent, weight] = given[k];
-      const double error = (exponent - exponents[to] + exponents[from]) / kOutlier;
-      links[k].weight = weight / (1 + error * error);
-    }
-  }
+  fit(given, exponents);
   exponents.resize(objective_);
   return exponents;
 }
