@@ -22,7 +22,7 @@ DualSimplex::DualSimplex(Iterate& iterate, Monitor& monitor, const Options& opti
       steepest_edge_(dynamic_cast<DualSteepestEdge*>(pricing_.get())),
       sifting_(iterate),
       tie_break_(iterate),
-      breaks_ties_(dynamic_cast<BoundFlippingRatioTest*>(ratio_test_.get()) != nullptr),
+      has_default_test_(dynamic_cast<BoundFlippingRatioTest*>(ratio_test_.get()) != nullptr),
       may_perturb_(options.perturbation) {}
 
 Step DualSimplex::run(bool perturb) {
@@ -67,7 +67,7 @@ void DualSimplex::box_for_phase_one() {
 Step DualSimplex::phase(int number) {
   phase_ = number;
   make_dual_feasible();
-  sifting_.start(monitor_.is_watched() ? nullptr : steepest_edge_);
+  sifting_.start(has_default_test_ && !monitor_.is_watched() ? steepest_edge_ : nullptr);
   Step step = Step::kContinue;
   while (step == Step::kContinue) step = iterate();
   if (sifting_.is_in_stretch()) sifting_.end_stretch();
@@ -113,7 +113,7 @@ Step DualSimplex::iterate() {
     if (breakpoints.empty()) return set_aside(leaving);
   }
   RatioTest::Choice choice = choose_breakpoint(breakpoints, slope, it_.dual_tolerance);
-  if (breaks_ties_ && perturbations_ == 0 && breakpoints.size() > 1)
+  if (has_default_test_ && perturbations_ == 0 && breakpoints.size() > 1)
     choice.pivot = tie_break_.choose(breakpoints, choice, position, sign * slope);
   if (!exchange(leaving, breakpoints[choice.pivot], breakpoints.first(choice.passed)))
     return set_aside(leaving);

@@ -44,7 +44,7 @@ class DualSimplex final : public Method {
   DualSteepestEdge* steepest_edge_;
   Sifting sifting_;
   TieBreak tie_break_;
-  bool breaks_ties_;  // Any other ratio test than the default keeps its own choice.
+  bool has_default_test_;  // Any other ratio test sees every column, and has the last word.
   bool may_perturb_;
   int phase_ = 2;
   double degenerate_work_ = 0;  // In this run.
