@@ -95,12 +95,12 @@ Step DualSimplex::iterate() {
   const int position = tableau.position(leaving);
   tableau.compute_inverse_row(position);
   if (!pricing_->confirm(it_, leaving, tableau.inverse_row())) return Step::kContinue;
-  const bool is_row_whole = sifting_.compute_row();
+  const Sifting::Row row = sifting_.compute_row();
 
   const double sign = it_.value[leaving] > it_.upper[leaving] ? 1 : -1;
   const double slope = it_.bound_violation(leaving);
   std::span<Breakpoint> breakpoints = collect_breakpoints(sign, slope, kPivotTolerance);
-  if (breakpoints.empty() && !is_row_whole) {
+  if (row == Sifting::Row::kSpoilt || (row == Sifting::Row::kPart && breakpoints.empty())) {
     sifting_.end_stretch(/*has_failed=*/true);
     make_dual_feasible();
     return Step::kContinue;

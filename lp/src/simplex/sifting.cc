@@ -36,11 +36,11 @@ bool Sifting::is_stretch_over() const {
   return saved_terms_ > kPassesPerStretch * static_cast<double>(it_.problem.matrix.entries.size());
 }
 
-bool Sifting::compute_row() {
+Sifting::Row Sifting::compute_row() {
   Tableau& tableau = it_.tableau;
   if (pricing_ == nullptr) {
     tableau.compute_row();
-    return true;
+    return Row::kWhole;
   }
   const int n = it_.problem.columns();
   const int terms = tableau.by_rows().count_terms(tableau.inverse_row());
@@ -52,11 +52,14 @@ bool Sifting::compute_row() {
   if (is_in_stretch_ && terms * column_length > columns_.size()) {
     tableau.compute_row(columns_);
     saved_terms_ += terms + n;
-    return false;
+    return Row::kPart;
   }
   tableau.compute_row();
-  if (is_in_stretch_) refresh_reduced_costs(tableau.listed_row().nonzeros());
-  return true;
+  if (!is_in_stretch_) return Row::kWhole;
+  const std::span<const int> variables = tableau.listed_row().nonzeros();
+  refresh_reduced_costs(variables);
+  return std::ranges::any_of(variables, [&](int j) { return is_missed(j); }) ? Row::kSpoilt
+                                                                             : Row::kWhole;
 }
 
 void Sifting::begin_stretch() {
@@ -103,18 +106,16 @@ void Sifting::refresh_reduced_costs(std::span<const int> variables) {
   }
 }
 
-bool Sifting::has_missed_a_column() const {
-  for (int j = 0, n = it_.problem.columns(); j < n; ++j) {
-    if (it_.dual_violation(j) > 2 * it_.dual_tolerance && !columns_.contains(j)) return true;
-  }
-  return false;
+bool Sifting::is_missed(int variable) const {
+  return it_.dual_violation(variable) > 2 * it_.dual_tolerance && !columns_.contains(variable);
 }
 
 void Sifting::end_stretch(bool has_failed) {
   is_in_stretch_ = false;
   it_.duals_stale = true;
   it_.refresh_duals();
-  const bool has_missed = has_missed_a_column();
+  bool has_missed = false;
+  for (int j = 0, n = it_.problem.columns(); j < n && !has_missed; ++j) has_missed = is_missed(j);
   if (has_missed) {
     it_.set_basis(basis_);
     it_.refresh_duals();

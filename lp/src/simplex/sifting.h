@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "lp/src/rules/weighted_pricing.h"
@@ -21,9 +23,14 @@ class Sifting {
   [[nodiscard]] bool is_in_stretch() const { return is_in_stretch_; }
   [[nodiscard]] bool is_stretch_over() const;
 
-  // Computes the tableau's row, and begins a stretch if that pays. Returns whether the row is
-  // whole. The reduced costs are up to date wherever it has entries.
-  bool compute_row();
+  enum class Row : std::uint8_t {
+    kWhole,
+    kPart,
+    kSpoilt,  // One of its reduced costs has changed its sign, so the stretch must end.
+  };
+  // Computes the tableau's row, and begins a stretch if that pays. The reduced costs are up to date
+  // wherever the row has entries.
+  Row compute_row();
   void note_leaving(int variable) {
     if (is_in_stretch_) columns_.insert(variable);
   }
@@ -34,7 +41,7 @@ class Sifting {
   void begin_stretch();
   void rest();  // For twice as long as the last time.
   void refresh_reduced_costs(std::span<const int> variables);
-  [[nodiscard]] bool has_missed_a_column() const;
+  [[nodiscard]] bool is_missed(int variable) const;
 
   Iterate& it_;
   DualSteepestEdge* pricing_ = nullptr;
