@@ -13,6 +13,8 @@ class WeightedPricing : public Pricing {
   int choose(const View& view, std::span<const Candidate> candidates) final;
   void renumber(const View& view, std::span<const int> former) override;
 
+  [[nodiscard]] double& weight(int variable) { return weights_[variable]; }
+
  protected:
   // Starts the unit weights of a new reference framework: the variables for which `basic` holds.
   void set_reference(const View& view, bool basic);
@@ -31,6 +33,10 @@ class DualSteepestEdge final : public WeightedPricing {
   bool confirm(const View& view, int variable, const SparseVector& edge) override;
   void update(const View& view, const Pivot& pivot) override;
   void reset(const View& view) override;
+  // As update(), for a caller that has the products of the rows of B⁻¹ with the pivot's. `basic`
+  // may be from before the exchange or after it.
+  void update_weights(std::span<const int> basic, int entering, int leaving, int position,
+                      const SparseVector& column, std::span<const double> products);
 
  private:
   SparseVector products_;

@@ -1,17 +1,35 @@
 #include "lp/src/simplex/dual_simplex.h"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "lp/src/simplex/certificate.h"
 
 namespace lshaped::lp {
+namespace {
+
+// Perturbations, in tolerances. A cold start has far to go, and can afford more to clean up, but a
+// loose tolerance does not raise that.
+constexpr double kWarmPerturbation = 5;
+constexpr double kColdPerturbation = 60;
+constexpr double kUsualTolerance = 1e-7;
+
+}  // namespace
+
+DualSimplex::DualSimplex(Iterate& iterate, Monitor& monitor, const Options& options)
+    : Method(iterate, monitor, options, Algorithm::kDual),
+      steepest_edge_(dynamic_cast<DualSteepestEdge*>(pricing_.get())),
+      sifting_(iterate),
+      tie_break_(iterate),
+      has_default_test_(dynamic_cast<BoundFlippingRatioTest*>(ratio_test_.get()) != nullptr),
+      may_perturb_(options.perturbation) {}
 
 Step DualSimplex::run(bool perturb) {
   perturbations_ = 0;
   degenerate_work_ = 0;
   it_.refresh_duals();
-  if (perturb) perturb_costs();
+  if (perturb) perturb_costs(kColdPerturbation * std::min(it_.dual_tolerance, kUsualTolerance));
   phase_ = can_start() ? 2 : 1;
   if (phase_ == 1) box_for_phase_one();
   return resume();
@@ -49,13 +67,19 @@ void DualSimplex::box_for_phase_one() {
 Step DualSimplex::phase(int number) {
   phase_ = number;
   make_dual_feasible();
+  sifting_.start(has_default_test_ && !monitor_.is_watched() ? steepest_edge_ : nullptr);
   Step step = Step::kContinue;
   while (step == Step::kContinue) step = iterate();
+  if (sifting_.is_in_stretch()) sifting_.end_stretch();
   return step;
 }
 
 Step DualSimplex::iterate() {
   Tableau& tableau = it_.tableau;
+  if (sifting_.is_in_stretch() && (it_.infeasible.empty() || sifting_.is_stretch_over())) {
+    sifting_.end_stretch();
+    make_dual_feasible();
+  }
   if (it_.infeasible.empty()) return Step::kOptimal;
   if (monitor_.must_stop() || is_cut_off()) return Step::kLimit;
   if (monitor_.is_basis_recurring()) return Step::kFailed;
@@ -71,40 +95,30 @@ Step DualSimplex::iterate() {
   const int position = tableau.position(leaving);
   tableau.compute_inverse_row(position);
   if (!pricing_->confirm(it_, leaving, tableau.inverse_row())) return Step::kContinue;
-  tableau.compute_row();
+  const Sifting::Row row = sifting_.compute_row();
 
-  const bool above = it_.value[leaving] > it_.upper[leaving];
-  const double sign = above ? 1 : -1;
-  std::span<Breakpoint> breakpoints = collect_breakpoints(sign, kPivotTolerance);
+  const double sign = it_.value[leaving] > it_.upper[leaving] ? 1 : -1;
+  const double slope = it_.bound_violation(leaving);
+  std::span<Breakpoint> breakpoints = collect_breakpoints(sign, slope, kPivotTolerance);
+  if (row == Sifting::Row::kSpoilt || (row == Sifting::Row::kPart && breakpoints.empty())) {
+    sifting_.end_stretch(/*has_failed=*/true);
+    make_dual_feasible();
+    return Step::kContinue;
+  }
   if (breakpoints.empty()) {
     if (phase_ == 2 && proves_infeasible(it_, tableau.inverse_row(), sign, farkas_)) {
       return Step::kInfeasible;
     }
-    if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, kLastResortPivot);
+    if (tableau.is_fresh()) breakpoints = collect_breakpoints(sign, slope, kLastResortPivot);
     if (breakpoints.empty()) return set_aside(leaving);
   }
-  const RatioTest::Choice choice =
-      choose_breakpoint(breakpoints, it_.bound_violation(leaving), it_.dual_tolerance);
-  const int entering = breakpoints[choice.pivot].variable;
+  RatioTest::Choice choice = choose_breakpoint(breakpoints, slope, it_.dual_tolerance);
+  if (has_default_test_ && perturbations_ == 0 && breakpoints.size() > 1)
+    choice.pivot = tie_break_.choose(breakpoints, choice, position, sign * slope);
+  if (!exchange(leaving, breakpoints[choice.pivot], breakpoints.first(choice.passed)))
+    return set_aside(leaving);
+
   const bool degenerate = breakpoints[choice.pivot].slack <= 1e-2 * it_.dual_tolerance;
-
-  tableau.compute_column(entering);
-  if (!tableau.is_pivot_accurate(entering, position)) return set_aside(leaving);
-  announce(entering, position);
-
-  if (choice.passed > 0) flip(breakpoints.first(choice.passed));
-  if (breakpoints[choice.pivot].slack < 0) shift_cost(entering, 0);  // Never step backwards.
-  const double bound = above ? it_.upper[leaving] : it_.lower[leaving];
-  const double step = (it_.value[leaving] - bound) / tableau.column()[position];
-  it_.move_basics(tableau.column(), step);
-  it_.value[entering] += step;
-  it_.exchange(entering, position, above ? State::kAtUpper : State::kAtLower);
-
-  monitor_.record(it_, {.algorithm = Algorithm::kDual,
-                        .phase = phase_,
-                        .entering = entering,
-                        .leaving = leaving,
-                        .step = step});
   if (is_stalled(degenerate)) {
     if (!monitor_.tolerate_setback()) return Step::kFailed;
     perturb_costs();
@@ -112,6 +126,40 @@ Step DualSimplex::iterate() {
   if (degenerate) degenerate_work_ += tableau.work() - work_before;
   if (is_worth_perturbing()) perturb_costs();
   return Step::kContinue;
+}
+
+bool DualSimplex::exchange(int leaving, const Breakpoint& blocking,
+                           std::span<const Breakpoint> passed) {
+  Tableau& tableau = it_.tableau;
+  const int entering = blocking.variable;
+  const int position = tableau.position(leaving);
+  const bool above = it_.value[leaving] > it_.upper[leaving];
+  steepest_edge_ != nullptr ? tableau.compute_column_and_products(entering)
+                            : tableau.compute_column(entering);
+  if (!tableau.is_pivot_accurate(entering, position)) return false;
+  if (steepest_edge_ == nullptr) announce(entering, position);
+
+  if (!passed.empty()) flip(passed);
+  if (blocking.slack < 0) shift_cost(entering, 0);  // Never step backwards.
+  const double bound = above ? it_.upper[leaving] : it_.lower[leaving];
+  const double step = (it_.value[leaving] - bound) / tableau.column()[position];
+  it_.move_basics(tableau.column(), step);
+  it_.value[entering] += step;
+  it_.exchange(entering, position, above ? State::kAtUpper : State::kAtLower);
+  if (steepest_edge_ != nullptr) {
+    steepest_edge_->update_weights(tableau.basic(), entering, leaving, position, tableau.column(),
+                                   tableau.products());
+    ++priced_version_;
+  }
+  sifting_.note_leaving(leaving);
+  tie_break_.note_leaving(leaving);
+
+  monitor_.record(it_, {.algorithm = Algorithm::kDual,
+                        .phase = phase_,
+                        .entering = entering,
+                        .leaving = leaving,
+                        .step = step});
+  return true;
 }
 
 // The objective takes a pass over the columns, so it is looked at only now and then.
@@ -125,25 +173,32 @@ bool DualSimplex::is_cut_off() {
   return objective > monitor_.cutoff;
 }
 
-std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double least_pivot) {
-  const SparseVector& row = it_.tableau.row();
-  set_breakpoint_room(row.count());
-  Breakpoint* const points = breakpoints_.data();
-  const std::int8_t* const direction = it_.direction.data();
+// The row is screened in pieces, each by the longest step that the earlier ones allow.
+std::span<Breakpoint> DualSimplex::collect_breakpoints(double sign, double slope,
+                                                       double least_pivot) {
+  constexpr int kFirstPiece = 64;
+  constexpr int kLongestPiece = 1024;
+  const TableauRow& row = it_.tableau.row();
+  TableauRow::Screen screen{it_.direction.data(), it_.dual.data(), sign, least_pivot, kInfinity};
+  std::array<int, kLongestPiece> found;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  double step = kInfinity;
   int count = 0;
-  for (const int j : row.nonzeros()) {
-    const double entry = sign * row[j];
-    const double rate = direction[j] == Iterate::kEither ? std::abs(entry) : direction[j] * entry;
-    points[count].variable = j;
-    points[count].rate = rate;
-    count += rate > least_pivot ? 1 : 0;
+  for (int begin = 0, piece = kFirstPiece; begin < row.length();
+       begin += piece, piece = std::min(4 * piece, kLongestPiece)) {
+    const int more = row.select(screen, begin, std::min(begin + piece, row.length()), found.data());
+    set_breakpoint_room(count + more);
+    for (const int j : std::span(found.data(), more)) {
+      const Breakpoint point{.variable = j,
+                             .slack = std::copysign(1.0, row[j]) * sign * it_.dual[j],
+                             .rate = std::abs(row[j]),
+                             .range = it_.upper[j] - it_.lower[j]};
+      breakpoints_[count++] = point;
+      if (point.rate * point.range >= slope)
+        step = std::min(step, (point.slack + it_.dual_tolerance) / point.rate);
+    }
+    screen.step = harris_limit(step);
   }
-  for (Breakpoint& point : std::span(points, count)) {
-    const int j = point.variable;
-    point.slack = std::copysign(1.0, row[j]) * sign * it_.dual[j];
-    point.range = it_.upper[j] - it_.lower[j];
-  }
-  return {points, points + count};
+  return {breakpoints_.data(), static_cast<std::size_t>(count)};
 }
 
 void DualSimplex::flip(std::span<const Breakpoint> passed) {
@@ -170,8 +225,12 @@ Step DualSimplex::set_aside(int leaving) {
   return Step::kContinue;
 }
 
+// In the variables' order, passes over the basis read memory in turn. Another pricing rule may keep
+// something by position.
 void DualSimplex::rebuild() {
+  if (steepest_edge_ != nullptr) it_.tableau.sort_positions();
   it_.refactorize();
+  if (sifting_.is_in_stretch()) sifting_.end_stretch();
   make_dual_feasible();
 }
 
@@ -183,7 +242,7 @@ void DualSimplex::make_dual_feasible() {
       it_.rest(j, it_.dual[j] > 0 ? State::kAtLower : State::kAtUpper);
       it_.values_stale = true;
     } else {
-      const bool free = it_.direction[j] == Iterate::kEither;
+      const bool free = it_.direction[j] == kEither;
       shift_cost(j, free ? 0 : it_.direction[j] * jitter(j, 0) * it_.dual_tolerance);
     }
   }
@@ -205,16 +264,20 @@ bool DualSimplex::is_worth_perturbing() const {
   return may_perturb_ && perturbations_ == 0 && degenerate_work_ > kPasses * size + kLeastWork;
 }
 
-// Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely.
-void DualSimplex::perturb_costs() {
-  const double size = 5 * it_.dual_tolerance;
+// Moves each nonbasic reduced cost a little further from zero, so that ties become unlikely. That
+// of a long column moves further, which keeps the basis sparse (Koberstein 2005).
+void DualSimplex::perturb_costs(double size) {
+  constexpr std::size_t kLongColumn = 32;
+  size = std::max(size, kWarmPerturbation * it_.dual_tolerance);
   for (int j = 0; j < it_.problem.variables(); ++j) {
-    if (it_.direction[j] == 0 || it_.direction[j] == Iterate::kEither) continue;
+    if (it_.direction[j] == 0 || it_.direction[j] == kEither) continue;
     const double way = it_.is_boxed(j) && it_.dual_violation(j) > it_.dual_tolerance
                            ? -it_.direction[j]
                            : it_.direction[j];
-    shift_cost(j,
-               it_.dual[j] + way * size * (1 + std::abs(it_.cost[j])) * jitter(j, perturbations_));
+    const auto length =
+        std::clamp<std::size_t>(it_.problem.matrix.column(j).size(), 1, kLongColumn);
+    const double unit = (1 + std::abs(it_.cost[j])) * static_cast<double>(length);
+    shift_cost(j, it_.dual[j] + way * size * unit * jitter(j, perturbations_));
   }
   it_.duals_certified = false;
   ++perturbations_;

@@ -36,6 +36,11 @@ class Monitor {
   // perturbation. Having said so, it starts to watch afresh.
   [[nodiscard]] bool is_basis_recurring();
 
+  // Whether anybody relies on each basis along the way.
+  [[nodiscard]] bool is_watched() const {
+    return options_.on_iteration || cutoff < kInfinity || least_gain > 0;
+  }
+
   [[nodiscard]] std::int64_t pivots() const { return total_ - before_; }
   [[nodiscard]] std::int64_t total_pivots() const { return total_; }
 
@@ -95,13 +100,13 @@ class Method {
   std::vector<Breakpoint> breakpoints_;
   std::vector<double> farkas_;
   SparseVector work_;
-  int perturbations_ = 0;  // In this run.
+  int perturbations_ = 0;             // In this run.
+  std::int64_t priced_version_ = -1;  // Of the basis, as the pricing rule knows it.
 
  private:
   // Leaves the true bounds and costs in place, so that the caller can solve again.
   [[noreturn]] void refuse_choice(const std::string& fault);
 
-  std::int64_t priced_version_ = -1;
   std::vector<int>
       former_;  // Each variable's number as the pricing rule knows it, if that differs.
   int degenerate_steps_ = 0;
