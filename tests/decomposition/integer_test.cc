@@ -408,5 +408,25 @@ TEST(Benders, RefusesWhatDoesNotFit) {
   EXPECT_THROW(benders(tent().second), Error);  // Nothing for the master.
 }
 
+// Its cuts are so steep that θ has entries of 1e-14. The first site is best: its charge, and its
+// price for the whole demand.
+TEST(Benders, TakesNoSteepCutForAProofOfInfeasibility) {
+  constexpr double kDemand = 3940670;
+  constexpr std::array kCharges = {34447389.34260762, 696633433.5034653, 187692128.31728232};
+  constexpr std::array kCapacities = {9.851675e13, 1.576268e14, 1.182201e14};
+  constexpr std::array kPrices = {6.889012931888284, 18.08843526655098, 2.8141160297013665};
+  lp::Model model;
+  for (int s = 0; s < 3; ++s) {
+    model.add_row(-kInfinity, 0);
+    model.integer_columns.push_back(model.add_column(kCharges[s], 0, 1, {{{s, -kCapacities[s]}}}));
+  }
+  const int demand = model.add_row(kDemand, kInfinity);
+  for (int s = 0; s < 3; ++s) model.add_column(kPrices[s], 0, kInfinity, {{{s, 1}, {demand, 1}}});
+  model.add_column(184, 0, kInfinity, {{{demand, 1}}});
+  const Result result = benders(model);
+  ASSERT_EQ(result.status, Status::kOptimal);
+  EXPECT_NEAR(result.objective, kCharges[0] + kPrices[0] * kDemand, 1);
+}
+
 }  // namespace
 }  // namespace lshaped::decomposition

@@ -106,7 +106,7 @@ class Tree {
       node.bound = kInfinity;
       return std::nullopt;
     }
-    if (!solve(node)) return std::nullopt;
+    if (!solve(node)) return has_lp_failed_ ? split_without_lp(node) : std::nullopt;
     if (!refine(node)) return std::nullopt;
     if (std::exchange(is_root_, false) && !cut_root(node)) return std::nullopt;
     if (is_time_to_dive() && !dive_from(node)) return std::nullopt;
@@ -137,6 +137,7 @@ class Tree {
   // Returns whether the node is still worth searching.
   bool solve(Node& node) {
     const Status status = relaxation_.solve();
+    has_lp_failed_ = status == Status::kNumericalFailure;
     if (status == Status::kInfeasible) node.bound = kInfinity;
     if (status != Status::kOptimal) return false;
     if (node.branch) {
@@ -246,6 +247,21 @@ class Tree {
     return std::nullopt;
   }
 
+  // Where a node's LP has failed, smaller ones may not, and the oracle decides a single point.
+  std::optional<Split> split_without_lp(Node& node) {
+    constexpr int kMostSplits = 100;
+    std::vector<double> x(relaxation_.model().columns());
+    for (const int j : relaxation_.model().integer_columns) {
+      x[j] = domain_.lower(j);
+      if (domain_.lower(j) == domain_.upper(j)) continue;
+      const double middle = (domain_.lower(j) + domain_.upper(j)) / 2;
+      if (!std::isfinite(middle) || ++splits_without_lp_ > kMostSplits) return std::nullopt;
+      return split_at(j, middle, domain_);
+    }
+    if (is_all_integer()) return split_whole(node, std::move(x));
+    return std::nullopt;
+  }
+
   [[nodiscard]] bool is_all_integer() const {
     return std::ssize(relaxation_.model().integer_columns) == relaxation_.model().columns();
   }
@@ -257,6 +273,8 @@ class Tree {
   std::multimap<double, Node> open_;  // By bound, and then oldest first.
   double closed_ = kInfinity;         // The least bound of a node that has left the tree.
   bool is_root_ = true;
+  bool has_lp_failed_ = false;  // In the last solve.
+  int splits_without_lp_ = 0;
   double diving_work_ = 0;
   int most_cuts_ = kSpareCuts;
 };

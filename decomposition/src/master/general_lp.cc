@@ -28,11 +28,35 @@ void GeneralLp::add(std::span<const Cut> cuts, bool lasting) {
   std::vector<CutPool::Label> labels;
   labels.reserve(cuts.size());
   for (const Cut& cut : cuts) {
-    labels.push_back({cut.origin ? row_factor(cut) : 1, cut.origin});
+    labels.push_back({row_factor(cut), cut.origin});
     if (cut.group != Cut::kFeasibility && lp.upper(columns_ + cut.group) == 0)
       lp.set_column_bounds(columns_ + cut.group, -kInfinity, kInfinity);
   }
   pool.add(rows_of(cuts), lasting, std::move(labels));
+}
+
+Status GeneralLp::solve(const Run& run, const Effort& effort) {
+  const Status status = pool.solve(run, effort.most_pivots);
+  if (status != Status::kInfeasible || is_infeasible_without_estimates(run)) return status;
+  return run.has_expired() ? Status::kLimit : Status::kNumericalFailure;
+}
+
+// A large θ meets any cut that it is in. But in a very steep cut its entry is so small that the
+// kernel may take it for none, and prove infeasibility from that cut.
+bool GeneralLp::is_infeasible_without_estimates(const Run& run) const {
+  constexpr double kSmallEntry = 1e-6;
+  const lp::Simplex& simplex = pool.simplex();
+  bool has_steep_cut = false;
+  for (int k = 0; k < pool.size(); ++k)
+    has_steep_cut = has_steep_cut || pool.label(k).row_factor < kSmallEntry;
+  if (!has_steep_cut) return true;
+  lp::Model model = simplex.model();
+  std::ranges::fill(model.cost, 0.0);
+  for (int j = columns_; j < model.columns(); ++j) {
+    for (const lp::Entry& entry : model.matrix.column(j)) model.row_upper[entry.index] = kInfinity;
+  }
+  const lp::Options options{.feasibility_tolerance = pool.tolerances.feasibility};
+  return lp::solve(model, options, run.inner()).status == Status::kInfeasible;
 }
 
 Trial GeneralLp::trial_in(const lp::Simplex& lp, Status status) const {

@@ -81,9 +81,7 @@ class GeneralLp final : public MasterLp {
   void set_column_bounds(int column, double lower, double upper) override {
     pool.simplex().set_column_bounds(column, lower, upper);
   }
-  Status solve(const Run& run, const Effort& effort) override {
-    return pool.solve(run, effort.most_pivots);
-  }
+  Status solve(const Run& run, const Effort& effort) override;
 
   [[nodiscard]] Trial trial(Status status) const override {
     return trial_in(pool.simplex(), status);
@@ -101,6 +99,8 @@ class GeneralLp final : public MasterLp {
   CutPool pool;
 
  private:
+  [[nodiscard]] bool is_infeasible_without_estimates(const Run& run) const;
+
   int columns_;  // Without θ.
   int groups_;
 };
