@@ -4,6 +4,10 @@
 #include <functional>
 #include <new>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "cli/commands/commands.h"
 #include "cli/flags/arguments.h"
 #include "cli/output/text.h"
@@ -53,7 +57,17 @@ ExitStatus run_on_ranks(int argc, const char* const* argv) {
   return status;
 }
 
+// Otherwise glibc hands freed arrays back to the system, and the next ones fault in again.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_TOP_PAD, 1 << 20);
+#endif
+}
+
 ExitStatus run(int argc, const char* const* argv) {
+  keep_freed_memory();
   // A closed pipe and a file size limit are then failed writes, which are reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

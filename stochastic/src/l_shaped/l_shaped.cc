@@ -138,7 +138,9 @@ class LShapedMethod {
   Result solve(const TwoStage& problem, Options options, const Run& run) {
     const auto scenarios = static_cast<double>(problem.scenarios);
     options.cuts = static_cast<int>(std::min<double>(
-        options.cuts > 0 ? options.cuts : start_.last.groups_for(scenarios), scenarios));
+        options.cuts > 0 ? options.cuts
+                         : start_.last.groups_for(scenarios, problem.sources.size() > 1),
+        scenarios));
     const bool is_whole = &problem == &problem_;
     // A warm start's cuts are in x.
     Decomposition parts(problem, is_whole ? parts_ : in_one_part(problem), options, run,

@@ -8,9 +8,13 @@ namespace lshaped::stochastic {
 
 // What the solve of a sample says about the work of a larger one.
 struct SampleStatistics {
-  // More groups mean fewer iterations, but more work for the master in each.
-  [[nodiscard]] int groups_for(double more_scenarios) const {
+  static constexpr double kMostGroups = 5000;
+
+  // More groups mean fewer iterations, but more work for the master in each. A large product of
+  // factors can be sifted, unlike its sample, but only within a group.
+  [[nodiscard]] int groups_for(double more_scenarios, bool is_product) const {
     constexpr int kLeastGroups = 32;
+    constexpr double kMostToSift = 512;
     // After a quick sample few iterations are likely, so groups pay only where they cost little.
     // The first sample is too small to show whether scenarios bunch.
     const bool are_cheap = group_work > 0 && solved_share > 0.5 && scenarios > kLeastGroups;
@@ -18,19 +22,19 @@ struct SampleStatistics {
     const double recourse =
         recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
     const double best = group_work > 0 ? groups_in_structure(recourse) : groups_in_kernel(recourse);
-    return std::max(kLeastGroups, static_cast<int>(best));
+    const bool may_sift = is_product && more_scenarios > kMostGroups;
+    return std::max(kLeastGroups, static_cast<int>(may_sift ? std::min(best, kMostToSift) : best));
   }
 
   // A structured master's work grows with the groups, and the general kernel's with their square.
   [[nodiscard]] double groups_in_structure(double recourse) const {
     constexpr double kShare = 0.2;  // Of the work of recourse.
-    constexpr double kMostGroups = 5000;
     return std::min(kShare * recourse / group_work, kMostGroups);
   }
   [[nodiscard]] double groups_in_kernel(double recourse) const {
     constexpr double kShare = 0.6;
-    constexpr double kMostGroups = 512;
-    return std::min(groups * std::sqrt(kShare * recourse / master_work), kMostGroups);
+    constexpr double kMostInKernel = 512;
+    return std::min(groups * std::sqrt(kShare * recourse / master_work), kMostInKernel);
   }
 
   double scenarios = 0;

@@ -30,9 +30,12 @@ class BunchingBudget {
 
  private:
   static constexpr double kAllowance = 0.03;
-  // In LP solves, as is the next. A lane of a few scenarios has little to gain.
-  static constexpr double kMostSavings = 2000;
-  [[nodiscard]] double first_budget() const { return std::min(8.0, lp_.scenarios / 8); }
+  static constexpr double kMostSavings = 2000;  // In LP solves, as is the next.
+
+  // A lane of a few scenarios has little to gain, and a long one much.
+  [[nodiscard]] double first_budget() const {
+    return std::min(lp_.scenarios / 8, 8 + kAllowance * lp_.scenarios);
+  }
 
   const ScenarioLp& lp_;
   bool active_;

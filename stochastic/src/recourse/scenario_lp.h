@@ -78,7 +78,7 @@ class ScenarioLp {
   [[nodiscard]] double solving_work() const { return solving_work_; }  // The part spent in solve().
   [[nodiscard]] Counts all_counts() const;
 
-  double scenarios = kInfinity;  // About how many it is to serve.
+  double scenarios = 64;  // About how many it is to serve.
 
   // For the procedures to add to.
   void count_pivot();
