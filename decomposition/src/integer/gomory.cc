@@ -28,6 +28,7 @@ class Separator {
       : simplex_(simplex),
         rows_(simplex.model().matrix.transposed()),
         values_(lp::all_values(simplex)),
+        noise_(std::min(kCancelled, kSafety / (1 + lp::largest_magnitude(values_)))),
         is_integer_(std::move(is_integer)) {
     is_integer_.resize(simplex.columns(), false);
     for (int i = 0; i < simplex.rows(); ++i)
@@ -106,7 +107,7 @@ class Separator {
       if (std::abs(value) >= kLeastCoefficient) {
         cut.slope.push_back({j, value});
         size += std::abs(value * values_[j]);
-      } else if (std::abs(value) > kCancelled) {
+      } else if (std::abs(value) > noise_) {
         cut.constant += value * (value > 0 ? simplex_.lower(j) : simplex_.upper(j));
       }
     }
@@ -118,6 +119,7 @@ class Separator {
   const lp::Simplex& simplex_;
   lp::SparseMatrix rows_;
   std::vector<double> values_;
+  double noise_;  // A cut's coefficient that is below its safety margin even at the largest value.
   std::vector<bool> is_integer_;  // By variable.
 };
 

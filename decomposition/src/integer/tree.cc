@@ -250,6 +250,7 @@ class Tree {
   // Where a node's LP has failed, smaller ones may not, and the oracle decides a single point.
   std::optional<Split> split_without_lp(Node& node) {
     constexpr int kMostSplits = 100;
+    is_root_ = false;  // The cuts of a child would not hold for its sibling.
     std::vector<double> x(relaxation_.model().columns());
     for (const int j : relaxation_.model().integer_columns) {
       x[j] = domain_.lower(j);

@@ -118,7 +118,7 @@ std::vector<Cut> GeneralLp::held_cuts() const {
   for (int i = model.rows() - pool.size(); i < model.rows(); ++i) {
     Cut& cut = cuts.emplace_back();
     std::span<const lp::Entry> entries = rows.column(i);
-    double factor = 1;
+    double factor = pool.label(i - (model.rows() - pool.size())).row_factor;
     if (!entries.empty() && entries.back().index >= columns_) {
       cut.group = entries.back().index - columns_;
       factor = -entries.back().value;
