@@ -428,5 +428,33 @@ TEST(Benders, TakesNoSteepCutForAProofOfInfeasibility) {
   EXPECT_NEAR(result.objective, kCharges[0] + kPrices[0] * kDemand, 1);
 }
 
+// Gomory cuts have entries of 1e-14 for flows in the millions. Of the 64 choices of sites, the best
+// opens 0, 1, 2 and 4, and buys all at the price of site 2.
+TEST(BranchAndBound, KeepsTinyEntriesOfACutWhoseColumnsAreHuge) {
+  constexpr double kDemand = 2753054;
+  constexpr std::array kCharges = {13379861.199720927, 223437569.74109387, 55823690.18177696,
+                                   296038440.98221874, 14895389.72031311,  265052467.75905463};
+  constexpr std::array kCapacities = {3e7, 4e7, 3e7, 2e7, 4e7, 5e7};  // In demands.
+  constexpr std::array kWeights = {7.0, 5.0, 6.0, 8.0, 5.0, 9.0};
+  constexpr std::array kPrices = {14.7474979937323,  7.05047034517647,   6.739656628654293,
+                                  6.114975056280492, 17.441067753095943, 17.741586896725174};
+  lp::Model model;
+  const int demand = model.add_row(kDemand, kInfinity);
+  const int weight = model.add_row(20.5, kInfinity);
+  for (int s = 0; s < 6; ++s) {
+    const int site = model.add_row(-kInfinity, 0);
+    model.integer_columns.push_back(model.add_column(
+        kCharges[s], 0, 1, {{{site, -kCapacities[s] * kDemand}, {weight, kWeights[s]}}}));
+  }
+  for (int s = 0; s < 6; ++s)
+    model.add_column(kPrices[s], 0, kInfinity, {{{2 + s, 1}, {demand, 1}}});
+  model.add_column(184, 0, kInfinity, {{{demand, 1}}});
+  const double best = kCharges[0] + kCharges[1] + kCharges[2] + kCharges[4] + kPrices[2] * kDemand;
+  for (const Result& result : {branch_and_bound(model), benders(model)}) {
+    ASSERT_EQ(result.status, Status::kOptimal);
+    EXPECT_NEAR(result.objective, best, 1);
+  }
+}
+
 }  // namespace
 }  // namespace lshaped::decomposition

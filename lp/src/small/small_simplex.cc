@@ -15,6 +15,7 @@ namespace lshaped::lp::HWY_NAMESPACE {
 constexpr double kLeastPivot = 1e-7;
 constexpr double kPivotAgreement = 1e-9;  // Between its row and its column.
 constexpr double kEpsilon = 2e-16;
+constexpr double kLongestDrift = 8;  // Of the duals, in their own size.
 // A reduced cost of the wrong sign must be below these shares of the largest dual and of the least
 // cost. Doubles resolve the third share of the largest dual.
 constexpr double kOfDuals = 1e-12;
@@ -170,12 +171,10 @@ class Solver final : public SmallSimplex {
       }
     }
     for (;;) {
-      if (v_.are_duals_stale) v_.compute_duals();
+      // Duals keep the rounding of their steps. In a cut, that could tilt a level direction.
+      const double reach = kLongestDrift * greatest_magnitude(&v_.dual[v_.n], v_.m);
+      if (v_.are_duals_stale || v_.dual_drift > reach * reach) v_.compute_duals();
       if (!check_values()) return Outcome::kInaccurate;
-      if (kEpsilon * v_.dual_drift > negligible_) {
-        v_.are_duals_stale = true;
-        continue;
-      }
       int entering = choose_column(negligible_);
       if (entering < 0) return Outcome::kOptimal;
       for (; entering >= 0; entering = choose_column(negligible_)) {

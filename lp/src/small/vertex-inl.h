@@ -215,7 +215,7 @@ class Vertex {
       add_multiple(by_variable, row.mask, -dual_step, row.values.data(), dual.data());
     double norm = 0;
     for (const Entry& entry : rho_) norm += entry.value * entry.value;
-    dual_drift += std::abs(dual_step) * std::sqrt(norm);
+    dual_drift += dual_step * dual_step * norm;
     basis.inverse.exchange<true>(position, column, rho_, tau_.data());
     update_weights(1 / pivot, norm);
     weight[position] = norm / (pivot * pivot);
@@ -243,7 +243,7 @@ class Vertex {
   // Reduced costs. Those of basic variables are updated too, and so show the error of the duals.
   Aligned<double> dual;
   double largest_dual = 1;  // Of the rows, when they were computed.
-  double dual_drift = 0;    // The length of their path since then.
+  double dual_drift = 0;    // The sum of their squared steps since then.
   BlockVector row;          // Of the tableau, as is the column.
 
   // By position.

@@ -41,15 +41,26 @@ Trial NodeLp::solve(std::span<const double> x, bool is_direction, const Run& run
   return master_.trial(status);
 }
 
+// A slope that is only the rounding of pivots would lead the parent far along a level direction.
+// Terms that cancel still leave their rounding in the value, so far out the cut gives way.
 void NodeLp::read_cut(std::span<const double> x) {
+  constexpr double kValueRounding = 1e-15;
+  constexpr double kHarmless = 1e-8;
   const lp::Simplex& simplex = master_.simplex();
   cut_.slope.clear();
+  double cancelled = 0;
   for (int j = own_; j < master_.columns(); ++j) {
     const double slope = simplex.reduced_cost(j);
-    if (std::abs(slope) > kCancelled * lp::reduced_cost_terms(simplex, j))
+    const double terms = lp::reduced_cost_terms(simplex, j);
+    if (std::abs(slope) > kRounding * terms) {
       cut_.slope.push_back({inputs_[j - own_], slope});
+    } else {
+      cancelled += terms * std::abs(x[inputs_[j - own_]]);
+    }
   }
   cut_.constant = simplex.objective() - lp::dot(cut_.slope, x);
+  if (kValueRounding * cancelled > absolute_gap(kHarmless, simplex.objective()))
+    cut_.constant -= kValueRounding * cancelled;
 }
 
 // The rare cases go to a Subproblem, for its Phase I and its rays. There the inputs shift the rows.

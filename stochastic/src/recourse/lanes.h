@@ -69,8 +69,8 @@ struct LaneReport {
   double work = 0;
 };
 
-// The lanes of one process: every `ranks`-th, from number `rank` on. They share nothing. Each has
-// its own simplex and its own stored bases, and threads take whole lanes.
+// The lanes of one process: every `ranks`-th, from number `rank` on. Each has its own stored
+// bases, and threads take whole lanes.
 class Lanes {
  public:
   Lanes(const TwoStage& problem, const decomposition::Linking& linking, const Options& options,

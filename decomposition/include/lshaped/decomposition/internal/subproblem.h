@@ -34,7 +34,6 @@ class Subproblem {
   [[nodiscard]] double work() const {
     return simplex_.work() + (phase_one_ ? phase_one_->work() : 0) + other_work_;
   }
-  [[nodiscard]] double feasibility_tolerance() const { return kernel_.feasibility_tolerance; }
 
   void set_cost(int column, double cost);
   void set_coefficient(int row, int column, double value);  // The model must have the entry.
