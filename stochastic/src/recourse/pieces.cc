@@ -26,17 +26,21 @@ int at_least_for_ranks(const TwoStage& problem, int lanes, int ranks) {
 
 }  // namespace
 
-// Scenarios that are listed share few bases, so their lanes can be short.
+// Scenarios that are listed share few bases, so their lanes can be short. Nor can a product be
+// sifted if its groups are small.
 int count_lanes(const TwoStage& problem, int groups, int ranks) {
   constexpr double kNumbersPerLane = 25e3;
   constexpr double kMostLanes = 256;
   const lp::Model& second = problem.stages.second;
   const auto scenarios = static_cast<double>(problem.scenarios);
-  const double numbers = scenarios * static_cast<double>(std::ssize(second.matrix.entries) +
-                                                         second.columns() + second.rows());
-  const auto of_list = static_cast<int>(std::min(
-      {numbers / kNumbersPerLane, scenarios / 4, kMostLanes, static_cast<double>(groups)}));
-  const int lanes = std::max(least_pieces(problem), problem.sources.size() == 1 ? of_list : 1);
+  const auto numbers =
+      static_cast<double>(std::ssize(second.matrix.entries) + second.columns() + second.rows());
+  const double shortest = problem.sources.size() == 1 ? 6
+                          : 8.0 * groups > scenarios  ? 64
+                                                      : scenarios;
+  const double most = std::min({scenarios * numbers / kNumbersPerLane, scenarios / shortest,
+                                kMostLanes, static_cast<double>(groups)});
+  const int lanes = std::max(least_pieces(problem), static_cast<int>(most));
   return at_least_for_ranks(problem, lanes, ranks);
 }
 
