@@ -78,7 +78,9 @@ class LShapedMethod {
     const bool may_split = options_.cuts == 0 && options_.phase_one_weights.empty();
     if (!is_open || !job_.program.core.integer_columns.empty()) return;
     std::optional<LargeStage> large = as_large_stage(problem_, may_split);
-    if (!large) return;
+    const bool wants_interior = options_.method == Method::kInterior;
+    if (!large || (!wants_interior && is_better_as_small(problem_, *large, options_.kernel)))
+      return;
     parts_ = std::move(large->parts);
     if (parts_.size() == 1) options_.recourse = Recourse::kIndependent;
     if (options_.cuts == 0) options_.cuts = LargeStage::kMostGroups;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "lshaped/decomposition/internal/step_rule.h"
+#include "lshaped/lp/internal/small_simplex.h"
 #include "lshaped/lp/internal/units.h"
 #include "stochastic/src/two_stage/box.h"
 
@@ -42,7 +43,14 @@ std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split
   if (large || !may_split) return large;
   std::vector<Part> parts = in_small_parts(problem);
   if (parts.size() == 1) return std::nullopt;
-  return LargeStage{std::move(parts)};
+  return LargeStage{.parts = std::move(parts), .is_of_small_parts = true};
+}
+
+bool is_better_as_small(const TwoStage& problem, const LargeStage& large,
+                        const lp::Options& kernel) {
+  constexpr int kFewScenarios = 16;
+  return !large.is_of_small_parts && problem.scenarios > kFewScenarios &&
+         !problem.has_random_technology() && lp::SmallSimplex::suits(problem.stages.second, kernel);
 }
 
 std::vector<double> generous_plan(const TwoStage& problem, const lp::Options& kernel,

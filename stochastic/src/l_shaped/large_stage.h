@@ -15,11 +15,17 @@ struct LargeStage {
 
   std::vector<Part> parts;
   bool affords_centers = false;  // Whether the interior rule's own work is in proportion to a pass.
+  bool is_of_small_parts = false;
 };
 
 // Nothing, unless most of the second stage is of that kind, or it is large only by having many
 // small parts.
 std::optional<LargeStage> as_large_stage(const TwoStage& problem, bool may_split);
+
+// Whether the methods for a small second stage are likely to be quicker all the same. With a fixed
+// T the mean-value plan is a good start, and a few dozen scenarios repay a small simplex.
+bool is_better_as_small(const TwoStage& problem, const LargeStage& large,
+                        const lp::Options& kernel);
 
 // A plan with plenty of everything. Where nothing is scarce the second stages take few pivots, and
 // most likely are feasible. Empty if none was found.
