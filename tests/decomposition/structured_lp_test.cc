@@ -46,7 +46,7 @@ class Pair {
         if (whole(0, 2) > 0) cut.slope.push_back({j, weight * number(2) / units_[j]});
       }
       cut.origin = std::make_shared<Cut>(cut);
-      if (whole(0, 9) == 0) cuts.push_back(Cut(cut));
+      if (whole(0, 9) == 0) cuts.push_back(cut);
     }
     if (whole(0, 1) == 0) {
       Cut& cut = cuts.emplace_back();
