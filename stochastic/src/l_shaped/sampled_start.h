@@ -8,9 +8,7 @@ namespace lshaped::stochastic {
 
 // What the solve of a sample says about the work of a larger one.
 struct SampleStatistics {
-  static constexpr double kMostGroups = 5000;
-
-  // More groups mean fewer iterations, but more work for the master in each. A large product of
+  // More groups mean fewer iterations, but more work for the master in each. A product of
   // factors can be sifted, unlike its sample, but only within a group.
   [[nodiscard]] int groups_for(double more_scenarios, bool is_product) const {
     constexpr int kLeastGroups = 32;
@@ -22,13 +20,14 @@ struct SampleStatistics {
     const double recourse =
         recourse_work * std::pow(more_scenarios / scenarios, 0.5 + solved_share / 2);
     const double best = group_work > 0 ? groups_in_structure(recourse) : groups_in_kernel(recourse);
-    const bool may_sift = is_product && more_scenarios > kMostGroups;
-    return std::max(kLeastGroups, static_cast<int>(may_sift ? std::min(best, kMostToSift) : best));
+    return std::max(kLeastGroups,
+                    static_cast<int>(is_product ? std::min(best, kMostToSift) : best));
   }
 
   // A structured master's work grows with the groups, and the general kernel's with their square.
   [[nodiscard]] double groups_in_structure(double recourse) const {
     constexpr double kShare = 0.2;  // Of the work of recourse.
+    constexpr double kMostGroups = 5000;
     return std::min(kShare * recourse / group_work, kMostGroups);
   }
   [[nodiscard]] double groups_in_kernel(double recourse) const {
